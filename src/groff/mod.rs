@@ -1,0 +1,3 @@
+//! The installed groff: finding it, its fonts and patterns, and the probe.
+
+pub mod options;

@@ -1,0 +1,3 @@
+//! Line breaking and the division of slack. Pure, integer, and free of troff.
+
+pub mod item;

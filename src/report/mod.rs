@@ -1,0 +1,3 @@
+//! Statistics, checks and the HTML report.
+
+pub mod stats;

@@ -1,0 +1,1 @@
+//! Every parameter of line breaking, by name.
