@@ -1,1 +1,4 @@
 //! The syntax of troff input.
+
+pub mod encoding;
+pub mod guess;

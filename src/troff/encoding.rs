@@ -1,0 +1,402 @@
+//! Turns a file, however it was saved, into the lines that troff reads.
+//!
+//! Unicode comes out as `\[uXXXX]`, so the result is ASCII and means the same with or without
+//! `groff -k`. Bytes in an 8-bit encoding that nothing names pass through for groff to judge.
+
+use std::io::{self, Read, Write};
+use std::ops::Range;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use memchr::{memchr, memmem};
+use unicode_normalization::UnicodeNormalization;
+use unicode_segmentation::UnicodeSegmentation;
+
+/// The longest line accepted, in bytes.
+pub const MAX_LINE: usize = 16 << 20;
+const CHUNK: usize = 64 << 10;
+/// preconv looks for a coding tag on this many lines.
+const TAG_LINES: usize = 2;
+
+/// Why a file could not be read. The caller adds the file's name.
+#[derive(Debug, thiserror::Error)]
+pub enum DecodeError {
+    #[error("unknown encoding '{0}'; convert the file to UTF-8 with iconv")]
+    UnknownEncoding(String),
+    #[error("line {0}: longer than the limit of {limit} MB", limit = MAX_LINE >> 20)]
+    LineTooLong(usize),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// What is known about bytes above 127.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Charset {
+    Undecided,
+    Utf8,
+    /// Some 8-bit encoding, left for groff.
+    Unnamed,
+    Named(&'static Encoding),
+}
+
+/// Reads a file line by line, never waiting for more input than the next line needs.
+pub struct Decoder<R> {
+    reader: R,
+    declared: Option<&'static Encoding>,
+    charset: Charset,
+    /// UTF-16 becomes UTF-8 before it is split into lines.
+    wide: Option<encoding_rs::Decoder>,
+    /// Whether a coding tag counts: -K and a byte-order mark both outrank it.
+    heeds_tag: bool,
+    line_end: u8,
+    chunk: Box<[u8]>,
+    buffer: Vec<u8>,
+    start: usize,
+    /// How far `buffer` is known to hold no line end.
+    searched: usize,
+    begun: bool,
+    ended: bool,
+    line: usize,
+    warning: Option<String>,
+    doubted: bool,
+}
+
+impl<R: Read> Decoder<R> {
+    /// `declared` is the argument of `-K`. Nothing is read yet.
+    pub fn new(reader: R, declared: Option<&str>) -> Result<Self, DecodeError> {
+        let declared = match declared.filter(|name| !name.is_empty() && !is_ascii_label(name)) {
+            Some(name) => {
+                Some(lookup(name).ok_or_else(|| DecodeError::UnknownEncoding(name.into()))?)
+            }
+            None => None,
+        };
+        Ok(Decoder {
+            reader,
+            declared,
+            charset: declared.map_or(Charset::Undecided, charset_of),
+            wide: None,
+            heeds_tag: declared.is_none(),
+            line_end: b'\n',
+            chunk: vec![0; CHUNK].into(),
+            buffer: Vec::new(),
+            start: 0,
+            searched: 0,
+            begun: false,
+            ended: false,
+            line: 0,
+            warning: None,
+            doubted: false,
+        })
+    }
+
+    /// Appends the next line, ending in a newline, to `out`. False at the end of the file.
+    pub fn read_line(&mut self, out: &mut Vec<u8>) -> Result<bool, DecodeError> {
+        let Some(range) = self.next_line()? else {
+            return Ok(false);
+        };
+        self.line += 1;
+        let buffer = std::mem::take(&mut self.buffer);
+        let mut line = &buffer[range];
+        while let [rest @ .., b'\r'] = line {
+            line = rest;
+        }
+        match (self.line <= TAG_LINES).then(|| coding_tag(line)).flatten() {
+            Some(tag) => self.convert_tagged(line, tag, out),
+            None => self.convert(line, out),
+        }
+        out.push(b'\n');
+        self.buffer = buffer;
+        Ok(true)
+    }
+
+    /// Whether `read_line` would return without reading.
+    pub fn has_buffered_line(&self) -> bool {
+        self.ended || memchr(self.line_end, &self.buffer[self.searched..]).is_some()
+    }
+
+    /// A doubt about the encoding, as `line N: cause`. A file raises one at most.
+    pub fn take_warning(&mut self) -> Option<String> {
+        self.warning.take()
+    }
+
+    fn doubt(&mut self, cause: &str) {
+        if !std::mem::replace(&mut self.doubted, true) {
+            self.warning = Some(format!("line {}: {cause}", self.line.max(1)));
+        }
+    }
+
+    fn next_line(&mut self) -> Result<Option<Range<usize>>, DecodeError> {
+        if !self.begun {
+            self.begin()?;
+        }
+        loop {
+            let found = memchr(self.line_end, &self.buffer[self.searched..]);
+            let end = found.map_or(self.buffer.len(), |at| self.searched + at);
+            if end - self.start > MAX_LINE {
+                return Err(DecodeError::LineTooLong(self.line + 1));
+            }
+            if found.is_some() || self.ended {
+                let line = self.start..end;
+                self.start = (end + 1).min(self.buffer.len());
+                self.searched = self.start;
+                return Ok((found.is_some() || !line.is_empty()).then_some(line));
+            }
+            self.buffer.drain(..self.start);
+            (self.start, self.searched) = (0, self.buffer.len());
+            self.refill()?;
+        }
+    }
+
+    fn refill(&mut self) -> io::Result<()> {
+        let count = loop {
+            match self.reader.read(&mut self.chunk) {
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                result => break result?,
+            }
+        };
+        self.ended = count == 0;
+        let bytes = &self.chunk[..count];
+        match &mut self.wide {
+            Some(wide) => narrow(wide, bytes, self.ended, &mut self.buffer),
+            None => self.buffer.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    /// Reads enough to tell a byte-order mark, UTF-16 without one, and the kind of line end.
+    fn begin(&mut self) -> Result<(), DecodeError> {
+        self.begun = true;
+        while !self.ended && self.buffer.len() < 4 && !self.buffer.contains(&b'\n') {
+            self.refill()?;
+        }
+        let (marked, mark) = match self.buffer[..] {
+            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
+                return Err(DecodeError::UnknownEncoding("UTF-32".into()));
+            }
+            [1..=0x7F, 0, 1..=0xFF, 0, ..] => (Some(UTF_16LE), 0),
+            [0, 1..=0x7F, 0, 1..=0xFF, ..] => (Some(UTF_16BE), 0),
+            _ => Encoding::for_bom(&self.buffer).map_or((None, 0), |(e, n)| (Some(e), n)),
+        };
+        self.buffer.drain(..mark);
+        if let (Some(marked), Some(declared)) = (marked, self.declared)
+            && marked != declared
+            && !(is_wide(marked) && is_wide(declared))
+        {
+            let (marked, declared) = (marked.name(), declared.name());
+            self.doubt(&format!(
+                "-K names {declared}, but the file is marked as {marked}; read as {marked}"
+            ));
+        }
+        if let Some(encoding) = marked.or(self.declared) {
+            self.charset = charset_of(encoding);
+            self.heeds_tag = false;
+            if is_wide(encoding) {
+                let mut wide = encoding.new_decoder_without_bom_handling();
+                let bytes = std::mem::take(&mut self.buffer);
+                narrow(&mut wide, &bytes, self.ended, &mut self.buffer);
+                self.wide = Some(wide);
+            }
+        }
+        self.choose_line_end()
+    }
+
+    /// troff ignores a carriage return, so one ends a line only in a file without newlines.
+    fn choose_line_end(&mut self) -> Result<(), DecodeError> {
+        while !self.buffer.contains(&b'\n') {
+            if self.ended || self.buffer.len() >= CHUNK {
+                if self.buffer.trim_ascii_end().contains(&b'\r') {
+                    self.line_end = b'\r';
+                }
+                break;
+            }
+            self.refill()?;
+        }
+        Ok(())
+    }
+
+    fn convert_tagged(&mut self, line: &[u8], tag: Range<usize>, out: &mut Vec<u8>) {
+        let name = String::from_utf8_lossy(&line[tag.clone()]);
+        match lookup(&name) {
+            // A later `groff -k` would believe the tag and garble the output.
+            Some(encoding) if is_wide(encoding) => {
+                let line = [&line[..tag.start], b"us-ascii", &line[tag.end..]].concat();
+                return self.convert(&line, out);
+            }
+            _ if !self.heeds_tag || is_ascii_label(&name) => {}
+            Some(encoding) => self.charset = charset_of(encoding),
+            None => self.doubt(&format!(
+                "the coding tag names an unknown encoding, '{name}'; convert the file to UTF-8"
+            )),
+        }
+        self.convert(line, out);
+    }
+
+    fn convert(&mut self, line: &[u8], out: &mut Vec<u8>) {
+        if let Charset::Named(encoding) = self.charset {
+            return self.convert_named(encoding, line, out);
+        }
+        if line.is_ascii() {
+            return out.extend_from_slice(line);
+        }
+        // A name in a copyright comment says nothing of how the text was saved.
+        let counts = !is_comment(line);
+        match (str::from_utf8(line), self.charset) {
+            (Ok(_), Charset::Unnamed) if counts => {
+                self.doubt("UTF-8 after lines in an 8-bit encoding; save the file in one encoding");
+                out.extend_from_slice(line);
+            }
+            (Ok(text), _) => {
+                if counts {
+                    self.charset = Charset::Utf8;
+                }
+                escape(text, out);
+            }
+            (Err(error), Charset::Utf8) => {
+                if counts {
+                    let byte = line[error.valid_up_to()];
+                    self.doubt(&format!(
+                        "byte 0x{byte:02X} is not UTF-8, unlike the rest of the file; \
+                         save the file in one encoding"
+                    ));
+                }
+                for chunk in line.utf8_chunks() {
+                    escape(chunk.valid(), out);
+                    out.extend_from_slice(chunk.invalid());
+                }
+            }
+            (Err(_), _) => {
+                if counts {
+                    self.charset = Charset::Unnamed;
+                    if let Some(byte) = line.iter().find(|byte| (0x80..0xA0).contains(*byte)) {
+                        self.doubt(&format!(
+                            "byte 0x{byte:02X} is neither UTF-8 nor Latin-1, and groff drops it; \
+                             name the encoding, as in -K cp1252"
+                        ));
+                    }
+                }
+                out.extend_from_slice(line);
+            }
+        }
+    }
+
+    fn convert_named(&mut self, encoding: &'static Encoding, line: &[u8], out: &mut Vec<u8>) {
+        let name = encoding.name();
+        let (text, malformed) = encoding.decode_without_bom_handling(line);
+        if malformed {
+            self.doubt(&format!(
+                "not valid {name}; name the right encoding with -K"
+            ));
+        } else if encoding.is_single_byte() && !line.is_ascii() && str::from_utf8(line).is_ok() {
+            self.doubt(&format!(
+                "read as {name}, as declared, but it looks like UTF-8; if so, give -K utf-8"
+            ));
+        }
+        escape(&text, out);
+    }
+}
+
+/// Whether `-K name` would make groff misread ASCII, and so kpfill's output.
+pub fn garbles_ascii(name: &str) -> bool {
+    lookup(name).is_some_and(is_wide)
+}
+
+fn is_wide(encoding: &'static Encoding) -> bool {
+    encoding == UTF_16LE || encoding == UTF_16BE
+}
+
+fn charset_of(encoding: &'static Encoding) -> Charset {
+    if encoding == UTF_8 || is_wide(encoding) {
+        Charset::Utf8
+    } else {
+        Charset::Named(encoding)
+    }
+}
+
+fn narrow(wide: &mut encoding_rs::Decoder, bytes: &[u8], last: bool, out: &mut Vec<u8>) {
+    let start = out.len();
+    let room = wide.max_utf8_buffer_length(bytes.len()).unwrap_or_default();
+    out.resize(start + room, 0);
+    let (_, _, written, _) = wide.decode_to_utf8(bytes, &mut out[start..], last);
+    out.truncate(start + written);
+}
+
+fn is_ascii_label(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    ["ascii", "us-ascii", "undecided"]
+        .iter()
+        .any(|label| name.starts_with(label))
+}
+
+/// Finds an encoding by its MIME, iconv or Emacs name.
+fn lookup(name: &str) -> Option<&'static Encoding> {
+    let name = name.to_ascii_lowercase();
+    let mut name = name.as_str();
+    for suffix in ["-unix", "-dos", "-mac", "-with-signature"] {
+        name = name.strip_suffix(suffix).unwrap_or(name);
+    }
+    let bare = name.replace(['-', '_'], "");
+    let label = match bare.strip_prefix("iso").unwrap_or(&bare) {
+        "latin0" | "latin9" => "iso-8859-15",
+        "latin7" => "iso-8859-13",
+        "muleutf8" => "utf-8",
+        "macroman" => "macintosh",
+        "utf16" | "utf16le" | "ucs2" => "utf-16le",
+        "utf16be" => "utf-16be",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "eucjp" => "euc-jp",
+        latin if latin.starts_with("latin") => latin,
+        _ => name,
+    };
+    Encoding::for_label_no_replacement(label.as_bytes())
+}
+
+fn is_comment(line: &[u8]) -> bool {
+    match line {
+        [b'.' | b'\'', rest @ ..] => matches!(rest.trim_ascii_start(), [b'\\', b'"' | b'#', ..]),
+        _ => matches!(line, [b'\\', b'"' | b'#', ..]),
+    }
+}
+
+/// Where the encoding's name is in a comment such as `.\" -*- coding: latin-1 -*-`.
+fn coding_tag(line: &[u8]) -> Option<Range<usize>> {
+    if !is_comment(line) {
+        return None;
+    }
+    let lower = line.to_ascii_lowercase();
+    let open = memmem::find(&lower, b"-*-")? + 3;
+    let close = open + memmem::find(&lower[open..], b"-*-")?;
+    let after = open + memmem::find(&lower[open..close], b"coding:")? + b"coding:".len();
+    let start = close - lower[after..close].trim_ascii_start().len();
+    let mut words = lower[start..close].split(|byte| b"; \t".contains(byte));
+    Some(start..start + words.next()?.len())
+}
+
+/// Writes `text` in ASCII, with accents composed so that either spelling sets the same glyph.
+fn escape(text: &str, out: &mut Vec<u8>) {
+    if text.chars().all(|character| character < '\u{300}') {
+        return text.chars().for_each(|character| put(character, out));
+    }
+    for grapheme in text.graphemes(true) {
+        // A lone character keeps its code, which the document may name in a `.char`.
+        if grapheme.chars().nth(1).is_some() {
+            grapheme.nfc().for_each(|character| put(character, out));
+        } else {
+            grapheme.chars().for_each(|character| put(character, out));
+        }
+    }
+}
+
+fn put(character: char, out: &mut Vec<u8>) {
+    match character {
+        '\0'..='\x7F' => out.push(character as u8),
+        // Neither is a glyph. preconv writes the first so from groff 1.23 on.
+        '\u{A0}' => out.extend_from_slice(br"\~"),
+        '\u{AD}' => out.extend_from_slice(br"\%"),
+        // The byte-order mark of a file that was appended to another.
+        '\u{FEFF}' => {}
+        _ => write!(out, "\\[u{:04X}]", u32::from(character)).expect("a Vec takes every write"),
+    }
+}
+
+#[cfg(test)]
+mod tests;
