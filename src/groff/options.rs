@@ -1,6 +1,9 @@
 //! The options of groff that change how a document is set.
 
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
+
+use crate::troff::encoding::garbles_ascii;
 
 /// groff's own options, as the user gave them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -39,4 +42,46 @@ pub struct GroffOptions {
     pub soelim: bool,
     /// `-C`: compatibility mode.
     pub compatible: bool,
+}
+
+impl GroffOptions {
+    /// These options as groff's arguments, for input that kpfill has already decoded.
+    pub fn arguments(&self) -> Vec<OsString> {
+        // Decoded input is ASCII, which groff would garble if told that it is UTF-16.
+        let encoding = self.encoding.as_ref().filter(|name| !garbles_ascii(name));
+        let switches = [
+            ("-k", self.preconv),
+            ("-t", self.tbl),
+            ("-e", self.eqn),
+            ("-p", self.pic),
+            ("-R", self.refer),
+            ("-s", self.soelim),
+            ("-C", self.compatible),
+        ];
+        let given = switches.into_iter().filter(|&(_, on)| on);
+        given
+            .map(|(switch, _)| switch.into())
+            .chain(each("-K", encoding))
+            .chain(each("-T", &self.device))
+            .chain(each("-f", &self.family))
+            .chain(each("-n", &self.first_page))
+            .chain(each("-F", &self.font_dirs))
+            .chain(each("-M", &self.macro_dirs))
+            .chain(each("-I", &self.include_dirs))
+            .chain(each("-r", &self.registers))
+            .chain(each("-d", &self.strings))
+            .chain(each("-m", &self.macros))
+            .collect()
+    }
+}
+
+/// `option` joined to each of its values. An empty value would swallow the next argument.
+fn each(
+    option: &str,
+    values: impl IntoIterator<Item = impl AsRef<OsStr>>,
+) -> impl Iterator<Item = OsString> {
+    values
+        .into_iter()
+        .filter(|value| !value.as_ref().is_empty())
+        .map(move |value| [OsStr::new(option), value.as_ref()].join(OsStr::new("")))
 }
