@@ -1,3 +1,10 @@
 //! The installed groff: finding it, its fonts and patterns, and the probe.
 
+pub mod device;
+pub mod face;
+pub mod font;
+pub mod glyph;
+pub mod hyphenation;
 pub mod options;
+pub mod paths;
+pub mod patterns;
