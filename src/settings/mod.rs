@@ -1,1 +1,250 @@
 //! Every parameter of line breaking, by name.
+
+mod hang;
+mod table;
+mod value;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::linebreak::policy::{Blend, Letters, Schaffter, Smooth, Tex};
+use crate::linebreak::{Model, Policy};
+use crate::units::{Permille, Units};
+use table::{Algorithm, MICROTYPE, Values};
+pub use table::{PARAMETERS, Parameter};
+
+/// What troff's scaling indicators are worth where a paragraph is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scale {
+    pub inch: Units,
+    pub em: Units,
+    pub point: Units,
+}
+
+/// Why a parameter could not be set.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SettingError {
+    /// No parameter has this name.
+    #[error("there is no parameter '{0}'")]
+    Unknown(String),
+    /// The value is malformed or out of range.
+    #[error("{name} must be {allowed}, not '{value}'")]
+    Invalid {
+        /// The parameter.
+        name: &'static str,
+        /// The value that was refused.
+        value: String,
+        /// The values that it takes.
+        allowed: String,
+    },
+}
+
+/// A value for each of [`PARAMETERS`].
+///
+/// `preset` and `microtype` change the defaults of other parameters, never a value that was set,
+/// so the order in which different parameters are set does not matter.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    values: Arc<Values>,
+    /// What was set, as it was spelled.
+    chosen: Arc<BTreeMap<&'static str, String>>,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        let mut settings = Settings {
+            values: Arc::default(),
+            chosen: Arc::default(),
+        };
+        settings.apply_defaults();
+        settings
+    }
+}
+
+fn parameter(name: &str) -> Option<&'static Parameter> {
+    PARAMETERS.iter().find(|parameter| parameter.name == name)
+}
+
+impl Settings {
+    /// Sets a parameter. Lengths take troff's scaling indicators; switches take `on` or `off`.
+    ///
+    /// # Errors
+    ///
+    /// If the name is unknown or the value is not allowed. Nothing changes then.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), SettingError> {
+        let parameter = parameter(name).ok_or_else(|| SettingError::Unknown(name.to_owned()))?;
+        let stored = (parameter.store)(Arc::make_mut(&mut self.values), value);
+        stored.map_err(|allowed| SettingError::Invalid {
+            name: parameter.name,
+            value: value.to_owned(),
+            allowed,
+        })?;
+        Arc::make_mut(&mut self.chosen).insert(parameter.name, value.to_owned());
+        if matches!(name, "preset" | "microtype") {
+            self.apply_defaults();
+        }
+        Ok(())
+    }
+
+    /// The value of a parameter, spelled as [`Settings::set`] takes it.
+    pub fn get(&self, name: &str) -> Option<String> {
+        let chosen = self.chosen.get(name).cloned();
+        chosen.or_else(|| Some(self.default_of(parameter(name)?).to_owned()))
+    }
+
+    fn default_of(&self, parameter: &Parameter) -> &'static str {
+        let microtype = if self.values.microtype {
+            MICROTYPE
+        } else {
+            &[]
+        };
+        let mut overrides = self.values.preset.defaults().iter().chain(microtype);
+        let found = overrides.find(|(name, _)| *name == parameter.name);
+        found.map_or(parameter.default, |(_, value)| value)
+    }
+
+    fn apply_defaults(&mut self) {
+        for parameter in PARAMETERS {
+            if !self.chosen.contains_key(parameter.name) {
+                let default = self.default_of(parameter);
+                let stored = (parameter.store)(Arc::make_mut(&mut self.values), default);
+                debug_assert_eq!(stored, Ok(()), "the default of {}", parameter.name);
+            }
+        }
+    }
+
+    pub(crate) fn enabled(&self) -> bool {
+        self.values.enabled
+    }
+
+    /// The indent and measure of each line. The last pair repeats.
+    pub(crate) fn shape(&self, scale: &Scale) -> Option<Vec<(Units, Units)>> {
+        let lines = self.values.shape.as_ref()?.iter();
+        let lines = lines.map(|(indent, measure)| (indent.units(scale), measure.units(scale)));
+        Some(lines.collect())
+    }
+
+    pub(crate) fn hangs(&self) -> bool {
+        self.values.hang
+    }
+
+    /// The parts of its width by which a glyph hangs to the left and to the right.
+    pub(crate) fn hang(&self, glyph_name: &str) -> (Permille, Permille) {
+        let mut table = self.values.hang_table.iter();
+        match table.rfind(|(name, ..)| name == glyph_name) {
+            Some(&(_, left, right)) => (left, right),
+            None => hang::built_in(glyph_name),
+        }
+    }
+
+    pub(crate) fn ragged(&self) -> bool {
+        self.values.ragged
+    }
+
+    pub(crate) fn break_urls(&self) -> bool {
+        self.values.break_urls
+    }
+
+    pub(crate) fn hyphenate_code(&self) -> bool {
+        self.values.hyphenate_code
+    }
+
+    pub(crate) fn track_monospace(&self) -> bool {
+        self.values.track_monospace
+    }
+
+    /// The most demerits that mending a page may add to a paragraph.
+    pub(crate) fn page_limit(&self) -> i64 {
+        self.values.page_limit.into()
+    }
+
+    /// The breakers' figures for one size of type.
+    pub(crate) fn policy(&self, scale: &Scale) -> Policy {
+        let values = &*self.values;
+        Policy {
+            model: match values.algorithm {
+                Algorithm::KnuthPlass => values.preset.model(),
+                Algorithm::Schaffter => Model::Schaffter,
+            },
+            looseness: values.looseness,
+            tolerance: values.tolerance,
+            space_stretch: values.space_stretch,
+            space_shrink: values.space_shrink,
+            letters: values.letters(scale),
+            smooth: values.smooth(scale),
+            tex: values.tex(scale),
+            blend: Blend {
+                tiers: Arc::clone(&values.tiers),
+                greedy: values.greedy,
+                max_gap: values.max_gap.units(scale),
+            },
+            schaffter: Schaffter {
+                min_space: values.min_space,
+                step: values.track_step.units(scale),
+                steps_out: values.steps_out.into(),
+                steps_in: values.steps_in.into(),
+                closeness: values.closeness,
+                look_ahead: values.look_ahead.unsigned_abs() as usize,
+            },
+        }
+    }
+}
+
+impl Values {
+    fn letters(&self, scale: &Scale) -> Letters {
+        Letters {
+            track: self.letterspace,
+            share: self.letter_share,
+            max_track: self.max_track.units(scale),
+            min_track: self.min_track.units(scale),
+            scale: self.glyph_scaling,
+            scale_share: self.scale_share,
+            max_scale: self.max_scale,
+            hang: self.hang,
+            ligature_limit: self.ligature_limit.units(scale),
+        }
+    }
+
+    fn smooth(&self, scale: &Scale) -> Smooth {
+        Smooth {
+            gap: self.gap.into(),
+            track: self.track.into(),
+            scale: self.scale.into(),
+            grey: self.grey.into(),
+            jump: self.jump.into(),
+            rag: self.rag.into(),
+            hyphen: self.hyphen.into(),
+            explicit_hyphen: self.explicit_hyphen.into(),
+            ragged_hyphen: self.ragged_hyphen.into(),
+            edge_hyphen: self.edge_hyphen.into(),
+            compound_hyphen: self.compound_hyphen.into(),
+            double_hyphen: self.double_hyphen.into(),
+            ladder: self.ladder.into(),
+            final_hyphen: self.final_hyphen.into(),
+            split_last_word: self.split_last_word.into(),
+            separator: self.separator.into(),
+            runt: self.runt.into(),
+            runt_width: self.runt_width.units(scale),
+            last_line_gap: self.last_line_gap.units(scale),
+            river: self.river.into(),
+        }
+    }
+
+    fn tex(&self, scale: &Scale) -> Tex {
+        Tex {
+            pretolerance: self.pretolerance,
+            emergency_stretch: self.emergency_stretch.units(scale),
+            line_penalty: self.line_penalty,
+            hyphen_penalty: self.hyphen_penalty,
+            ex_hyphen_penalty: self.ex_hyphen_penalty,
+            separator_penalty: self.separator_penalty,
+            double_hyphen_demerits: self.double_hyphen.into(),
+            final_hyphen_demerits: self.final_hyphen.into(),
+            adj_demerits: self.adj_demerits.into(),
+            left_skip: self.left_skip.glue(scale),
+            right_skip: self.right_skip.glue(scale),
+            par_fill_skip: self.par_fill_skip.glue(scale),
+        }
+    }
+}

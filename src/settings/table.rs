@@ -1,0 +1,257 @@
+//! The one definition of every parameter: its name, kind, range, default and help.
+
+use std::sync::Arc;
+
+use super::value::{
+    Choice, Distance, Kind, Length, Outline, Overhangs, Ratio, Skip, Skips, Switch, Tiers, Whole,
+};
+use crate::linebreak::Model;
+use crate::units::Permille;
+
+/// The description of one parameter, for flags, the manual and the `.kpfill` request.
+#[derive(Clone, Copy, Debug)]
+pub struct Parameter {
+    /// The name, which is also the long flag.
+    pub name: &'static str,
+    /// One sentence on what it does.
+    pub help: &'static str,
+    /// What stands for the value in a synopsis.
+    pub value_name: &'static str,
+    /// Whether the value is `on` or `off`.
+    pub is_switch: bool,
+    /// Whether the short help lists it.
+    pub everyday: bool,
+    /// The value under the default preset.
+    pub default: &'static str,
+    /// Stores a value, or gives the allowed range.
+    pub(super) store: fn(&mut Values, &str) -> Result<(), String>,
+}
+
+const fn describe<K: Kind>(_: &K) -> (&'static str, bool) {
+    (K::NAME, K::IS_SWITCH)
+}
+
+macro_rules! parameters {
+    (@everyday everyday) => { true };
+    (@everyday) => { false };
+    ($($name:literal $($everyday:ident)?, $field:ident: $type:ty = $kind:expr, $default:literal,
+       $help:literal;)*) => {
+        /// The value of every parameter.
+        #[derive(Clone, Debug, Default, PartialEq)]
+        pub(super) struct Values {
+            $(pub $field: $type,)*
+        }
+
+        /// Every parameter of line breaking.
+        pub const PARAMETERS: &[Parameter] = &[$(Parameter {
+            name: $name,
+            help: $help,
+            value_name: describe(&$kind).0,
+            is_switch: describe(&$kind).1,
+            everyday: parameters!(@everyday $($everyday)?),
+            default: $default,
+            store: |values, text| {
+                values.$field = $kind.parse(text).ok_or_else(|| $kind.allowed())?;
+                Ok(())
+            },
+        },)*];
+    };
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Algorithm {
+    #[default]
+    KnuthPlass,
+    Schaffter,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Preset {
+    #[default]
+    Default,
+    Tex,
+    Blend,
+}
+
+impl Preset {
+    pub fn model(self) -> Model {
+        match self {
+            Preset::Default => Model::Smooth,
+            Preset::Tex => Model::Tex,
+            Preset::Blend => Model::Blend,
+        }
+    }
+
+    /// The defaults that differ under this preset.
+    pub fn defaults(self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Preset::Default => &[],
+            Preset::Tex => &[
+                ("letterspace", "off"),
+                ("tolerance", "200"),
+                ("double-hyphen-demerits", "10000"),
+                ("final-hyphen-demerits", "5000"),
+                ("adj-demerits", "10000"),
+            ],
+            Preset::Blend => &[
+                ("letter-share", "1/3"),
+                ("max-track", "0.03m"),
+                ("min-track", "-0.02m"),
+                ("double-hyphen-demerits", "3000"),
+                ("final-hyphen-demerits", "0"),
+                ("adj-demerits", "100"),
+            ],
+        }
+    }
+}
+
+/// The defaults that differ with `microtype` on, where the glyphs take a part of the slack.
+pub(super) const MICROTYPE: &[(&str, &str)] = &[("glyph-scaling", "on"), ("hang", "on")];
+
+const ALGORITHMS: Choice<Algorithm> = Choice(&[
+    ("knuth-plass", Algorithm::KnuthPlass),
+    ("schaffter", Algorithm::Schaffter),
+]);
+const PRESETS: Choice<Preset> = Choice(&[
+    ("default", Preset::Default),
+    ("tex", Preset::Tex),
+    ("blend", Preset::Blend),
+]);
+const DEMERITS: Whole = Whole(0, 100_000_000);
+const SIGNED_DEMERITS: Whole = Whole(-100_000_000, 100_000_000);
+const PENALTY: Whole = Whole(-10_000, 10_000);
+const SHARE: Ratio = Ratio(0, 1000);
+
+parameters! {
+    "algorithm" everyday, algorithm: Algorithm = ALGORITHMS, "knuth-plass",
+        "Break whole paragraphs (knuth-plass) or one line at a time (schaffter)";
+    "preset" everyday, preset: Preset = PRESETS, "default",
+        "Cost model of Knuth-Plass: default, tex (TeX82 exactly) or blend (tiered)";
+    "letterspace" everyday, letterspace: bool = Switch, "on",
+        "Put a part of each line's slack between its letters";
+    "microtype" everyday, microtype: bool = Switch, "off",
+        "Switch on both glyph scaling and hanging punctuation";
+    "glyph-scaling" everyday, glyph_scaling: bool = Switch, "off",
+        "Widen and narrow glyphs slightly, on devices that can";
+    "hang" everyday, hang: bool = Switch, "off",
+        "Hang punctuation and the edges of some letters in the margins";
+    "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
+        "Make paragraphs this many lines longer, or shorter, where that can be done";
+    "tolerance" everyday, tolerance: i32 = Whole(0, 10_000), "800",
+        "Greatest badness of a line before looser lines are tried (presets default and tex)";
+    "enabled", enabled: bool = Switch, "on",
+        "Plan paragraphs; when off, groff fills them";
+    "ragged", ragged: bool = Switch, "on",
+        "Plan ragged and centred text too, for an even rag";
+    "shape", shape: Option<Arc<[(Length, Length)]>> = Outline, "none",
+        "Indent and measure of each line; the last pair repeats";
+    "break-urls", break_urls: bool = Switch, "on",
+        "Break URLs and paths after a separator, where a line would otherwise gape";
+    "hyphenate-code", hyphenate_code: bool = Switch, "off",
+        "Hyphenate option names, identifiers and words in a monospaced font";
+    "track-monospace", track_monospace: bool = Switch, "off",
+        "Letterspace text in a monospaced font";
+    "page-limit", page_limit: i32 = DEMERITS, "40000",
+        "Most demerits that mending a page may add to a paragraph";
+
+    "space-stretch", space_stretch: Permille = Ratio(10, 10_000), "1/2",
+        "Stretch of a word space, as a part of its width";
+    "space-shrink", space_shrink: Permille = Ratio(0, 900), "1/3",
+        "Most that a word space may shrink, as a part of its width";
+    "letter-share", letter_share: Permille = SHARE, "0.65",
+        "Part of a line's slack that goes into letterspacing";
+    "max-track", max_track: Length = Distance("0", "0.25m"), "0.03m",
+        "Most space added to each letter";
+    "min-track", min_track: Length = Distance("-0.1m", "0"), "-0.02m",
+        "Most space taken from each letter, as a negative length";
+    "ligature-limit", ligature_limit: Length = Distance("0", "1m"), "0.02m",
+        "Give up the ligatures of a line letterspaced by more than this, either way";
+    "scale-share", scale_share: Permille = SHARE, "0.5",
+        "Part of a line's slack that goes into glyph scaling, before letterspacing";
+    "max-scale", max_scale: Permille = Ratio(0, 100), "2%",
+        "Most that glyphs are widened or narrowed";
+    "hang-table", hang_table: Arc<[(String, Permille, Permille)]> = Overhangs, "none",
+        "Parts of their widths by which glyphs hang left and right, overriding the built-in table";
+
+    "gap-demerits", gap: i32 = DEMERITS, "40000",
+        "Cost of word gaps that are a whole space off (preset default)";
+    "track-demerits", track: i32 = DEMERITS, "200",
+        "Cost of letterspacing by 1% of the em (preset default)";
+    "scale-demerits", scale: i32 = DEMERITS, "50",
+        "Cost of scaling glyphs by 1% (preset default)";
+    "grey-demerits", grey: i32 = DEMERITS, "20",
+        "Cost of slack that is 1% of the measure, wherever it goes (preset default)";
+    "jump-demerits", jump: i32 = DEMERITS, "10000",
+        "Cost of gaps that differ by a whole space from the line before (preset default)";
+    "hyphen-demerits", hyphen: i32 = DEMERITS, "1500",
+        "Cost of an added hyphen (preset default)";
+    "explicit-hyphen-demerits", explicit_hyphen: i32 = DEMERITS, "600",
+        "Cost of a break after a hyphen or dash of the text (preset default)";
+    "edge-hyphen-demerits", edge_hyphen: i32 = DEMERITS, "200",
+        "Cost of each letter by which a part of a broken word falls short of four (preset default)";
+    "compound-hyphen-demerits", compound_hyphen: i32 = DEMERITS, "8000",
+        "Cost of adding a hyphen to a word that has one (preset default)";
+    "double-hyphen-demerits", double_hyphen: i32 = SIGNED_DEMERITS, "1500",
+        "Cost of hyphens on two lines in a row";
+    "ladder-demerits", ladder: i32 = DEMERITS, "60000",
+        "Cost of a third or later hyphen in a row (preset default)";
+    "final-hyphen-demerits", final_hyphen: i32 = SIGNED_DEMERITS, "1500",
+        "Cost of a hyphen on the last line but one";
+    "split-word-demerits", split_last_word: i32 = DEMERITS, "100000",
+        "Cost of a last line that is only the tail of a broken word (preset default)";
+    "url-break-demerits", separator: i32 = DEMERITS, "15000",
+        "Cost of a break inside a URL or path (preset default)";
+    "runt-demerits", runt: i32 = DEMERITS, "12000",
+        "Cost of a last line of one word (preset default)";
+    "runt-width", runt_width: Length = Distance("0", "100i"), "4m",
+        "A last line narrower than this costs more the shorter it is (preset default)";
+    "last-line-gap", last_line_gap: Length = Distance("0", "10m"), "1m",
+        "Fill a last line that would end nearer the margin than this (preset default)";
+    "river-demerits", river: i32 = DEMERITS, "200",
+        "Most that is paid to be rid of one river (preset default)";
+    "rag-demerits", rag: i32 = DEMERITS, "500",
+        "Cost of a ragged line that is one em short";
+    "ragged-hyphen-demerits", ragged_hyphen: i32 = DEMERITS, "3000",
+        "Further cost of an added hyphen in ragged text";
+
+    "pretolerance", pretolerance: i32 = Whole(-1, 10_000), "100",
+        "Greatest badness in the pass without hyphenation; -1 skips that pass (preset tex)";
+    "emergency-stretch", emergency_stretch: Length = Distance("0", "100i"), "3m",
+        "Stretch that the third pass imagines in every line; 0 skips that pass (preset tex)";
+    "line-penalty", line_penalty: i32 = PENALTY, "10",
+        "Added to the badness of every line (presets tex and blend)";
+    "hyphen-penalty", hyphen_penalty: i32 = PENALTY, "50",
+        "Penalty for an added hyphen (presets tex and blend)";
+    "explicit-hyphen-penalty", ex_hyphen_penalty: i32 = PENALTY, "50",
+        "Penalty for a break after a hyphen or dash of the text (presets tex and blend)";
+    "url-break-penalty", separator_penalty: i32 = PENALTY, "200",
+        "Penalty for a break inside a URL or path (presets tex and blend)";
+    "adj-demerits", adj_demerits: i32 = SIGNED_DEMERITS, "10000",
+        "Cost of a jump over a fitness class between two lines (presets tex and blend)";
+    "left-skip", left_skip: Skip = Skips, "0",
+        "Glue at the start of every line (preset tex)";
+    "right-skip", right_skip: Skip = Skips, "0",
+        "Glue at the end of every line (preset tex)";
+    "par-fill-skip", par_fill_skip: Skip = Skips, "0 plus 1fil",
+        "Glue at the end of the last line (preset tex)";
+
+    "tiers", tiers: Arc<[Permille]> = Tiers, "1,2,4",
+        "Greatest stretch ratio of each pass (preset blend)";
+    "greedy-fallback", greedy: bool = Switch, "on",
+        "Fill greedily when every tier fails; when off, accept any ratio (preset blend)";
+    "max-gap", max_gap: Length = Distance("0", "100i"), "14p",
+        "Leave a greedy line ragged if its gaps would grow by more than this (preset blend)";
+
+    "min-space", min_space: Permille = Ratio(100, 1000), "0.8",
+        "Narrowest word space, as a part of the natural one (schaffter)";
+    "track-step", track_step: Length = Distance("0.001m", "0.1m"), "0.01m",
+        "One step of letterspacing (schaffter)";
+    "steps-out", steps_out: i32 = Whole(0, 100), "3",
+        "Most steps by which letters are spread (schaffter)";
+    "steps-in", steps_in: i32 = Whole(0, 100), "2",
+        "Most steps by which letters are drawn together (schaffter)";
+    "closeness", closeness: Permille = Ratio(0, 10_000), "1",
+        "Close by letterspacing a line that is within this many spaces of the measure (schaffter)";
+    "look-ahead", look_ahead: i32 = Whole(0, 10), "1",
+        "Words past the last that fits that may be drawn into the line (schaffter)";
+}
