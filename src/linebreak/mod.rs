@@ -1,7 +1,110 @@
 //! Line breaking and the division of slack. Pure, integer, and free of troff.
 
+mod breakpoints;
+mod greedy;
 pub mod item;
+mod looseness;
 mod paragraph;
 pub mod policy;
+mod rivers;
+mod schaffter;
+mod smooth;
+mod spacing;
+mod tex;
+pub mod trace;
 
+use crate::units::Units;
+use breakpoints::{Breakpoint, Breakpoints};
+#[allow(unused_imports)]
+pub use paragraph::{Fit, Layout, Line, Paragraph, Shape, Tier};
 pub use policy::{Model, Policy};
+use rivers::Rivers;
+use spacing::Spacer;
+use trace::Event;
+pub use trace::Trace;
+
+/// Breaks a paragraph into lines and spaces them.
+pub fn plan(paragraph: &Paragraph, policy: &Policy, trace: Option<&mut Trace>) -> Layout {
+    if paragraph.items.is_empty() {
+        return Layout::default();
+    }
+    let job = Job::new(paragraph, policy);
+    let log = &mut Log(trace);
+    let broken = match policy.model {
+        Model::Schaffter => schaffter::break_lines(&job, log),
+        Model::Tex if paragraph.justified => tex::break_exactly(&job, log),
+        Model::Blend if paragraph.justified => tex::break_in_tiers(&job, log),
+        _ => smooth::break_lines(&job, log),
+    };
+    let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
+    Layout {
+        rivers: Rivers::default().count(&job, lines),
+        lines: broken.lines,
+        demerits: broken.demerits,
+    }
+}
+
+/// A paragraph made ready for any of the breakers.
+struct Job<'a> {
+    paragraph: &'a Paragraph<'a>,
+    policy: &'a Policy,
+    points: Vec<Breakpoint>,
+    has_infinite_glue: bool,
+    spacer: Spacer<'a>,
+}
+
+impl<'a> Job<'a> {
+    fn new(paragraph: &'a Paragraph<'a>, policy: &'a Policy) -> Job<'a> {
+        let breakpoints = Breakpoints::find(paragraph);
+        Job {
+            paragraph,
+            policy,
+            points: breakpoints.all,
+            has_infinite_glue: breakpoints.has_infinite_glue,
+            spacer: Spacer::new(paragraph, policy),
+        }
+    }
+
+    /// How many lines at the start a search must tell apart by their number.
+    fn distinct_lines(&self) -> usize {
+        match self.policy.looseness {
+            0 => self.paragraph.special_lines(),
+            _ => usize::MAX,
+        }
+    }
+
+    /// The ends and the measure of each line of a layout.
+    fn lines(&self, breaks: &[usize]) -> impl Iterator<Item = ([&Breakpoint; 2], Units)> {
+        ends(breaks).enumerate().map(|(line, ends)| {
+            let measure = self.paragraph.shape.measure(line);
+            (ends.map(|at| &self.points[at]), measure)
+        })
+    }
+}
+
+/// The breakpoints at which each line starts and ends.
+fn ends(breaks: &[usize]) -> impl Iterator<Item = [usize; 2]> {
+    let starts = std::iter::once(&0).chain(breaks);
+    starts.zip(breaks).map(|(&from, &to)| [from, to])
+}
+
+/// What a breaker returns.
+#[derive(Default)]
+struct Broken {
+    /// The breakpoint that ends each line.
+    breaks: Vec<usize>,
+    lines: Vec<Line>,
+    demerits: i64,
+}
+
+/// A trace, if one is wanted.
+struct Log<'a>(Option<&'a mut Trace>);
+
+impl Log<'_> {
+    #[inline]
+    fn note(&mut self, event: impl FnOnce() -> Event) {
+        if let Some(trace) = &mut self.0 {
+            trace.events.push(event());
+        }
+    }
+}

@@ -117,6 +117,8 @@ pub struct Tex {
     pub left_skip: Glue,
     pub right_skip: Glue,
     pub par_fill_skip: Glue,
+    /// Keep an overfull line, as TeX does, where a very loose one would avoid it.
+    pub allows_overfull: bool,
 }
 
 /// What blended justification adds to TeX's parameters.

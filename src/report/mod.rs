@@ -1,3 +1,4 @@
 //! Statistics, checks and the HTML report.
 
 pub mod stats;
+pub mod trace;

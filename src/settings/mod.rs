@@ -245,6 +245,7 @@ impl Values {
             left_skip: self.left_skip.glue(scale),
             right_skip: self.right_skip.glue(scale),
             par_fill_skip: self.par_fill_skip.glue(scale),
+            allows_overfull: self.allows_overfull,
         }
     }
 }

@@ -218,6 +218,8 @@ parameters! {
         "Greatest badness in the pass without hyphenation; -1 skips that pass (preset tex)";
     "emergency-stretch", emergency_stretch: Length = Distance("0", "100i"), "3m",
         "Stretch that the third pass imagines in every line; 0 skips that pass (preset tex)";
+    "allow-overfull", allows_overfull: bool = Switch, "off",
+        "When the third pass fails, let a line pass the margin as TeX does (preset tex)";
     "line-penalty", line_penalty: i32 = PENALTY, "10",
         "Added to the badness of every line (presets tex and blend)";
     "hyphen-penalty", hyphen_penalty: i32 = PENALTY, "50",
@@ -229,11 +231,11 @@ parameters! {
     "adj-demerits", adj_demerits: i32 = SIGNED_DEMERITS, "10000",
         "Cost of a jump over a fitness class between two lines (presets tex and blend)";
     "left-skip", left_skip: Skip = Skips, "0",
-        "Glue at the start of every line (preset tex)";
+        "Glue at the start of every line (presets tex and blend)";
     "right-skip", right_skip: Skip = Skips, "0",
-        "Glue at the end of every line (preset tex)";
+        "Glue at the end of every line (presets tex and blend)";
     "par-fill-skip", par_fill_skip: Skip = Skips, "0 plus 1fil",
-        "Glue at the end of the last line (preset tex)";
+        "Glue at the end of the last line (presets tex and blend)";
 
     "tiers", tiers: Arc<[Permille]> = Tiers, "1,2,4",
         "Greatest stretch ratio of each pass (preset blend)";

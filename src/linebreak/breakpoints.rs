@@ -1,0 +1,227 @@
+//! The places where a line may end, with running totals that measure any line in constant time.
+
+use std::ops::Sub;
+
+use super::item::{INFINITE_PENALTY, Item, Join, Material, Order};
+use super::paragraph::Paragraph;
+use crate::units::Units;
+
+/// Sums over a run of items.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Span {
+    pub width: Units,
+    /// Finite stretch only.
+    pub stretch: Units,
+    pub shrink: Units,
+    pub glyphs: i64,
+    pub gaps: i64,
+    pub track_locks: i32,
+    pub scale_locks: i32,
+}
+
+impl Span {
+    fn with(mut self, material: &Material, sign: i32) -> Span {
+        self.width += material.width * sign.into();
+        self.glyphs += i64::from(material.glyphs) * i64::from(sign);
+        self.track_locks += i32::from(material.locks_track) * sign;
+        self.scale_locks += i32::from(material.locks_scale) * sign;
+        self
+    }
+}
+
+impl Sub for Span {
+    type Output = Span;
+    fn sub(self, other: Span) -> Span {
+        Span {
+            width: self.width - other.width,
+            stretch: self.stretch - other.stretch,
+            shrink: self.shrink - other.shrink,
+            glyphs: self.glyphs - other.glyphs,
+            gaps: self.gaps - other.gaps,
+            track_locks: self.track_locks - other.track_locks,
+            scale_locks: self.scale_locks - other.scale_locks,
+        }
+    }
+}
+
+/// What a line is broken at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Break {
+    Start,
+    Glue,
+    Kern,
+    Penalty(i32),
+    Forced,
+    Word(Join),
+    End,
+}
+
+impl Break {
+    pub(super) fn adds_hyphen(self) -> bool {
+        matches!(self, Break::Word(Join::Pattern { .. } | Join::Marked))
+    }
+
+    /// The reader sees a hyphen or dash at the end of the line.
+    pub fn is_hyphenated(self) -> bool {
+        self.adds_hyphen() || self == Break::Word(Join::Explicit)
+    }
+
+    /// No line may run past it.
+    pub(super) fn is_compulsory(self) -> bool {
+        matches!(self, Break::Start | Break::Forced | Break::End)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Breakpoint {
+    pub kind: Break,
+    /// The item broken at.
+    pub item: usize,
+    /// The first item of the next line.
+    pub next: usize,
+    /// Totals up to the end of a line that breaks here.
+    pub before: Span,
+    /// Totals up to the start of the next line.
+    pub after: Span,
+    pub hang_right: i32,
+    pub hang_left: i32,
+}
+
+/// Every legal break, between one for the start and one that is compulsory.
+pub(super) struct Breakpoints {
+    pub all: Vec<Breakpoint>,
+    /// Some glue stretches or shrinks without limit.
+    pub has_infinite_glue: bool,
+}
+
+impl Breakpoints {
+    pub fn find(paragraph: &Paragraph) -> Breakpoints {
+        let items = paragraph.items;
+        let mut scan = Scan {
+            all: Vec::with_capacity(items.len() / 2 + 2),
+            totals: Span::default(),
+            settled: 1,
+            edge: 0,
+        };
+        scan.push(Break::Start, 0);
+        if let Some(Item::Box(first)) = items.first() {
+            scan.all[0].hang_left = first.hang_left;
+        }
+        let shrinks = paragraph.justified && !paragraph.on_terminal();
+        let mut has_infinite_glue = false;
+        let mut after_material = false;
+        for (index, item) in items.iter().enumerate() {
+            match item {
+                Item::Box(material) => {
+                    scan.settle(index, material);
+                    scan.add(material);
+                }
+                Item::Glue(glue) => {
+                    if after_material {
+                        scan.push(Break::Glue, index);
+                    }
+                    has_infinite_glue |= glue.stretch_order.max(glue.shrink_order) > Order::Finite;
+                    scan.edge = 0;
+                    scan.totals.width += glue.width;
+                    scan.totals.gaps += 1;
+                    if glue.stretch_order == Order::Finite {
+                        scan.totals.stretch += glue.stretch;
+                    }
+                    if shrinks {
+                        scan.totals.shrink += glue.shrink;
+                    }
+                }
+                Item::Kern(width) => {
+                    if matches!(items.get(index + 1), Some(Item::Glue(_))) {
+                        scan.push(Break::Kern, index);
+                    }
+                    scan.totals.width += *width;
+                }
+                Item::Penalty(INFINITE_PENALTY..) => {}
+                &Item::Penalty(penalty) if penalty > -INFINITE_PENALTY => {
+                    scan.push(Break::Penalty(penalty), index);
+                }
+                Item::Penalty(_) => scan.push(Break::Forced, index),
+                Item::Discretionary(choice) => {
+                    scan.settle(index, &choice.replace);
+                    let mut point = scan.here(Break::Word(choice.join), index);
+                    point.before = point.before.with(&choice.pre, 1);
+                    if !is_empty(&choice.pre) {
+                        point.hang_right = choice.pre.hang_right;
+                    }
+                    scan.add(&choice.replace);
+                    scan.all.push(point);
+                    if !is_empty(&choice.post) {
+                        let after = scan.totals.with(&choice.post, -1);
+                        scan.settle_with(index + 1, after, choice.post.hang_left);
+                    }
+                }
+            }
+            after_material = matches!(item, Item::Box(_) | Item::Discretionary(_));
+        }
+        Breakpoints {
+            all: scan.finish(items.len()),
+            has_infinite_glue,
+        }
+    }
+}
+
+fn is_empty(material: &Material) -> bool {
+    material.width == Units::ZERO && material.glyphs == 0
+}
+
+struct Scan {
+    all: Vec<Breakpoint>,
+    totals: Span,
+    /// The breakpoints from here on are followed only by discardable items so far.
+    settled: usize,
+    /// How far the last glyph may hang.
+    edge: i32,
+}
+
+impl Scan {
+    fn here(&self, kind: Break, item: usize) -> Breakpoint {
+        Breakpoint {
+            kind,
+            item,
+            next: item,
+            before: self.totals,
+            after: self.totals,
+            hang_right: self.edge,
+            hang_left: 0,
+        }
+    }
+
+    fn push(&mut self, kind: Break, item: usize) {
+        self.all.push(self.here(kind, item));
+    }
+
+    fn add(&mut self, material: &Material) {
+        self.totals = self.totals.with(material, 1);
+        if material.width > Units::ZERO {
+            self.edge = material.hang_right;
+        }
+    }
+
+    /// Notes that `first`, at item `next`, opens the line after each waiting break.
+    fn settle(&mut self, next: usize, first: &Material) {
+        self.settle_with(next, self.totals, first.hang_left);
+    }
+
+    fn settle_with(&mut self, next: usize, after: Span, hang_left: i32) {
+        for point in &mut self.all[self.settled..] {
+            (point.next, point.after, point.hang_left) = (next, after, hang_left);
+        }
+        self.settled = self.all.len();
+    }
+
+    /// A break with nothing after it would only make an empty last line. If it is forced, it ends
+    /// the paragraph itself.
+    fn finish(mut self, items: usize) -> Vec<Breakpoint> {
+        let mut idle = self.all.split_off(self.settled).into_iter();
+        let forced = idle.find(|point| point.kind == Break::Forced);
+        self.all
+            .push(forced.unwrap_or(self.here(Break::End, items)));
+        self.all
+    }
+}

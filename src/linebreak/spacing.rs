@@ -1,0 +1,220 @@
+//! Dividing a line's slack among its gaps, its letterspacing and the width of its glyphs.
+
+use super::breakpoints::{Break, Breakpoint, Span};
+use super::item::Item;
+use super::paragraph::{Fit, Line, Paragraph, Tier};
+use super::policy::{Letters, Model, Policy};
+use crate::units::{Permille, Units};
+
+/// Where a line's slack goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Division {
+    pub scale: Permille,
+    pub track: Units,
+    pub gap_slack: Units,
+}
+
+/// What a model wants done with the slack of a line that it has chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Finish {
+    /// Spread or shrink it to the measure.
+    Justify,
+    /// Leave its spaces as they are.
+    Natural,
+    /// Shrink it as far as it goes, which is not far enough.
+    Overfull,
+}
+
+/// The policy's rules for letters, narrowed to what one paragraph's device allows.
+pub(super) struct Spacer<'a> {
+    paragraph: &'a Paragraph<'a>,
+    letters: Letters,
+    /// Letterspacing is a multiple of this, since troff keeps a list of every amount it has met.
+    quantum: Units,
+    /// The least and most letterspacing, in quanta.
+    quanta: (i64, i64),
+    /// Letterspacing aims at natural gaps, instead of taking a share.
+    stepped: bool,
+}
+
+impl<'a> Spacer<'a> {
+    pub fn new(paragraph: &'a Paragraph<'a>, policy: &Policy) -> Spacer<'a> {
+        let fine = !paragraph.on_terminal();
+        let mut letters = policy.letters;
+        letters.track &= fine && paragraph.justified && paragraph.can_track;
+        letters.scale &= fine && paragraph.justified && paragraph.can_scale;
+        letters.hang &= fine && paragraph.can_hang;
+        let finest = (paragraph.em / 1000).max(Units(1));
+        let stepped = policy.model == Model::Schaffter;
+        let (quantum, quanta) = if stepped {
+            let rules = &policy.schaffter;
+            let step = finest * (rules.step.0 / finest.0).max(1);
+            (step, (-rules.steps_in, rules.steps_out))
+        } else {
+            let limits = (
+                letters.min_track.0 / finest.0,
+                letters.max_track.0 / finest.0,
+            );
+            (finest, limits)
+        };
+        Spacer {
+            paragraph,
+            letters,
+            quantum,
+            quanta,
+            stepped,
+        }
+    }
+
+    fn hangs(&self, from: &Breakpoint, to: &Breakpoint) -> (Units, Units) {
+        if !self.letters.hang {
+            return (Units::ZERO, Units::ZERO);
+        }
+        let flush = self.paragraph.justified && to.kind != Break::End;
+        let flush = flush && to.before.gaps > from.after.gaps;
+        let right = if flush { to.hang_right } else { 0 };
+        (Units(from.hang_left.into()), Units(right.into()))
+    }
+
+    /// The line between two breaks, and by how much it falls short of the measure.
+    #[inline]
+    pub fn measure(&self, from: &Breakpoint, to: &Breakpoint, measure: Units) -> (Span, Units) {
+        let span = to.before - from.after;
+        let (left, right) = self.hangs(from, to);
+        (span, measure + left + right - span.width)
+    }
+
+    /// A line without gaps keeps its letters as they are: nothing could take up the remainder.
+    #[inline]
+    pub fn divide(&self, span: &Span, slack: Units) -> Division {
+        let letters = &self.letters;
+        let mut division = Division {
+            gap_slack: slack,
+            ..Division::default()
+        };
+        if span.gaps <= 0 {
+            return division;
+        }
+        if letters.scale && span.scale_locks == 0 && span.width > Units::ZERO {
+            let most = i64::from(letters.max_scale.0);
+            let wanted = slack.0 * i64::from(letters.scale_share.0) / span.width.0;
+            division.scale = Permille(wanted.clamp(-most, most) as i32);
+            division.gap_slack -= division.scale.of(span.width);
+        }
+        if letters.track && span.track_locks == 0 && span.glyphs > 0 {
+            let wanted = self.quanta_for(span, division.gap_slack);
+            division.track = self.quantum * wanted.clamp(self.quanta.0, self.quanta.1);
+            division.gap_slack -= division.track * span.glyphs;
+        }
+        division
+    }
+
+    #[inline]
+    fn quanta_for(&self, span: &Span, slack: Units) -> i64 {
+        if self.stepped {
+            // The last glyph of a word is tracked into the gap, so only the others relieve it.
+            let step = self.quantum.0 * (span.glyphs - span.gaps).max(1);
+            (slack.0 + slack.0.signum() * step / 2) / step
+        } else {
+            self.letters.share.of(slack).0 / (span.glyphs * self.quantum.0)
+        }
+    }
+
+    /// What the gaps of a line grow by in all, as the reader sees them.
+    #[inline]
+    pub fn visible(&self, span: &Span, division: &Division) -> Units {
+        division.gap_slack + (division.track + division.scale.of(self.paragraph.space)) * span.gaps
+    }
+
+    /// Spaces a line whose breaks are chosen.
+    pub fn set(&self, ends: [&Breakpoint; 2], measure: Units, finish: Finish, tier: Tier) -> Line {
+        let [from, to] = ends;
+        let (mut span, slack) = self.measure(from, to, measure);
+        let (hang_left, hang_right) = self.hangs(from, to);
+        let mut division = match finish {
+            Finish::Natural => Division::default(),
+            _ => self.divide(&span, slack),
+        };
+        let mut ligatures = true;
+        if finish == Finish::Overfull {
+            division.gap_slack = division.gap_slack.max(-span.shrink);
+        } else if division.track.abs() > self.letters.ligature_limit
+            && let Some(unjoined) = self.without_ligatures(from, to, span, slack)
+        {
+            (span, division) = unjoined;
+            ligatures = false;
+        }
+        if span.gaps <= 0 {
+            division = Division::default();
+        }
+        let fit = match finish {
+            Finish::Overfull => Fit::Overfull,
+            _ if to.kind == Break::End => Fit::Last,
+            Finish::Justify if span.gaps > 0 => Fit::Justified,
+            _ => Fit::Ragged,
+        };
+        Line {
+            start: from.next.min(to.item),
+            end: to.item,
+            measure,
+            natural: span.width,
+            fit,
+            gaps: usize::try_from(span.gaps).unwrap_or(0),
+            glyphs: span.glyphs,
+            gap_slack: division.gap_slack,
+            track: division.track,
+            scale: division.scale,
+            hang_left,
+            hang_right: if fit == Fit::Justified {
+                hang_right
+            } else {
+                Units::ZERO
+            },
+            ligatures,
+            ratio: ratio(division.gap_slack, span.stretch, span.shrink),
+            tier,
+        }
+    }
+
+    /// The line with its ligatures given up, if it has any and still fits.
+    fn without_ligatures(
+        &self,
+        from: &Breakpoint,
+        to: &Breakpoint,
+        mut span: Span,
+        slack: Units,
+    ) -> Option<(Span, Division)> {
+        let items = self.paragraph.items;
+        let broken = |point: &Breakpoint| match (point.kind, items.get(point.item)) {
+            (Break::Word(_), Some(Item::Discretionary(choice))) => Some(choice),
+            _ => None,
+        };
+        let whole = items.get(from.next..to.item)?.iter();
+        let whole = whole.filter_map(|item| match item {
+            Item::Box(material) => Some(material),
+            Item::Discretionary(choice) => Some(&choice.replace),
+            _ => None,
+        });
+        let (post, pre) = (broken(from).map(|c| &c.post), broken(to).map(|c| &c.pre));
+        let (mut gain, mut glyphs) = (Units::ZERO, 0);
+        for material in whole.chain(post).chain(pre) {
+            gain += Units(material.ligature_gain.into());
+            glyphs += i64::from(material.ligature_glyphs);
+        }
+        span.width += gain;
+        span.glyphs += glyphs;
+        let division = self.divide(&span, slack - gain);
+        (glyphs > 0 && self.visible(&span, &division) >= -span.shrink).then_some((span, division))
+    }
+}
+
+/// Slack as a part of the stretch or, when it is negative, of the shrink.
+pub(super) fn ratio(slack: Units, stretch: Units, shrink: Units) -> Permille {
+    const MOST: i64 = 1_000_000;
+    let give = if slack < Units::ZERO { shrink } else { stretch };
+    let thousandths = match give.0 {
+        1.. => slack.0.saturating_mul(1000) / give.0,
+        _ => slack.0.signum() * MOST,
+    };
+    Permille(thousandths.clamp(-MOST, MOST) as i32)
+}

@@ -1,0 +1,77 @@
+//! A breaker's trace in the notation of TeX's `\tracingparagraphs`.
+
+use crate::linebreak::trace::{Break, Event, Trace};
+
+/// One line for each event, and a line `[line N]` wherever the source line changes.
+///
+/// `source_line` is given the index of an item, or the number of items for the paragraph's end.
+pub fn render(trace: &Trace, source_line: &dyn Fn(usize) -> usize) -> String {
+    let mut text = String::new();
+    let mut shown = None;
+    for event in &trace.events {
+        match *event {
+            Event::Pass(_) => shown = None,
+            Event::Node { .. } => {}
+            Event::Feasible { item, .. }
+            | Event::Chosen { item, .. }
+            | Event::InfiniteShrink { item } => {
+                let line = source_line(item);
+                if shown.replace(line) != Some(line) {
+                    text += &format!("[line {line}]\n");
+                }
+            }
+        }
+        text += &describe(event);
+        text.push('\n');
+    }
+    text
+}
+
+fn describe(event: &Event) -> String {
+    match *event {
+        Event::Pass(ref name) => format!("@{name}"),
+        Event::InfiniteShrink { .. } => "! Glue with infinite shrink was made finite.".into(),
+        Event::Feasible {
+            kind,
+            via,
+            badness,
+            penalty,
+            demerits,
+            ..
+        } => {
+            let (badness, demerits) = (or_star(badness), or_star(demerits));
+            format!(
+                "@{} via @@{via} b={badness} p={penalty} d={demerits}",
+                name(kind)
+            )
+        }
+        Event::Node {
+            serial,
+            line,
+            fitness,
+            hyphenated,
+            total,
+            previous,
+        } => {
+            let (class, mark) = (fitness as u8, if hyphenated { "-" } else { "" });
+            format!("@@{serial}: line {line}.{class}{mark} t={total} -> @@{previous}")
+        }
+        Event::Chosen {
+            kind, line, reason, ..
+        } => format!("@{} ends line {line}: {reason}", name(kind)),
+    }
+}
+
+fn name(kind: Break) -> &'static str {
+    match kind {
+        Break::Start | Break::Glue => "",
+        Break::Kern => "\\kern",
+        Break::Penalty(_) | Break::Forced => "\\penalty",
+        Break::Word(_) => "\\discretionary",
+        Break::End => "\\par",
+    }
+}
+
+fn or_star(figure: Option<impl ToString>) -> String {
+    figure.map_or("*".into(), |figure| figure.to_string())
+}
