@@ -1,0 +1,78 @@
+//! What a caller gives to [`fill`](crate::fill), and what comes back.
+
+use std::io::{self, Read};
+use std::path::PathBuf;
+
+use crate::groff::options::GroffOptions;
+use crate::report::stats::Stats;
+use crate::settings::Settings;
+
+/// How to fill a document.
+#[derive(Clone, Debug, Default)]
+pub struct Job {
+    /// The options that groff will be given.
+    pub groff: GroffOptions,
+    /// The parameters of line breaking, until the document changes them.
+    pub settings: Settings,
+    /// Hyphenate in this language, whatever the document asks for.
+    pub language: Option<String>,
+    /// Hyphenate with this file of TeX patterns, whatever the document asks for.
+    pub patterns: Option<PathBuf>,
+    /// Mend widows, orphans and short last pages. The document is then held in memory.
+    pub pages: bool,
+    /// Describe the breaking of each paragraph in a [`Note::Trace`].
+    pub trace: bool,
+}
+
+/// One file of a document.
+pub struct Input {
+    /// Its name in messages, or `-` for standard input.
+    pub name: String,
+    /// Its bytes, in any encoding that kpfill reads.
+    pub reader: Box<dyn Read + Send>,
+}
+
+/// Something to tell the user while the work goes on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// A doubt or a loss of quality. The document is still whole.
+    Warning(String),
+    /// The feasible breaks of one paragraph.
+    Trace(String),
+    /// The page that a pass of [`Job::pages`] has reached.
+    Progress {
+        /// The pass, counted from 1.
+        pass: u8,
+        /// The page number.
+        page: i64,
+    },
+}
+
+/// What a run found out.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What was planned and what was not.
+    pub stats: Stats,
+    /// The options of the [`Job`], completed by what the document showed that it needs.
+    pub groff: GroffOptions,
+}
+
+/// Why a document could not be filled. As much of it as could be read has still been written.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(#[from] pub(super) Cause);
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Cause {
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+}
+
+impl Error {
+    /// Whether the reader of the output has gone away.
+    pub fn is_broken_pipe(&self) -> bool {
+        matches!(&self.0, Cause::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
