@@ -1,3 +1,5 @@
-fn main() {
-    println!("Hello, world!");
+//! The `kpfill` command.
+
+fn main() -> std::process::ExitCode {
+    kpfill::run_command()
 }

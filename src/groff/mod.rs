@@ -8,3 +8,4 @@ pub mod hyphenation;
 pub mod options;
 pub mod paths;
 pub mod patterns;
+pub mod running;

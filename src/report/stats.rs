@@ -1,5 +1,7 @@
 //! What was planned, what was left to groff, and what was done about page ends.
 
+use std::fmt;
+
 use serde::Serialize;
 
 /// A line of the author's input.
@@ -7,14 +9,17 @@ use serde::Serialize;
 pub struct Place {
     /// The file's name, or `-` for standard input.
     pub file: String,
+    /// The line's number, from 1.
     pub line: usize,
 }
 
 /// A paragraph that groff fills as it would without kpfill.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Unplanned {
+    /// Where it begins.
     #[serde(flatten)]
     pub place: Place,
+    /// Why it was not planned.
     pub reason: String,
     /// What the author could do about it.
     pub advice: String,
@@ -23,23 +28,80 @@ pub struct Unplanned {
 /// A fault at the end of a page or column.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct PageFault {
+    /// The page's number.
     pub page: i64,
     /// `widow`, `orphan`, `hyphen` or `short last page`.
     pub fault: String,
     /// Where the paragraph that has the fault, or was set anew to mend it, begins.
     #[serde(flatten)]
     pub place: Place,
+    /// Whether it is gone from the output.
     pub mended: bool,
 }
 
 /// The figures of one run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Stats {
+    /// Paragraphs whose breaks kpfill chose.
     pub planned_paragraphs: usize,
+    /// The lines of those paragraphs.
     pub planned_lines: usize,
+    /// Those of the lines that end in a hyphen.
     pub hyphenated_lines: usize,
     /// Gaps that line up over three or more lines.
     pub rivers: usize,
+    /// Every paragraph that was left to groff.
     pub unplanned: Vec<Unplanned>,
+    /// The faults found at page ends, if pages were planned.
     pub pages: Vec<PageFault>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(
+            f,
+            "planned: {}, {}, {} hyphenated, {}",
+            counted(self.planned_paragraphs, "paragraph"),
+            counted(self.planned_lines, "line"),
+            self.hyphenated_lines,
+            counted(self.rivers, "river"),
+        )?;
+        writeln!(
+            f,
+            "left to groff: {}",
+            counted(self.unplanned.len(), "paragraph")
+        )?;
+        for Unplanned { place, reason, .. } in &self.unplanned {
+            writeln!(f, "{place}: {reason}")?;
+        }
+        if !self.pages.is_empty() {
+            let mended = self.pages.iter().filter(|fault| fault.mended).count();
+            writeln!(
+                f,
+                "page ends: {}, {mended} mended",
+                counted(self.pages.len(), "fault")
+            )?;
+        }
+        for PageFault {
+            page,
+            fault,
+            place,
+            mended,
+        } in &self.pages
+        {
+            let fate = if *mended { "mended" } else { "not mended" };
+            writeln!(f, "{place}: page {page}: {fault}, {fate}")?;
+        }
+        Ok(())
+    }
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -131,13 +131,13 @@ parameters! {
         "Put a part of each line's slack between its letters";
     "microtype" everyday, microtype: bool = Switch, "off",
         "Switch on both glyph scaling and hanging punctuation";
-    "glyph-scaling" everyday, glyph_scaling: bool = Switch, "off",
+    "glyph-scaling", glyph_scaling: bool = Switch, "off",
         "Widen and narrow glyphs slightly, on devices that can";
-    "hang" everyday, hang: bool = Switch, "off",
+    "hang", hang: bool = Switch, "off",
         "Hang punctuation and the edges of some letters in the margins";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
         "Make paragraphs this many lines longer, or shorter, where that can be done";
-    "tolerance" everyday, tolerance: i32 = Whole(0, 10_000), "800",
+    "tolerance", tolerance: i32 = Whole(0, 10_000), "800",
         "Greatest badness of a line before looser lines are tried (presets default and tex)";
     "enabled", enabled: bool = Switch, "on",
         "Plan paragraphs; when off, groff fills them";

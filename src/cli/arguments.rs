@@ -1,0 +1,211 @@
+//! Turns the command line into a request.
+
+use std::env;
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::ArgMatches;
+use clap::error::ErrorKind;
+use clap_complete::Shell;
+
+use super::definition::{CHECKED, PASSED_ON, command, negation};
+use crate::Job;
+use crate::groff::options::GroffOptions;
+use crate::settings::{PARAMETERS, SettingError, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Filter,
+    Run,
+    Check,
+    Manual,
+    Completions(Shell),
+}
+
+pub struct Request {
+    pub action: Action,
+    pub job: Job,
+    /// At least one; `-` is standard input.
+    pub files: Vec<PathBuf>,
+    pub report: Option<PathBuf>,
+    pub stats: bool,
+    pub json: bool,
+    /// What `--run` gives to groff beside the options that were planned for.
+    pub for_groff: Vec<OsString>,
+    /// What `--check` and `--report` give it.
+    pub for_check: Vec<OsString>,
+}
+
+impl Request {
+    /// Exits after a usage error, or a request for help.
+    pub fn from_command_line() -> Request {
+        let request = Request::new(&command().get_matches());
+        let request =
+            request.unwrap_or_else(|error| command().error(ErrorKind::InvalidValue, error).exit());
+        if request.report_would_replace_input() {
+            let message = "--report names an input file, which it would overwrite";
+            command().error(ErrorKind::ArgumentConflict, message).exit();
+        }
+        request
+    }
+
+    fn new(matches: &ArgMatches) -> Result<Request, SettingError> {
+        let mut files: Vec<PathBuf> = all(matches, "files");
+        if files.is_empty() || matches.get_flag("i") {
+            files.push("-".into());
+        }
+        let action = match matches.get_one("completions") {
+            Some(&shell) => Action::Completions(shell),
+            None if matches.get_flag("manual") => Action::Manual,
+            None if matches.get_flag("check") => Action::Check,
+            None if matches.get_flag("run") => Action::Run,
+            None => Action::Filter,
+        };
+        Ok(Request {
+            action,
+            job: Job {
+                groff: groff_options(matches),
+                settings: settings(matches)?,
+                language: matches.get_one("language").cloned(),
+                patterns: matches.get_one("patterns").cloned(),
+                pages: matches.get_flag("pages"),
+                trace: matches.get_flag("trace"),
+            },
+            files,
+            report: matches.get_one("report").cloned(),
+            stats: matches.get_flag("stats"),
+            json: matches.get_flag("json"),
+            for_groff: passed_on(matches, |_| true),
+            for_check: passed_on(matches, |letter| CHECKED.contains(letter)),
+        })
+    }
+
+    fn report_would_replace_input(&self) -> bool {
+        let report = self
+            .report
+            .as_ref()
+            .and_then(|path| path.canonicalize().ok());
+        report.is_some()
+            && self
+                .files
+                .iter()
+                .any(|file| file.canonicalize().ok() == report)
+    }
+}
+
+fn all<T: Clone + Send + Sync + 'static>(matches: &ArgMatches, name: &str) -> Vec<T> {
+    matches
+        .get_many(name)
+        .into_iter()
+        .flatten()
+        .cloned()
+        .collect()
+}
+
+fn groff_options(matches: &ArgMatches) -> GroffOptions {
+    let last = |name| all::<String>(matches, name).pop();
+    let usual_encoding = env::var("GROFF_ENCODING")
+        .ok()
+        .filter(|name| !name.is_empty());
+    GroffOptions {
+        macros: all(matches, "m"),
+        device: last("T"),
+        registers: all(matches, "r"),
+        strings: all(matches, "d"),
+        family: last("f"),
+        first_page: last("n"),
+        font_dirs: all(matches, "F"),
+        macro_dirs: all(matches, "M"),
+        include_dirs: all(matches, "I"),
+        preconv: matches.get_flag("k"),
+        encoding: last("K").or(usual_encoding),
+        tbl: matches.get_flag("t"),
+        eqn: matches.get_flag("e"),
+        pic: matches.get_flag("p"),
+        refer: matches.get_flag("R"),
+        soelim: matches.get_flag("s"),
+        compatible: matches.get_flag("C"),
+    }
+}
+
+fn settings(matches: &ArgMatches) -> Result<Settings, SettingError> {
+    let mut settings = Settings::default();
+    for parameter in PARAMETERS {
+        if parameter.is_switch && matches.get_flag(&negation(parameter.name)) {
+            settings.set(parameter.name, "off")?;
+        } else if let Some(value) = matches.get_one::<String>(parameter.name) {
+            settings.set(parameter.name, value)?;
+        }
+    }
+    Ok(settings)
+}
+
+/// The `wanted` ones of groff's other options, in the user's order: `-ww -Wspace` depends on it.
+fn passed_on(matches: &ArgMatches, wanted: fn(char) -> bool) -> Vec<OsString> {
+    let mut options: Vec<(usize, Vec<OsString>)> = Vec::new();
+    for (letter, value_name, _) in PASSED_ON.into_iter().filter(|option| wanted(option.0)) {
+        let (name, option) = (letter.to_string(), OsString::from(format!("-{letter}")));
+        let places = matches.indices_of(&name).into_iter().flatten();
+        if value_name.is_some() {
+            let words = all(matches, &name)
+                .into_iter()
+                .map(|value| vec![option.clone(), value]);
+            options.extend(places.zip(words));
+        } else if matches.get_flag(&name) {
+            options.extend(places.zip([vec![option]]));
+        }
+    }
+    options.sort();
+    options.into_iter().flat_map(|(_, words)| words).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn request(line: &str) -> Request {
+        let words = ["kpfill"].into_iter().chain(line.split(' '));
+        Request::new(&command().try_get_matches_from(words).unwrap()).unwrap()
+    }
+
+    fn words(arguments: &[OsString]) -> String {
+        arguments.join(" ".as_ref()).into_string().unwrap()
+    }
+
+    #[test]
+    fn groffs_options_are_read_as_groff_reads_them() {
+        let request = request("-tepms -m fr -Tps -T pdf -rLL=13P -r x=-1 -dq==a -kR a -t b");
+        assert_eq!(
+            words(&request.job.groff.arguments()),
+            "-k -t -e -p -R -Tpdf -rLL=13P -rx=-1 -dq==a -ms -mfr"
+        );
+        assert_eq!(request.files, ["a", "b"].map(PathBuf::from));
+    }
+
+    #[test]
+    fn other_options_keep_their_order_and_check_gets_only_the_harmless() {
+        let request = request("-ww -P-pa4 -Uz -Wspace -P -l -wchar");
+        assert_eq!(
+            words(&request.for_groff),
+            "-w w -P -pa4 -U -z -W space -P -l -w char"
+        );
+        assert_eq!(words(&request.for_check), "-w w -W space -w char");
+    }
+
+    #[test]
+    fn the_last_word_on_a_parameter_counts() {
+        for (line, name, value) in [
+            ("--no-letterspace", "letterspace", "off"),
+            ("--no-letterspace --letterspace", "letterspace", "on"),
+            ("--hang --no-hang", "hang", "off"),
+            ("--letterspace=off", "letterspace", "off"),
+            ("--looseness 1 --looseness -1", "looseness", "-1"),
+        ] {
+            assert_eq!(
+                request(line).job.settings.get(name).unwrap(),
+                value,
+                "{line}"
+            );
+        }
+    }
+}

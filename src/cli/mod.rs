@@ -1,0 +1,206 @@
+//! The `kpfill` command.
+
+mod arguments;
+mod console;
+mod definition;
+mod manual;
+mod signals;
+mod typeset;
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Cursor, Read, Write};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use serde::Serialize;
+
+use crate::groff::paths::InstallationError;
+use crate::report::check::Check;
+use crate::report::html;
+use crate::report::proof::{Press, PressError};
+use crate::report::source::Source;
+use crate::report::stats::Stats;
+use crate::troff::encoding::DecodeError;
+use crate::{Input, Outcome};
+use arguments::{Action, Request};
+use typeset::Typesetter;
+
+/// The exit status when `--check` finds a difference. clap exits with 2 on a usage error.
+const NOT_SOUND: u8 = 3;
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("{}: {}", .0.display(), .1)]
+    File(PathBuf, io::Error),
+    #[error("{0}: {1}")]
+    Decode(String, DecodeError),
+    #[error("cannot write the output: {0}")]
+    Output(#[from] io::Error),
+    #[error("cannot run groff: {0}")]
+    Groff(io::Error),
+    #[error(transparent)]
+    Installation(#[from] InstallationError),
+    #[error(transparent)]
+    Fill(#[from] crate::Error),
+    #[error(transparent)]
+    Press(#[from] PressError),
+}
+
+impl Failure {
+    fn is_broken_pipe(&self) -> bool {
+        match self {
+            Failure::Output(error) => error.kind() == io::ErrorKind::BrokenPipe,
+            Failure::Fill(error) => error.is_broken_pipe(),
+            _ => false,
+        }
+    }
+}
+
+/// Runs the command with the arguments of this process.
+pub fn run() -> ExitCode {
+    let request = Request::from_command_line();
+    signals::watch();
+    let result = obey(&request);
+    signals::yield_to_pending();
+    match result {
+        Ok(status) => status,
+        Err(failure) if failure.is_broken_pipe() => ExitCode::SUCCESS,
+        Err(failure) => {
+            console::complain(&failure);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn obey(request: &Request) -> Result<ExitCode, Failure> {
+    // The standard library's own handle would make a system call for every line.
+    let mut out = BufWriter::new(File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    let mut status = ExitCode::SUCCESS;
+    match request.action {
+        Action::Manual => manual::write_page(&mut out)?,
+        Action::Completions(shell) => manual::write_completions(shell, &mut out)?,
+        Action::Check => status = examine(request, &mut out)?,
+        _ if request.report.is_some() => status = examine(request, &mut out)?,
+        Action::Filter => _ = fill(request, open(&request.files)?, &mut out)?,
+        Action::Run => status = fill_and_typeset(request)?,
+    }
+    if status == ExitCode::SUCCESS {
+        out.flush()?;
+    }
+    Ok(status)
+}
+
+fn open(files: &[PathBuf]) -> Result<Vec<Input>, Failure> {
+    let open = |path: &Path| -> io::Result<Box<dyn Read + Send>> {
+        if path == Path::new("-") {
+            Ok(Box::new(io::stdin()))
+        } else if path.is_dir() {
+            Err(io::ErrorKind::IsADirectory.into())
+        } else {
+            Ok(Box::new(File::open(path)?))
+        }
+    };
+    let inputs = files.iter().map(|path| {
+        let reader = open(path).map_err(|cause| Failure::File(path.clone(), cause))?;
+        Ok(Input {
+            name: path.display().to_string(),
+            reader,
+        })
+    });
+    inputs.collect()
+}
+
+fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Outcome, Failure> {
+    let mut console = console::Console::new();
+    let outcome = crate::fill(&request.job, inputs, out, &mut |note| console.show(note));
+    drop(console);
+    let outcome = outcome?;
+    out.flush()?;
+    match (request.stats, request.json) {
+        (true, false) => console::print(&outcome.stats),
+        (true, true) if request.action != Action::Check => console::print(&json(&outcome.stats)?),
+        _ => {}
+    }
+    Ok(outcome)
+}
+
+fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
+    let inputs = open(&request.files)?;
+    if request.job.groff.macros.is_empty() {
+        // groff cannot start until the document has shown what it needs.
+        let mut filled = Vec::new();
+        let outcome = fill(request, inputs, &mut filled)?;
+        return Typesetter::start(&outcome.groff, &request.for_groff)?.set(&filled);
+    }
+    let mut groff = Typesetter::start(&request.job.groff, &request.for_groff)?;
+    match fill(request, inputs, &mut groff) {
+        Err(failure) if !failure.is_broken_pipe() => groff.finish().and(Err(failure)),
+        _ => groff.finish(),
+    }
+}
+
+/// Fills the document, and sets it both ways for `--check` and `--report`.
+fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> {
+    let options = &request.job.groff;
+    let mut source = Source::new(options.encoding.clone(), options.include_dirs.clone());
+    let mut inputs = open(&request.files)?;
+    for Input { name, reader } in &mut inputs {
+        let mut bytes = Vec::new();
+        reader
+            .read_to_end(&mut bytes)
+            .map_err(|cause| Failure::File(name.as_str().into(), cause))?;
+        source
+            .add(name, &bytes)
+            .map_err(|cause| Failure::Decode(name.clone(), cause))?;
+        *reader = Box::new(Cursor::new(bytes));
+    }
+    let mut filled = Vec::new();
+    let Outcome { stats, groff } = fill(request, inputs, &mut filled)?;
+    let press = Press::new([groff.arguments(), request.for_check.clone()].concat())?;
+    let check = Check::run(&press, &source, &filled)?;
+    if let Some(path) = &request.report {
+        let names: Vec<_> = request
+            .files
+            .iter()
+            .map(|file| file.to_string_lossy())
+            .collect();
+        let page = html::report(&names.join(" "), &check, &stats, &source);
+        fs::write(path, page).map_err(|cause| Failure::File(path.clone(), cause))?;
+    }
+    match request.action {
+        Action::Run => Typesetter::start(&groff, &request.for_groff)?.set(&filled),
+        Action::Check => print_check(request, &check, &stats, out),
+        _ => Ok(out.write_all(&filled).map(|()| ExitCode::SUCCESS)?),
+    }
+}
+
+fn print_check(
+    request: &Request,
+    check: &Check,
+    stats: &Stats,
+    out: &mut dyn Write,
+) -> Result<ExitCode, Failure> {
+    #[derive(Serialize)]
+    struct Findings<'a> {
+        #[serde(flatten)]
+        check: &'a Check,
+        stats: &'a Stats,
+    }
+    let text = if request.json {
+        json(&Findings { check, stats })?
+    } else {
+        check.to_string()
+    };
+    let written = out.write_all(text.as_bytes());
+    // A reader that has gone away must not turn a difference into a success.
+    if check.sound {
+        written?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    Ok(ExitCode::from(NOT_SOUND))
+}
+
+fn json(value: &impl Serialize) -> io::Result<String> {
+    Ok(serde_json::to_string_pretty(value)? + "\n")
+}

@@ -1,0 +1,162 @@
+//! Pairs the letters of two settings of one text.
+//!
+//! Running heads, footnotes and floats interrupt each setting at different words, so a plain
+//! diff will not do. But an interruption always falls between two lines. The texts are therefore
+//! covered with tiles: equal stretches that begin and end where at least one setting has a line
+//! end. A word that was lost, added or changed leaves a stretch that no tile can cover.
+
+use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
+
+use rustc_hash::FxBuildHasher;
+
+use super::letters::Letter;
+
+/// How many equal letters suggest a tile, in each pass. Long ones go first, being the surest.
+const ANCHORS: [usize; 3] = [24, 6, 1];
+/// How many places are tried for one tile.
+const TRIES: usize = 256;
+/// The text resumes after one of this many latest tiles.
+const RESUMPTIONS: usize = 8;
+
+/// A stretch of letters that is the same in both settings.
+#[derive(Clone, Copy, Debug)]
+pub struct Tile {
+    pub plain: usize,
+    pub filled: usize,
+    pub length: usize,
+}
+
+/// The tiles, in the order of the plain setting, and what they leave uncovered in each.
+pub struct Alignment {
+    pub tiles: Vec<Tile>,
+    pub lost: Vec<Range<usize>>,
+    pub added: Vec<Range<usize>>,
+}
+
+pub fn align(plain: &[Letter], filled: &[Letter]) -> Alignment {
+    let mut tiling = Tiling {
+        plain: Side::new(plain),
+        filled: Side::new(filled),
+        tiles: Vec::new(),
+    };
+    for anchor in ANCHORS {
+        tiling.pass(anchor);
+    }
+    tiling.tiles.sort_unstable_by_key(|tile| tile.plain);
+    Alignment {
+        lost: tiling.plain.uncovered(),
+        added: tiling.filled.uncovered(),
+        tiles: tiling.tiles,
+    }
+}
+
+struct Side<'a> {
+    letters: &'a [Letter],
+    covered: Vec<bool>,
+}
+
+impl<'a> Side<'a> {
+    fn new(letters: &'a [Letter]) -> Self {
+        let covered = vec![false; letters.len()];
+        Side { letters, covered }
+    }
+
+    /// The key of the letter at `at`, if there is one and no tile has it.
+    fn free(&self, at: usize) -> Option<u32> {
+        (!*self.covered.get(at)?).then(|| self.letters[at].key)
+    }
+
+    /// Whether a tile may begin or end just before `at`.
+    fn parts_at(&self, at: usize) -> bool {
+        at == 0
+            || at >= self.letters.len()
+            || self.covered[at - 1] != self.covered[at]
+            || self.letters[at - 1].line != self.letters[at].line
+    }
+
+    fn anchor(&self, at: usize, length: usize) -> Option<u64> {
+        self.free(at)?;
+        let letters = self.letters.get(at..at + length)?;
+        Some(FxBuildHasher.hash_one(Keys(letters)))
+    }
+
+    fn uncovered(&self) -> Vec<Range<usize>> {
+        let mut end = 0;
+        let runs = self.covered.chunk_by(|a, b| a == b).filter_map(|run| {
+            end += run.len();
+            (!run[0]).then_some(end - run.len()..end)
+        });
+        runs.collect()
+    }
+}
+
+struct Keys<'a>(&'a [Letter]);
+
+impl Hash for Keys<'_> {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|letter| state.write_u32(letter.key));
+    }
+}
+
+struct Tiling<'a> {
+    plain: Side<'a>,
+    filled: Side<'a>,
+    tiles: Vec<Tile>,
+}
+
+impl Tiling<'_> {
+    fn pass(&mut self, anchor: usize) {
+        let places = 0..self.filled.letters.len();
+        let mut index: Vec<(u64, usize)> = places
+            .filter_map(|at| Some((self.filled.anchor(at, anchor)?, at)))
+            .collect();
+        index.sort_unstable();
+        for at in 0..self.plain.letters.len() {
+            if self.plain.covered[at] || !self.plain.parts_at(at) {
+                continue;
+            }
+            if let Some(tile) = self.resume(at).or_else(|| self.search(at, anchor, &index)) {
+                self.plain.covered[tile.plain..][..tile.length].fill(true);
+                self.filled.covered[tile.filled..][..tile.length].fill(true);
+                self.tiles.push(tile);
+            }
+        }
+    }
+
+    /// The longest tile that goes on from where the filled text was lately interrupted.
+    fn resume(&self, at: usize) -> Option<Tile> {
+        let latest = self.tiles.iter().rev().take(RESUMPTIONS);
+        let ends = latest.map(|tile| tile.filled + tile.length);
+        let tiles = ends.filter_map(|end| self.grow(at, end));
+        tiles.max_by_key(|tile| tile.length)
+    }
+
+    /// The earliest tile wins, so that repeated passages are paired in order.
+    fn search(&self, at: usize, anchor: usize, index: &[(u64, usize)]) -> Option<Tile> {
+        let hash = self.plain.anchor(at, anchor)?;
+        let first = index.partition_point(|entry| entry.0 < hash);
+        let alike = index[first..].iter().take_while(|entry| entry.0 == hash);
+        let free = alike.filter(|entry| !self.filled.covered[entry.1]);
+        let mut tiles = free.take(TRIES).filter_map(|entry| self.grow(at, entry.1));
+        tiles.find(|tile| tile.length >= anchor)
+    }
+
+    /// The longest tile that pairs these two letters.
+    fn grow(&self, plain: usize, filled: usize) -> Option<Tile> {
+        let same = |plain, filled| {
+            let key = self.plain.free(plain);
+            key.is_some() && key == self.filled.free(filled)
+        };
+        let parts = |plain, filled| self.plain.parts_at(plain) || self.filled.parts_at(filled);
+        let ahead = (0..).take_while(|n| same(plain + n, filled + n)).count();
+        let ahead = (1..=ahead).rfind(|n| parts(plain + n, filled + n))?;
+        let behind = (1..=plain.min(filled)).take_while(|n| same(plain - n, filled - n));
+        let behind = (0..=behind.count()).rfind(|n| parts(plain - n, filled - n))?;
+        Some(Tile {
+            plain: plain - behind,
+            filled: filled - behind,
+            length: behind + ahead,
+        })
+    }
+}

@@ -1,0 +1,88 @@
+//! Tells running heads, folios and repeated table headings from the text. How many of them a
+//! document has depends on its page breaks.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::report::proof::{Line, Proof};
+
+/// Furniture lies within this many baselines of the top or the foot of its page.
+const DEPTH: usize = 6;
+/// A head or foot stands at least this many ems from the nearest line of text.
+const CLEARANCE: f64 = 1.7;
+
+/// For each line of each proof, whether it is furniture.
+pub fn find(proofs: [&Proof; 2]) -> [Vec<bool>; 2] {
+    let edges = proofs.map(edge_lines);
+    // A baseline that some page uses for its first or last line of text holds no running head.
+    let mut text_baselines = FxHashSet::default();
+    let mut pages_with: FxHashMap<String, FxHashSet<usize>> = FxHashMap::default();
+    for edge in edges.iter().flatten() {
+        if edge.outermost && !edge.clear {
+            text_baselines.insert(edge.line.y);
+        }
+    }
+    let paged = proofs.iter().any(|proof| proof.pages.len() > 1);
+    [0, 1].map(|side| {
+        pages_with.clear();
+        for edge in &edges[side] {
+            pages_with
+                .entry(wording(edge.line))
+                .or_default()
+                .insert(edge.line.page);
+        }
+        let mut furniture = vec![false; proofs[side].lines.len()];
+        for edge in edges[side].iter().filter(|_| paged) {
+            let apart = edge.outermost && edge.clear && !text_baselines.contains(&edge.line.y);
+            let repeated = pages_with[&wording(edge.line)].len() > 1;
+            furniture[edge.number] = apart || repeated || edge.repeats_heading;
+        }
+        furniture
+    })
+}
+
+/// A line near the top or the foot of its page.
+struct Edge<'a> {
+    line: &'a Line,
+    number: usize,
+    outermost: bool,
+    /// Whether white space parts it from the next baseline inward.
+    clear: bool,
+    /// Whether it stands near the top and says the same as a line of the page before.
+    repeats_heading: bool,
+}
+
+fn edge_lines(proof: &Proof) -> Vec<Edge<'_>> {
+    let mut edges = Vec::new();
+    let mut previous: &[Line] = &[];
+    let mut number = 0;
+    for page in proof.lines.chunk_by(|a, b| a.page == b.page) {
+        let mut baselines: Vec<i64> = page.iter().map(|line| line.y).collect();
+        baselines.sort_unstable();
+        baselines.dedup();
+        for line in page {
+            let above = baselines.partition_point(|&y| y < line.y);
+            let below = baselines.len() - 1 - above;
+            // The first page has a title where the others have a head.
+            let at_top = above < DEPTH && line.page > 1;
+            if at_top || below < DEPTH {
+                let inward = if above == 0 { 1 } else { above - 1 };
+                let distance = baselines.get(inward).map(|y| (y - line.y).abs());
+                edges.push(Edge {
+                    line,
+                    number,
+                    outermost: (above == 0 && at_top) || below == 0,
+                    clear: distance.is_none_or(|distance| line.style.ems(distance) >= CLEARANCE),
+                    repeats_heading: at_top && previous.iter().any(|other| other.text == line.text),
+                });
+            }
+            number += 1;
+        }
+        previous = page;
+    }
+    edges
+}
+
+fn wording(line: &Line) -> String {
+    line.text
+        .replace(|character: char| character.is_ascii_digit(), "")
+}

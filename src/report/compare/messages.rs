@@ -1,0 +1,81 @@
+//! Compares what groff wrote to standard error in the two runs.
+
+use rustc_hash::FxHashMap;
+
+use super::{Difference, Harm};
+use crate::report::proof::Proof;
+use crate::report::stats::Place;
+
+const STOOD_DOWN: &str = "kpfill: stood down at ";
+
+/// The guards that stood down in `filled`, and the warnings that `plain` does not have.
+pub fn new_in(filled: &Proof, plain: &Proof) -> Vec<Difference> {
+    let mut known: FxHashMap<String, usize> = FxHashMap::default();
+    for message in &plain.messages {
+        *known.entry(gist(message)).or_default() += 1;
+    }
+    let located = filled
+        .messages
+        .iter()
+        .any(|message| message.starts_with(STOOD_DOWN));
+    let new = filled.messages.iter().filter_map(|message| {
+        let (kind, text) = if message.starts_with(STOOD_DOWN) {
+            (
+                Harm::Guard,
+                "a guard stood down: groff's line is not the one that was planned",
+            )
+        } else if message.starts_with("kpfill:") {
+            (!located).then_some((Harm::Guard, message.as_str()))?
+        } else {
+            let gist = gist(message);
+            // A warning from a running head comes once a page, so only those about lines count up.
+            let cost = usize::from(gist.ends_with(" line"));
+            match known.get_mut(&gist) {
+                Some(count) if *count >= cost => {
+                    *count -= cost;
+                    return None;
+                }
+                // What the document itself prints, such as an index, follows the page breaks.
+                _ if !is_diagnostic(message) => return None,
+                _ => (Harm::Warning, message.as_str()),
+            }
+        };
+        Some(Difference {
+            kind,
+            place: place(message).map(|(place, _)| place),
+            message: text.into(),
+        })
+    });
+    new.collect()
+}
+
+fn is_diagnostic(message: &str) -> bool {
+    place(message).is_some() || message.contains("warning") || message.contains("error")
+}
+
+/// The message without its place in the input or on the page, or any other number.
+fn gist(message: &str) -> String {
+    let text = place(message).map_or(message, |(_, rest)| rest);
+    let text = text.split_once("]:").map_or(text, |(_, rest)| rest);
+    text.replace(|character: char| character.is_ascii_digit(), "")
+}
+
+/// The first `FILE:LINE` in a message, and what follows it.
+fn place(message: &str) -> Option<(Place, &str)> {
+    let message = message.strip_prefix(STOOD_DOWN).unwrap_or(message);
+    let (mut file, mut rest) = message.split_once(':')?;
+    loop {
+        let (field, after) = rest.split_once(':').unwrap_or((rest, ""));
+        if let Ok(line) = field.parse() {
+            let file = match file.trim() {
+                "<standard input>" => "-".into(),
+                file => file.into(),
+            };
+            return Some((Place { file, line }, after));
+        }
+        if after.is_empty() {
+            return None;
+        }
+        (file, rest) = (field, after);
+    }
+}

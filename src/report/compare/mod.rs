@@ -1,0 +1,232 @@
+//! Finds what differs between groff's own setting and kpfill's, other than breaks and spacing.
+
+mod align;
+mod furniture;
+mod letters;
+mod messages;
+mod words;
+
+use serde::Serialize;
+
+use super::proof::{Line, Proof};
+use super::source::Source;
+use super::spacing::Margins;
+use super::stats::Place;
+use align::Tile;
+use letters::{Alphabet, Kind, Letter};
+
+/// Punctuation may hang this many ems into a margin; a dash hangs the farthest.
+pub const HANG: f64 = 0.6;
+/// Lines whose left edges are within this many ems stand in the same column.
+const SAME_COLUMN: f64 = 4.0;
+/// Shorter stretches may have been paired with a twin elsewhere, so their order proves nothing.
+const ORDERED_LENGTH: usize = 24;
+
+/// The sort of harm done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Harm {
+    /// Text was lost, added, changed, moved, joined or split.
+    Words,
+    /// Text has another font, size or colour.
+    Style,
+    /// A line passes a margin.
+    Margin,
+    /// A guard found other conditions than were planned for.
+    Guard,
+    /// groff has a complaint that it did not have before.
+    Warning,
+}
+
+/// One way in which kpfill's setting is not groff's.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Difference {
+    /// The sort of harm.
+    pub kind: Harm,
+    /// The line of the source, if it can be found.
+    #[serde(flatten)]
+    pub place: Option<Place>,
+    /// What differs, in a sentence.
+    pub message: String,
+}
+
+/// One of the two settings.
+struct Text<'a> {
+    proof: &'a Proof,
+    letters: Vec<Letter>,
+    furniture: Vec<bool>,
+}
+
+struct Comparison<'a> {
+    plain: Text<'a>,
+    filled: Text<'a>,
+    source: &'a Source,
+    found: Vec<Difference>,
+}
+
+/// A document that is harmed throughout needs no more examples than this.
+const MAX_DIFFERENCES: usize = 100;
+
+pub fn compare(plain: &Proof, filled: &Proof, source: &Source) -> Vec<Difference> {
+    let mut alphabet = Alphabet::default();
+    let mut text = |proof, furniture| Text {
+        proof,
+        letters: alphabet.spell(proof, source.numbers_lines()),
+        furniture,
+    };
+    let [plain_furniture, filled_furniture] = furniture::find([plain, filled]);
+    let mut comparison = Comparison {
+        plain: text(plain, plain_furniture),
+        filled: text(filled, filled_furniture),
+        source,
+        found: Vec::new(),
+    };
+    let alignment = align::align(&comparison.plain.letters, &comparison.filled.letters);
+    comparison.check_words(&alignment);
+    comparison.check_order(&alignment.tiles);
+    comparison.check_margins(&alignment.tiles);
+    comparison.found.extend(messages::new_in(filled, plain));
+    comparison.found.truncate(MAX_DIFFERENCES);
+    comparison.found
+}
+
+impl Comparison<'_> {
+    /// Notes a difference at a letter of the plain setting.
+    fn note(&mut self, kind: Harm, at: usize, message: String) {
+        if self.found.len() < MAX_DIFFERENCES {
+            let share = at as f64 / self.plain.letters.len().max(1) as f64;
+            let (before, after) = self.plain.context(at, Source::CONTEXT);
+            let place = self.source.locate(&before, &after, share);
+            self.found.push(Difference {
+                kind,
+                place,
+                message,
+            });
+        }
+    }
+
+    /// Footnotes and floats change places with the text only across the end of a column.
+    fn check_order(&mut self, tiles: &[Tile]) {
+        let long = tiles
+            .iter()
+            .filter(|tile| tile.length >= ORDERED_LENGTH && !self.plain.is_furniture(tile.plain));
+        let long: Vec<_> = long.collect();
+        for pair in long.windows(2) {
+            let (first, second) = (pair[0], pair[1]);
+            if second.filled < first.filled
+                && self
+                    .plain
+                    .in_one_column(first.plain, second.plain + second.length - 1)
+                && self
+                    .filled
+                    .in_one_column(second.filled, first.filled + first.length - 1)
+            {
+                let message = format!("“{}” has moved", self.plain.quote(second.plain));
+                self.note(Harm::Words, second.plain, message);
+            }
+        }
+    }
+
+    /// Holds each line to the margins of the line where groff alone sets its first letter.
+    fn check_margins(&mut self, tiles: &[Tile]) {
+        let lines = &self.plain.proof.lines;
+        let margins = Margins::of(&[self.plain.proof]);
+        let leftmost = lines.iter().map(|line| line.left).min().unwrap_or_default();
+        let mut rights: Vec<i64> = lines.iter().map(|line| line.right).collect();
+        rights.sort_unstable();
+        for (at, filled_at) in tiles.iter().flat_map(Tile::pairs) {
+            if !self.filled.starts_line(filled_at) {
+                continue;
+            }
+            let (was, line) = (self.plain.line(at), self.filled.line(filled_at));
+            // Facing pages may have different margins.
+            if was.page % 2 != line.page % 2 || self.filled.is_furniture(filled_at) {
+                continue;
+            }
+            let ems = |distance| line.style.ems(distance);
+            let next_right =
+                rights.get(rights.partition_point(|&right| ems(line.right - right) > HANG));
+            let seen_before = next_right.is_some_and(|right| ems(right - line.right) <= HANG);
+            let overhang = match margins.under(was) {
+                _ if ems(leftmost - line.left) > 2.0 * HANG => leftmost - line.left,
+                Some(margin) if !seen_before && ems(line.left - was.left).abs() < SAME_COLUMN => {
+                    line.right - margin
+                }
+                _ => 0,
+            };
+            if ems(overhang) > HANG {
+                let (text, ems) = (&line.text, ems(overhang));
+                let message = format!("“{text}” passes the margin by {ems:.1} em");
+                self.note(Harm::Margin, at, message);
+            }
+        }
+    }
+}
+
+impl Tile {
+    /// The place of each of its letters in the plain setting and in the filled one.
+    fn pairs(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        (self.plain..self.plain + self.length).zip(self.filled..)
+    }
+}
+
+impl<'a> Text<'a> {
+    fn line(&self, at: usize) -> &'a Line {
+        &self.proof.lines[self.letters[at].line as usize]
+    }
+
+    fn starts_line(&self, at: usize) -> bool {
+        at == 0 || self.letters[at - 1].line != self.letters[at].line
+    }
+
+    fn is_furniture(&self, at: usize) -> bool {
+        self.furniture[self.letters[at].line as usize]
+    }
+
+    /// Whether the lines from one letter to another run down one page.
+    fn in_one_column(&self, from: usize, to: usize) -> bool {
+        let lines = self.letters[from].line as usize..=self.letters[to].line as usize;
+        let mut pairs = self.proof.lines[lines].windows(2);
+        pairs.all(|pair| pair[0].page == pair[1].page && pair[0].y < pair[1].y)
+    }
+
+    /// The `reach` letters before `at`, and those from `at` on, without spaces.
+    fn context(&self, at: usize, reach: usize) -> (String, String) {
+        let spell = |letters: &[Letter]| {
+            let spelled = letters.iter().map(|letter| match letter.kind {
+                Kind::Character(character) => character.to_string(),
+                Kind::Number => letter.value.to_string(),
+                Kind::Mark => String::new(),
+            });
+            spelled.collect()
+        };
+        let (before, after) = self.letters.split_at(at.min(self.letters.len()));
+        let before = &before[before.len().saturating_sub(reach)..];
+        (spell(before), spell(&after[..after.len().min(reach)]))
+    }
+
+    /// The few words around a letter, as they are set.
+    fn quote(&self, at: usize) -> String {
+        const REACH: usize = 12;
+        let Some(last) = self.letters.len().checked_sub(1) else {
+            return String::new();
+        };
+        let ends = [at.saturating_sub(REACH), at + REACH];
+        let [from, to] = ends.map(|at| &self.letters[at.min(last)]);
+        let mut quote = String::new();
+        for number in from.line..=to.line {
+            let glyphs = self.proof.glyphs(&self.proof.lines[number as usize]);
+            let mut place = 0;
+            for word in glyphs.chunk_by(|_, next| !next.spaced) {
+                let start = (number, place);
+                place += word.len() as u32;
+                if (number, place) > (from.line, from.glyph) && start <= (to.line, to.glyph) {
+                    quote.extend(word.iter().map(|glyph| self.proof.spelling(glyph)));
+                    quote.push(' ');
+                }
+            }
+            quote.push_str("/ ");
+        }
+        quote.strip_suffix(" / ").unwrap_or(&quote).into()
+    }
+}

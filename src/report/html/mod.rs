@@ -1,0 +1,43 @@
+//! One self-contained page that shows what kpfill did to a document.
+
+mod drawing;
+mod findings;
+
+use serde_json::json;
+
+use super::check::Check;
+use super::source::Source;
+use super::spacing::{LOOSE, TIGHT};
+use super::stats::Stats;
+
+const PAGE: &str = include_str!("page.html");
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+
+/// The document's text reaches the page only as JSON, and the script puts it only in text nodes.
+pub fn report(title: &str, check: &Check, stats: &Stats, source: &Source) -> String {
+    let settings = check.settings().map(|(name, setting)| {
+        json!({
+            "name": name,
+            "figures": setting.spacing.cells(),
+            "drawing": drawing::draw(setting),
+        })
+    });
+    let data = json!({
+        "title": title,
+        "sound": check.sound,
+        "verdict": check.verdict(),
+        "loose": LOOSE,
+        "tight": TIGHT,
+        "stats": { "paragraphs": stats.planned_paragraphs, "lines": stats.planned_lines },
+        "settings": settings,
+        "sections": findings::sections(check, stats, source),
+    });
+    // Only `<` can end a script element, and in JSON it occurs only inside strings.
+    let data = data.to_string().replace('<', "\\u003c");
+    format!(
+        "{PAGE}<style>\n{STYLE}</style>\n\
+         <script id=\"data\" type=\"application/json\">{data}</script>\n\
+         <script>\n{SCRIPT}</script>\n"
+    )
+}

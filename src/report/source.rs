@@ -1,0 +1,246 @@
+//! The author's files: what groff alone is given, and where in them a piece of output came from.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use memchr::memmem;
+use rustc_hash::FxHashSet;
+
+use super::stats::Place;
+use crate::troff::encoding::{DecodeError, Decoder};
+
+/// How deep `.so` is followed.
+const MAX_DEPTH: usize = 16;
+/// How many letters in a row are looked for, from the surest to the most forgiving.
+const PROBES: [usize; 3] = [24, 14, 8];
+/// The requests and macros that number output lines.
+const NUMBERING: [&str; 4] = ["nm", "n1", "n2", "NUMBER_LINES"];
+
+/// A document before kpfill has touched it.
+#[derive(Debug, Default)]
+pub struct Source {
+    encoding: Option<String>,
+    include_dirs: Vec<PathBuf>,
+    troff: Vec<u8>,
+    /// The ASCII letters and digits of the text, in lower case.
+    letters: Vec<u8>,
+    lines: Vec<SourceLine>,
+    /// The characters on either side of each `\:`.
+    break_points: FxHashSet<(char, char)>,
+    numbers_lines: bool,
+    open: Vec<PathBuf>,
+}
+
+#[derive(Debug)]
+struct SourceLine {
+    place: Place,
+    text: String,
+    /// Where its letters begin.
+    start: usize,
+}
+
+impl Source {
+    /// How many letters on either side of a place help to find it.
+    pub(crate) const CONTEXT: usize = 48;
+
+    /// An empty document, whose files will be read under these values of `-K` and `-I`.
+    pub fn new(encoding: Option<String>, include_dirs: Vec<PathBuf>) -> Source {
+        Source {
+            encoding,
+            include_dirs,
+            ..Source::default()
+        }
+    }
+
+    /// Appends a file.
+    pub fn add(&mut self, name: &str, bytes: &[u8]) -> Result<(), DecodeError> {
+        let mut decoder = Decoder::new(bytes, self.encoding.as_deref())?;
+        let (mut line, mut number) = (Vec::new(), 0);
+        self.resume(name, 1);
+        while decoder.read_line(&mut line)? {
+            number += 1;
+            let text = String::from_utf8_lossy(&line).into_owned();
+            if self.include(&text) {
+                self.resume(name, number + 1);
+            } else {
+                self.troff.extend(&line);
+            }
+            self.index(
+                Place {
+                    file: name.into(),
+                    line: number,
+                },
+                text,
+            );
+            line.clear();
+        }
+        Ok(())
+    }
+
+    /// The document for groff alone: decoded, so that the encoding is no difference.
+    pub fn troff(&self) -> &[u8] {
+        &self.troff
+    }
+
+    fn resume(&mut self, name: &str, line: usize) {
+        let name = name.replace(
+            |character: char| !character.is_ascii_graphic() || character == '\\',
+            "_",
+        );
+        self.troff.extend(format!(".lf {line} {name}\n").bytes());
+    }
+
+    /// Indexes the file that a `.so` line names. True if its text also takes the place of the
+    /// line, because groff would not decode it.
+    fn include(&mut self, line: &str) -> bool {
+        let Some(("so", name)) = call(line) else {
+            return false;
+        };
+        let name = name.split_whitespace().next().unwrap_or_default();
+        let dirs = self
+            .include_dirs
+            .iter()
+            .map(PathBuf::as_path)
+            .chain([Path::new("")]);
+        let path = dirs.map(|dir| dir.join(name)).find(|path| path.is_file());
+        let path = path.filter(|path| self.open.len() < MAX_DEPTH && !self.open.contains(path));
+        let Some((Ok(bytes), path)) = path.map(|path| (fs::read(&path), path)) else {
+            return false;
+        };
+        let before = self.troff.len();
+        self.open.push(path);
+        let decoded = self.add(name, &bytes).is_ok()
+            && (bytes.contains(&0) || memmem::find(&self.troff[before..], br"\[u").is_some());
+        self.open.pop();
+        if !decoded {
+            self.troff.truncate(before);
+        }
+        decoded
+    }
+
+    fn index(&mut self, place: Place, mut text: String) {
+        let start = self.letters.len();
+        text.pop();
+        let (name, words) = call(&text).unwrap_or(("", &text));
+        self.numbers_lines |= NUMBERING.contains(&name);
+        let shown = without_escapes(words);
+        for (at, _) in shown.match_indices(BREAK_POINT) {
+            let (before, after) = (shown[..at].chars().next_back(), shown[at..].chars().nth(1));
+            self.break_points.extend(before.zip(after));
+        }
+        self.letters.extend(letters(&shown));
+        self.lines.push(SourceLine { place, text, start });
+    }
+
+    pub(crate) fn numbers_lines(&self) -> bool {
+        self.numbers_lines
+    }
+
+    /// Whether a `\:` somewhere stands between the end of one text and the start of another.
+    pub(crate) fn allows_break(&self, before: &str, after: &str) -> bool {
+        let plain = |character: char| {
+            if character.is_ascii() {
+                character
+            } else {
+                SPECIAL
+            }
+        };
+        let pair = before
+            .chars()
+            .map(plain)
+            .next_back()
+            .zip(after.chars().map(plain).next());
+        pair.is_some_and(|pair| self.break_points.contains(&pair))
+    }
+
+    /// Whether the source has the letters and digits of `text` in a row.
+    pub(crate) fn holds(&self, text: &str) -> bool {
+        memmem::find(&self.letters, &letters(text)).is_some()
+    }
+
+    /// The line where the output text `after` begins, following `before`. Of several, it is the
+    /// one nearest to `share` of the way through the document.
+    pub(crate) fn locate(&self, before: &str, after: &str, share: f64) -> Option<Place> {
+        let mut text = letters(before);
+        let point = text.len();
+        text.extend(letters(after));
+        let expected = (share * self.letters.len() as f64) as usize;
+        let find = |start: usize, length: usize| {
+            let found = memmem::find_iter(&self.letters, text.get(start..start + length)?);
+            let at = found.min_by_key(|at| at.abs_diff(expected))?;
+            // A stretch that only lies near the point stands in for it with its nearest letter.
+            Some(at + point.saturating_sub(start).min(length - 1))
+        };
+        let around = |length: usize| {
+            let starts = [
+                point,
+                point.saturating_sub(length / 2),
+                point.saturating_sub(length - 1),
+            ];
+            starts.into_iter().find_map(|start| find(start, length))
+        };
+        let at = PROBES.into_iter().find_map(around).or_else(|| {
+            let length = PROBES[2].min(text.len()).max(1);
+            (point..text.len())
+                .chain((0..point).rev())
+                .find_map(|start| find(start, length))
+        })?;
+        let earlier = &self.lines[..self.lines.partition_point(|line| line.start <= at)];
+        earlier.last().map(|line| line.place.clone())
+    }
+
+    /// What the author wrote on a line.
+    pub(crate) fn line(&self, place: &Place) -> Option<&str> {
+        let line = self.lines.iter().find(|line| line.place == *place)?;
+        Some(&line.text)
+    }
+}
+
+/// The name and the arguments of a control line.
+fn call(line: &str) -> Option<(&str, &str)> {
+    let call = line.strip_prefix(['.', '\''])?.trim_start();
+    Some(call.split_at(call.find([' ', '\t', '\n', '\\']).unwrap_or(call.len())))
+}
+
+fn letters(text: &str) -> Vec<u8> {
+    let letters = text.bytes().filter(u8::is_ascii_alphanumeric);
+    letters.map(|letter| letter.to_ascii_lowercase()).collect()
+}
+
+/// What `without_escapes` leaves of `\:`, and of a special character.
+const BREAK_POINT: char = '\u{200B}';
+const SPECIAL: char = '\u{FFFD}';
+
+/// Roughly what `text` prints. A mistake here costs at most the line number in a message.
+fn without_escapes(text: &str) -> String {
+    let mut shown = String::new();
+    let mut rest = text.chars();
+    while let Some(character) = rest.next() {
+        if character != '\\' {
+            shown.push(character);
+            continue;
+        }
+        let name = |first: Option<char>, rest: &mut std::str::Chars| match first {
+            Some('(') => _ = rest.nth(1),
+            Some('[') => _ = rest.find(|&character| character == ']'),
+            _ => {}
+        };
+        match rest.next() {
+            Some('"' | '#') => break,
+            Some(':') => shown.push(BREAK_POINT),
+            first @ Some('(' | '[') => {
+                name(first, &mut rest);
+                shown.push(SPECIAL);
+            }
+            Some('f' | 'F' | '*' | 'n' | 'k' | 'm' | 'M' | 's') => {
+                name(rest.find(|sign| !"+-".contains(*sign)), &mut rest);
+            }
+            Some('h' | 'v' | 'w' | 'l' | 'D' | 'H' | 'N' | 'S' | 'X' | 'x') => {
+                let delimiter = rest.next();
+                rest.find(|&character| Some(character) == delimiter);
+            }
+            _ => {}
+        }
+    }
+    shown
+}

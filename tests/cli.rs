@@ -1,0 +1,122 @@
+//! The command line: help, usage errors, files, `--run` and `--stats`.
+
+mod common;
+
+use std::fs;
+use std::process::Command;
+
+use common::*;
+
+#[test]
+fn help_opens_with_examples_and_fits_a_screen() {
+    let help = kpfill("", "--help").succeeded().text();
+    assert!(
+        help.lines()
+            .nth(2)
+            .unwrap()
+            .contains("kpfill < doc.ms | groff -ms"),
+        "{help}"
+    );
+    assert!(help.lines().count() <= 30, "{help}");
+    assert!(help.contains("--no-letterspace") && help.contains("--algorithm"));
+    let all = kpfill("", "--help-all").succeeded().text();
+    assert!(all.contains("--hyphen-demerits") && all.contains("-T <DEVICE>"));
+}
+
+#[test]
+fn the_manual_page_sets_without_a_warning() {
+    let page = kpfill("", "--manual").succeeded().stdout;
+    for device in ["ps", "utf8", "ascii"] {
+        let proof = set(&page, &format!("-ww -man -T{device}"));
+        assert_eq!(proof.messages, [""; 0], "on {device}");
+        line_with(&proof, "KPFILL");
+    }
+}
+
+#[test]
+fn completions_are_valid_shell_and_know_the_options() {
+    let script = kpfill("", "--completions bash").succeeded().text();
+    run(Command::new("bash").arg("-n"), &script).succeeded();
+    for shell in ["bash", "zsh", "fish"] {
+        let script = kpfill("", &format!("--completions {shell}"))
+            .succeeded()
+            .text();
+        assert!(script.contains("no-letterspace"), "{shell}");
+    }
+}
+
+#[test]
+fn a_mistake_on_the_command_line_is_named() {
+    for (options, cause) in [
+        ("--algorithm=best", "knuth-plass"),
+        ("--looseness=99", "looseness must be"),
+        ("--letterspacing", "--letterspace"),
+        ("--run --check", "cannot be used with"),
+        ("--json", "--stats"),
+        ("-T", "-T <DEVICE>"),
+    ] {
+        let ran = kpfill("", options);
+        assert_eq!(ran.code, Some(2), "{options}");
+        assert!(ran.stderr.contains(cause), "{options}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn a_file_that_cannot_be_read_is_named_before_anything_is_written() {
+    for (file, cause) in [("no-such.ms", "No such file"), ("/", "is a directory")] {
+        let ran = kpfill(paragraphs(1), &format!("-ms - {file}"));
+        assert_eq!((ran.code, ran.text().as_str()), (Some(1), ""));
+        assert!(
+            ran.stderr.starts_with(&format!("kpfill: {file}: {cause}")),
+            "{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn files_and_standard_input_are_read_in_order() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("a b.ms"), ".LP\nfirst\n").unwrap();
+    fs::write(dir.path().join("-c.ms"), "third\n").unwrap();
+    let mut command = kpfill_command("-ms --");
+    let ran = run(
+        command.args(["a b.ms", "-", "-c.ms"]).current_dir(&dir),
+        "second\n",
+    );
+    assert_eq!(
+        texts(&set(ran.succeeded().stdout, "-ms")),
+        ["first second third"]
+    );
+}
+
+#[test]
+fn run_sets_what_the_pipe_sets() {
+    let (document, options) = (paragraphs(3), "-ms -rLL=16P -fH");
+    let piped = groff(fill(&document, options), &format!("{options} -Z")).succeeded();
+    let ran = kpfill(&document, &format!("--run {options} -Z")).succeeded();
+    assert_eq!(ran.text(), piped.text());
+    assert_eq!(ran.stderr, "");
+}
+
+#[test]
+fn run_passes_on_options_diagnostics_and_status() {
+    let landscape = kpfill(paragraphs(1), "--run -ms -P-l").succeeded();
+    assert!(landscape.text().contains("%%Orientation: Landscape"));
+
+    let warned = kpfill(".LP\ntext\n.undefined\n", "--run -ms -z -wmac").succeeded();
+    assert_eq!(
+        warned.stderr.matches("'undefined'").count(),
+        1,
+        "{}",
+        warned.stderr
+    );
+
+    let aborted = ".LP\ntext\n.ab given up\n";
+    let ran = kpfill(aborted, "--run -ms -z");
+    assert_eq!(ran.code, groff(aborted, "-ms -z").code);
+    assert!(
+        ran.code != Some(0) && ran.stderr.contains("given up"),
+        "{ran:?}"
+    );
+}
