@@ -180,3 +180,6 @@ fn sizes<'t>(words: impl Iterator<Item = &'t [u8]>) -> Result<Vec<RangeInclusive
     }
     Err("the list of sizes does not end with 0".into())
 }
+
+#[cfg(test)]
+mod tests;

@@ -356,3 +356,6 @@ impl Face {
         })
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -324,3 +324,6 @@ fn c_integer(word: &[u8]) -> Option<i32> {
         number.wrapping_mul(radix).wrapping_add(digit)
     }) as i32)
 }
+
+#[cfg(test)]
+mod tests;

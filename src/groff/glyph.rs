@@ -236,3 +236,6 @@ fn input_byte(name: &[u8]) -> Option<u8> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -276,3 +276,6 @@ impl Hyphenator {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,8 @@
 //! Finds the user's groff and the directories it searches.
 
 pub mod startup;
+#[cfg(test)]
+pub mod testing;
 
 use std::env;
 use std::fs::{self, File};
@@ -269,3 +271,6 @@ fn find_program(dirs: &[PathBuf], name: &str) -> Option<PathBuf> {
             .is_ok_and(|file| file.is_file() && file.permissions().mode() & 0o111 != 0)
     })
 }
+
+#[cfg(test)]
+mod tests;

@@ -181,3 +181,6 @@ fn tally(pattern: &[u8]) -> Option<(String, Vec<Locus>)> {
     }
     (index > 0).then_some((letters, loci))
 }
+
+#[cfg(test)]
+mod tests;

@@ -116,6 +116,8 @@ pub fn of_sequence(sequence: &str, greek_is_text: bool) -> String {
         greek_is_text && sequence.starts_with(|first| ('\u{370}'..='\u{3FF}').contains(&first));
     match NAMES.get(sequence) {
         Some(&name) if !is_text => name.into(),
+        // Letters and digits are their own names, though not the same glyphs as in plain text.
+        None if sequence.len() == 1 && sequence != "-" => format!("\\{sequence}"),
         _ => {
             let points: Vec<_> = sequence
                 .chars()

@@ -1,0 +1,105 @@
+use super::testing::{groff, installation, installation_with};
+use super::*;
+
+#[test]
+fn the_version_and_packages_are_found_without_running_groff() {
+    let found = installation();
+    let document = b".tm \\n[.x].\\n[.y]\n";
+    let report = groff(&found, &["-z"], document).stderr;
+    assert_eq!(
+        found.version,
+        Version::parse(str::from_utf8(&report).unwrap().trim())
+    );
+    assert!(found.has_package("s") && found.has_package("om"));
+    assert!(!found.has_package("no-such-package"));
+}
+
+#[test]
+fn the_usual_layout_finds_the_same_files() {
+    let found = installation();
+    let mut guessed = found.clone();
+    guessed.standard = StandardDirs::usual(&found.prefix(), None);
+    assert!(found.font_file("ps", "TR").is_some());
+    assert_eq!(guessed.font_file("ps", "TR"), found.font_file("ps", "TR"));
+    assert_eq!(guessed.macro_file("s.tmac"), found.macro_file("s.tmac"));
+}
+
+#[test]
+fn the_users_directories_come_first() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::create_dir(dir.path().join("devps")).unwrap();
+    for name in ["devps/TR", "s.tmac", "tmac.old"] {
+        fs::write(dir.path().join(name), "").unwrap();
+    }
+    let found = installation_with(dir.path());
+    assert_eq!(
+        found.font_file("ps", "TR"),
+        Some(dir.path().join("devps/TR"))
+    );
+    assert_eq!(found.macro_file("s.tmac"), Some(dir.path().join("s.tmac")));
+    assert!(found.font_file("ps", "TB").is_some());
+    assert!(found.has_package("old"));
+}
+
+#[test]
+fn tools_lie_beside_groff() {
+    let found = installation();
+    for name in ["troff", "eqn", "tbl", "pic", "refer"] {
+        assert_eq!(
+            found.tool(name).unwrap().parent(),
+            Some(found.prefix().join("bin").as_path())
+        );
+    }
+    assert_eq!(found.tool("no-such-tool"), None);
+}
+
+#[test]
+fn a_file_past_the_limit_is_refused() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len(MAX_FILE_SIZE + 1).unwrap();
+    let message = read_file(file.path()).unwrap_err().to_string();
+    assert!(
+        message.ends_with("larger than the limit of 32 MiB"),
+        "{message}"
+    );
+}
+
+fn startup_requests(text: &str) -> Vec<String> {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("start"), text).unwrap();
+    let requests = startup::requests(&installation_with(dir.path()), "ps", "start");
+    let show = |request: &startup::Request| {
+        format!(
+            "{} {}",
+            request.name,
+            request.words().collect::<Vec<_>>().join(" ")
+        )
+    };
+    requests.iter().map(show).collect()
+}
+
+#[test]
+fn startup_files_follow_conditions_strings_and_macros() {
+    let text = r#".ds for-ps one\" comment
+.ie '\*[.T]'dvi' \{\
+.  if t \{ .hla wrong
+.  \}
+.  hla wrong
+.\}
+.el .do hla \*[for-\*[.T]]
+.de pair
+.  hcode \\$1\\$2
+..
+.if !r unset .pair "\[a b]" c
+.ig
+.hla wrong
+..
+"#;
+    assert_eq!(startup_requests(text), ["hla one", r"hcode \[a b]c"]);
+}
+
+#[test]
+fn a_startup_file_that_loads_itself_ends() {
+    let found = startup_requests(".hla x\n.ds a \\*a\\*a.\n.mso start\n.mso start\n");
+    assert!(!found.is_empty() && found.iter().all(|request| request == "hla x"));
+}
