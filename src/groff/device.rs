@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::font::{fields, leading_integer};
-use super::paths::{FileError, Installation, read_file};
+use super::paths::{FileError, Installation, Version, read_file};
 use crate::units::{ScaledPoints, Units};
 
 /// A device that cannot be used.
@@ -45,6 +45,8 @@ pub struct Device {
     /// Every font has all of Unicode, whatever its file lists.
     pub(super) unicode: bool,
     pub(super) unscaled_widths: bool,
+    /// From groff 1.24, troff no longer doubles the width that a font lists for a wide character.
+    pub(super) listed_widths_are_final: bool,
     sizes: Vec<RangeInclusive<i32>>,
     driver: String,
 }
@@ -54,7 +56,10 @@ impl Device {
     pub fn load(installation: &Installation, name: &str) -> Result<Device, DeviceError> {
         let path = installation.font_file(name, "DESC");
         let path = path.ok_or_else(|| DeviceError::Missing(name.into()))?;
-        Device::parse(name, &path, &read_file(&path)?)
+        Ok(Device {
+            listed_widths_are_final: installation.is_at_least(Version(1, 24)),
+            ..Device::parse(name, &path, &read_file(&path)?)?
+        })
     }
 
     /// Parses the text of a `DESC` file; `path` is for messages.

@@ -10,7 +10,7 @@ use self::setup::{Definition, Setup};
 use super::device::Device;
 use super::font::{Font, FontError};
 use super::glyph::{Glyph, Glyphs, Meaning, Meanings};
-use super::paths::{Installation, Version, read_file, startup};
+use super::paths::{FileError, Installation, Version, read_file, startup};
 use crate::units::{ScaledPoints, Units};
 
 /// The state of `.kern` and `.lg`.
@@ -65,18 +65,13 @@ impl Fonts {
             Step::Font(Rc::clone(&font)),
             Step::Defined(Definition::Fallback),
         ];
-        search.extend(
-            self.readable(setup.font_special.get(name).into_iter().flatten())
-                .map(Step::Font),
-        );
+        let font_special = setup.font_special.get(name).map_or(&[][..], Vec::as_slice);
+        search.extend(self.readable(font_special)?.map(Step::Font));
         search.push(Step::DefinedForFont);
-        search.extend(self.readable(&setup.special).map(Step::Font));
+        search.extend(self.readable(&setup.special)?.map(Step::Font));
         search.push(Step::Defined(Definition::Special));
-        search.extend(
-            self.readable(&device.fonts)
-                .filter(|font| font.special)
-                .map(Step::Font),
-        );
+        let mounted = self.readable(&device.fonts)?;
+        search.extend(mounted.filter(|font| font.special).map(Step::Font));
 
         let mut face = Face {
             name: name.into(),
@@ -148,15 +143,20 @@ impl Fonts {
         Ok(font)
     }
 
-    /// Like troff, goes on without a special font that cannot be read.
-    fn readable<'n>(
+    /// Like troff, goes on without a special font that cannot be read. One that is only too large
+    /// is an error, because troff would use it.
+    fn readable(
         &mut self,
-        names: impl IntoIterator<Item = &'n String>,
-    ) -> impl Iterator<Item = Rc<Font>> {
-        names
-            .into_iter()
-            .filter(|name| *name != "0")
-            .filter_map(|name| self.font(name).ok())
+        names: &[String],
+    ) -> Result<impl Iterator<Item = Rc<Font>> + use<>, FontError> {
+        let mut fonts = Vec::new();
+        for name in names.iter().filter(|name| *name != "0") {
+            match self.font(name) {
+                Err(error @ FontError::File(FileError::TooLarge { .. })) => return Err(error),
+                font => fonts.extend(font),
+            }
+        }
+        Ok(fonts.into_iter())
     }
 }
 

@@ -1,12 +1,13 @@
 //! Font description files: widths, kerning pairs and ligatures, before scaling.
 
+mod cells;
+
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
-use unicode_width::UnicodeWidthChar;
 
+use self::cells::cells;
 use super::device::Device;
 use super::glyph::{Glyph, Glyphs, Meaning};
 use super::paths::FileError;
@@ -82,6 +83,7 @@ impl Font {
             glyphs,
             section: Section::Header,
             last_width: None,
+            widens: device.unicode && !device.listed_widths_are_final,
         };
         let malformed = |line, cause| FontError::Malformed {
             path: path.into(),
@@ -128,7 +130,7 @@ impl Font {
             }
         }
         let code = meaning.code().filter(|_| self.unicode)?;
-        Some(CELL_WIDTH * cells(code))
+        Some(CELL_WIDTH * cells(code)?)
     }
 
     /// The kerning between two glyphs.
@@ -163,6 +165,8 @@ struct Parser<'g> {
     section: Section,
     /// The width of the last glyph, for the aliases that follow it.
     last_width: Option<i32>,
+    /// Whether the width of a wide character is given for one of its two cells.
+    widens: bool,
 }
 
 impl Parser<'_> {
@@ -243,8 +247,8 @@ impl Parser<'_> {
             let code = code
                 .and_then(c_integer)
                 .ok_or_else(|| lacks("type and code"))?;
-            if self.font.unicode {
-                width = width.saturating_mul(cells(code as u32));
+            if self.widens {
+                width = width.saturating_mul(cells(code as u32).unwrap_or(1));
             }
             self.font.set_width(self.glyphs.numbered(code), width);
             width
@@ -275,23 +279,6 @@ impl Parser<'_> {
 
 fn ascii_pair(left: Glyph, right: Glyph) -> Option<usize> {
     (left.index() < ASCII && right.index() < ASCII).then(|| left.index() * ASCII + right.index())
-}
-
-/// The cells that troff gives a character on a Unicode device. It asks the C library, which knows
-/// of wide characters only in a UTF-8 locale.
-fn cells(code: u32) -> i32 {
-    static UTF8_LOCALE: LazyLock<bool> = LazyLock::new(|| {
-        let mut settings = ["LC_ALL", "LC_CTYPE", "LANG"]
-            .into_iter()
-            .flat_map(std::env::var);
-        let locale = settings.find(|value| !value.is_empty()).unwrap_or_default();
-        locale
-            .to_ascii_lowercase()
-            .replace('-', "")
-            .contains("utf8")
-    });
-    let wide = char::from_u32(code).and_then(UnicodeWidthChar::width) == Some(2);
-    if wide && *UTF8_LOCALE { 2 } else { 1 }
 }
 
 /// The words of a line in a font or `DESC` file.

@@ -78,16 +78,17 @@ impl Hyphenator {
         file: &str,
         append: bool,
     ) -> Result<(), HyphenationError> {
+        let language = self.languages.entry(language.into()).or_default();
+        // troff drops the old patterns even if it cannot read the new ones.
+        if !append {
+            language.drop_patterns();
+        }
         let path = self.installation.macro_file(file);
         let path = path.ok_or_else(|| HyphenationError::MissingFile(file.into()))?;
-        let source = Source {
+        language.load(Source {
             text: read_file(&path)?,
             codes: self.file_codes,
-        };
-        self.languages
-            .entry(language.into())
-            .or_default()
-            .load(source, append);
+        });
         Ok(())
     }
 

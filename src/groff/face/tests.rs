@@ -5,6 +5,7 @@ use std::fs;
 
 use super::*;
 use crate::groff::font::fields;
+use crate::groff::paths::MAX_FILE_SIZE;
 use crate::groff::paths::testing::{groff, installation, installation_with};
 
 const NORMAL: Shaping = Shaping {
@@ -190,7 +191,9 @@ fn every_glyph_that_is_measured_has_groffs_width() {
     let installation = installation();
     let blocks = (0x21..0x500)
         .chain(0x1E00..0x2800)
-        .chain(0x3000..0x3100)
+        .chain(0x2E80..0x3400)
+        .chain(0xFE00..0x10000)
+        .chain(0x1F300..0x1F700)
         .chain(0xFB00..0xFB05);
     let mut names: Vec<String> = blocks
         .chain([0x4E00, 0xAC00, 0x1F600])
@@ -259,6 +262,34 @@ fn a_font_that_the_user_installed() {
     let face = comparison.select("OwnR", 10_700);
     comparison.random_words(&face, 2000);
     comparison.check();
+}
+
+#[test]
+fn wide_characters_that_a_terminal_font_lists() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::create_dir(dir.path().join("devutf8")).unwrap();
+    let text = "name W\nspacewidth 24\ncharset\nu4E00 24 0 0x4E00\n";
+    fs::write(dir.path().join("devutf8/W"), text).unwrap();
+    let mut comparison = Comparison::new(&installation_with(dir.path()), "utf8");
+    let face = comparison.select("W", 10);
+    for word in [r"\[u4E00]", r"\[u4E01]\[u3042]\[uAC00]a"] {
+        assert!(comparison.word(&face, word, NORMAL));
+    }
+    comparison.check();
+}
+
+#[test]
+fn a_font_past_the_size_limit_is_refused() {
+    for name in ["devps/TR", "devps/S"] {
+        let dir = tempfile::tempdir().unwrap();
+        fs::create_dir(dir.path().join("devps")).unwrap();
+        let file = fs::File::create(dir.path().join(name)).unwrap();
+        file.set_len(MAX_FILE_SIZE + 1).unwrap();
+        let face = fonts(&installation_with(dir.path()), "ps").face("TR", ScaledPoints(10_000));
+        let message = face.unwrap_err().to_string();
+        let expected = format!("{name}: larger than the limit of 32 MiB");
+        assert!(message.ends_with(&expected), "{message}");
+    }
 }
 
 #[test]

@@ -76,7 +76,7 @@ impl Chosen {
         let is_utf8 = file
             .patterns
             .iter()
-            .chain(&file.exceptions)
+            .chain(file.exceptions.iter())
             .all(|word| str::from_utf8(word).is_ok());
         let encoding = if is_utf8 {
             encoding_rs::UTF_8
@@ -98,7 +98,7 @@ impl Chosen {
         if alphabet.overflowed {
             return Err(HyphenationError::TooManyLetters(path.into()));
         }
-        let is_pattern = |word: &Vec<u8>| {
+        let is_pattern = |word: &[u8]| {
             word.iter().any(u8::is_ascii_digit) && word.iter().any(|&code| code >= b'a')
         };
         if !file.patterns.iter().any(is_pattern) {
@@ -116,7 +116,7 @@ impl Chosen {
         }
         Ok(Chosen {
             codes,
-            language: Language::with_dictionary(Dictionary::new(&file)),
+            language: Language::with_dictionary(Dictionary::new(file)),
         })
     }
 }

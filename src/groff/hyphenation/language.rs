@@ -66,12 +66,15 @@ impl Language {
         }
     }
 
-    pub fn load(&mut self, source: Source, append: bool) {
+    pub fn drop_patterns(&mut self) {
+        for file in &mut self.files {
+            file.has_patterns = false;
+        }
+    }
+
+    pub fn load(&mut self, source: Source) {
         let known = self.files.iter().position(|file| *file.source == source);
         let source = known.map_or_else(|| Arc::new(source), |at| self.files.remove(at).source);
-        for file in &mut self.files {
-            file.has_patterns &= append;
-        }
         self.files.push(Loaded {
             source,
             has_patterns: true,
@@ -80,7 +83,7 @@ impl Language {
 
     /// Adds a word of hyphenation codes with `-` at its points.
     pub fn add_word(&mut self, word: &[u8]) {
-        let (letters, points) = split_exception(word.iter().copied());
+        let (letters, points) = split_exception(word);
         self.words.insert(letters, points);
     }
 
@@ -120,22 +123,18 @@ impl Language {
             has_patterns,
         } in &self.files
         {
-            let mut file = PatternFile::parse(&source.text);
-            for byte in file
-                .patterns
-                .iter_mut()
-                .chain(&mut file.exceptions)
-                .flatten()
-            {
-                if !byte.is_ascii_digit() {
-                    *byte = source.codes[usize::from(*byte)];
-                }
+            let file = PatternFile::parse(&source.text);
+            let code = |&byte: &u8| match byte {
+                b'0'..=b'9' => byte,
+                _ => source.codes[usize::from(byte)],
+            };
+            for pattern in file.patterns.iter().filter(|_| *has_patterns) {
+                all.patterns.push(pattern.iter().map(code));
             }
-            if *has_patterns {
-                all.patterns.append(&mut file.patterns);
+            for word in file.exceptions.iter() {
+                all.exceptions.push(word.iter().map(code));
             }
-            all.exceptions.append(&mut file.exceptions);
         }
-        Dictionary::new(&all)
+        Dictionary::new(all)
     }
 }

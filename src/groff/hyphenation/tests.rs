@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use encoding_rs::{Encoding, ISO_8859_2, ISO_8859_15, WINDOWS_1252};
+use encoding_rs::{Encoding, ISO_8859_2, ISO_8859_15, KOI8_R, WINDOWS_1252};
 
 use super::*;
 use crate::groff::paths::testing::{groff, installation, installation_with};
@@ -113,7 +113,7 @@ impl Fixture {
             .iter()
             .filter_map(|file| self.hyphenator.installation.macro_file(file));
         let (mut pieces, mut words) = (Vec::new(), Vec::new());
-        let letters = |word: &Vec<u8>| {
+        let letters = |word: &[u8]| {
             encoding
                 .decode(word)
                 .0
@@ -164,13 +164,23 @@ fn english_in_every_mode() {
 
 #[test]
 fn the_languages_that_groff_has() {
-    for (package, files, encoding) in [
+    let always = [
         ("de", &["hyphen.det"][..], WINDOWS_1252),
         ("den", &["hyphen.den"], WINDOWS_1252),
         ("fr", &["hyphen.fr"], ISO_8859_15),
         ("sv", &["hyphen.sv"], WINDOWS_1252),
         ("cs", &["hyphen.cs", "hyphenex.cs"], ISO_8859_2),
-    ] {
+    ];
+    let later = [
+        (Version(1, 23), ("it", &["hyphen.it"][..], WINDOWS_1252)),
+        (Version(1, 24), ("es", &["hyphen.es"], ISO_8859_15)),
+        (Version(1, 24), ("pl", &["hyphen.pl"], ISO_8859_2)),
+        (Version(1, 24), ("ru", &["hyphen.ru"], KOI8_R)),
+    ];
+    let later = later
+        .into_iter()
+        .filter_map(|(since, language)| installation().is_at_least(since).then_some(language));
+    for (package, files, encoding) in always.into_iter().chain(later) {
         let mut fixture = Fixture::new(&installation());
         let words = fixture.generated_words(files, encoding);
         fixture
@@ -215,6 +225,9 @@ fn the_documents_own_requests() {
     .map(String::from);
     fixture.check(preamble, &words, 1);
     assert_eq!(fixture.mark("dodobota", 1), "do=do=bo=ta");
+
+    assert!(fixture.hyphenator.load("xx", "absent", false).is_err());
+    fixture.check(&format!("{preamble}\n.hpf absent"), &words, 1);
 }
 
 #[test]

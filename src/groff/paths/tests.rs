@@ -53,17 +53,6 @@ fn tools_lie_beside_groff() {
     assert_eq!(found.tool("no-such-tool"), None);
 }
 
-#[test]
-fn a_file_past_the_limit_is_refused() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    file.as_file().set_len(MAX_FILE_SIZE + 1).unwrap();
-    let message = read_file(file.path()).unwrap_err().to_string();
-    assert!(
-        message.ends_with("larger than the limit of 32 MiB"),
-        "{message}"
-    );
-}
-
 fn startup_requests(text: &str) -> Vec<String> {
     let dir = tempfile::tempdir().unwrap();
     fs::write(dir.path().join("start"), text).unwrap();

@@ -1,0 +1,171 @@
+//! Liang's algorithm over the patterns of a file.
+//!
+//! The automaton of the `hyphenation` crate is quick to search, but for German it takes about as
+//! long to build as groff takes to set a letter. So a document's first words are matched against the
+//! patterns as they were read, and only one that goes on pays for the automaton.
+
+use std::cell::{Cell, OnceCell};
+
+use hyphenation::{Language, Standard};
+use hyphenation_commons::dictionary::{Builder, Exceptions, Locus, Patterns};
+use rustc_hash::FxHashMap;
+
+use super::{PatternFile, Words};
+
+/// troff hyphenates a longer run of letters in pieces of this length.
+pub const MAX_WORD: usize = 256;
+
+/// Scanning for this many words takes about as long as building the automaton.
+pub(super) const SCANNED_WORDS: u32 = 1000;
+
+/// The most letters in a pattern, since the crate counts them in a byte.
+const MAX_PATTERN: usize = u8::MAX as usize;
+
+/// The highest digit that a pattern puts before each code of a word between its two dots.
+type Levels = [u8; MAX_WORD + 3];
+
+/// Splits an exception into its letters and the number of letters before each hyphen.
+pub fn split_exception(word: &[u8]) -> (Vec<u8>, Vec<usize>) {
+    let (mut letters, mut points) = (Vec::with_capacity(word.len()), Vec::new());
+    for &code in word {
+        if code != b'-' {
+            letters.push(code);
+        } else if !letters.is_empty() && points.last() != Some(&letters.len()) {
+            points.push(letters.len());
+        }
+    }
+    (letters, points)
+}
+
+/// Patterns and exceptions over hyphenation codes, ready to search.
+#[derive(Debug)]
+pub struct Dictionary {
+    patterns: Words,
+    /// The numbers of the patterns, in order, by their first two letters.
+    by_opening: FxHashMap<(u8, Option<u8>), Vec<usize>>,
+    scanned: Cell<u32>,
+    automaton: OnceCell<Standard>,
+    exceptions: FxHashMap<Vec<u8>, Vec<usize>>,
+}
+
+impl Dictionary {
+    /// Of two entries for the same letters, the later one counts.
+    pub fn new(file: PatternFile) -> Dictionary {
+        let mut by_opening = FxHashMap::<_, Vec<_>>::default();
+        for (number, pattern) in file.patterns.iter().enumerate() {
+            let mut codes = letters(pattern);
+            if let Some(first) = codes.next() {
+                let opening = (first, codes.next());
+                by_opening.entry(opening).or_default().push(number);
+            }
+        }
+        Dictionary {
+            by_opening,
+            scanned: Cell::new(0),
+            automaton: OnceCell::new(),
+            exceptions: file.exceptions.iter().map(split_exception).collect(),
+            patterns: file.patterns,
+        }
+    }
+
+    /// The points of a word that the file lists as an exception.
+    pub fn exception(&self, letters: &[u8]) -> Option<&[usize]> {
+        self.exceptions.get(letters).map(Vec::as_slice)
+    }
+
+    /// The number of letters before each point that the patterns allow, in order.
+    pub fn points(&self, letters: &[u8]) -> impl Iterator<Item = usize> + use<> {
+        let length = letters.len().min(MAX_WORD);
+        let mut dotted = [b'.'; MAX_WORD + 2];
+        dotted[1..=length].copy_from_slice(&letters[..length]);
+        let word = &dotted[..length + 2];
+        let levels = if self.scanned.get() < SCANNED_WORDS {
+            self.scanned.set(self.scanned.get() + 1);
+            self.scan(word)
+        } else {
+            self.search(word)
+        };
+        (1..length).filter(move |before| levels[before + 1] % 2 == 1)
+    }
+
+    /// Tries, at each letter, the patterns that open with the letters there.
+    pub(super) fn scan(&self, word: &[u8]) -> Levels {
+        let mut levels: Levels = [0; MAX_WORD + 3];
+        for (start, pair) in word.windows(2).enumerate() {
+            let openings = [(pair[0], None), (pair[0], Some(pair[1]))];
+            let lists = openings.iter().filter_map(|key| self.by_opening.get(key));
+            // Matches of one length have the same letters, and only the latest of them counts.
+            let mut matched = [false; MAX_PATTERN + 1];
+            for &number in lists.flatten().rev() {
+                let pattern = self.patterns.get(number);
+                let length = letters(pattern).try_fold(0, |length, code| {
+                    (word.get(start + length) == Some(&code)).then_some(length + 1)
+                });
+                if let Some(seen @ false) = length.and_then(|length| matched.get_mut(length)) {
+                    *seen = true;
+                    raise(&mut levels[start..], loci(pattern));
+                }
+            }
+        }
+        levels
+    }
+
+    /// Follows the automaton from each letter.
+    pub(super) fn search(&self, word: &[u8]) -> Levels {
+        let automaton = self.automaton.get_or_init(|| self.build());
+        // The crate's keys are strings, so each code is the character of that number.
+        let mut key = [0; 2 * MAX_WORD + 2];
+        let mut length = 0;
+        for &code in word {
+            length += char::from(code).encode_utf8(&mut key[length..]).len();
+        }
+        let mut levels: Levels = [0; MAX_WORD + 3];
+        let offsets = (0..length).filter(|&at| key[at] & 0xC0 != 0x80);
+        for (start, at) in offsets.take(word.len() - 1).enumerate() {
+            let found = automaton.prefix_tallies(&key[at..length]);
+            raise(&mut levels[start..], found.flatten().copied());
+        }
+        levels
+    }
+
+    fn build(&self) -> Standard {
+        // The crate keeps the first of two equal keys.
+        let entries = (self.patterns.iter().rev())
+            .filter(|pattern| (1..=MAX_PATTERN).contains(&letters(pattern).count()))
+            .map(|pattern| {
+                let key = letters(pattern).map(char::from).collect();
+                (key, loci(pattern).collect())
+            });
+        let builder = Builder {
+            // This only chooses the crate's margins, and troff's mode is used in their place.
+            language: Language::EnglishUS,
+            // The crate sorts the keys and removes duplicates, which is all that could fail.
+            patterns: Patterns::from_iter(entries).unwrap_or_default(),
+            exceptions: Exceptions::default(),
+        };
+        builder.into()
+    }
+}
+
+fn raise(levels: &mut [u8], loci: impl Iterator<Item = Locus>) {
+    for Locus { index, value } in loci {
+        let level = &mut levels[usize::from(index)];
+        *level = value.max(*level);
+    }
+}
+
+fn letters(pattern: &[u8]) -> impl Iterator<Item = u8> {
+    pattern
+        .iter()
+        .copied()
+        .filter(|code| !code.is_ascii_digit())
+}
+
+/// A pattern's digits by the number of letters before them. Of several in a row, the last counts.
+fn loci(pattern: &[u8]) -> impl Iterator<Item = Locus> {
+    let gaps = (0..=u8::MAX).zip(pattern.split(|code| !code.is_ascii_digit()));
+    gaps.filter_map(|(index, digits)| {
+        let value = digits.last()? - b'0';
+        Some(Locus { index, value })
+    })
+}
