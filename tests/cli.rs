@@ -29,7 +29,7 @@ fn the_manual_page_sets_without_a_warning() {
     for device in ["ps", "utf8", "ascii"] {
         let proof = set(&page, &format!("-ww -man -T{device}"));
         assert_eq!(proof.messages, [""; 0], "on {device}");
-        line_with(&proof, "KPFILL");
+        line_with(&proof, "Hyphenate by these TeX patterns");
     }
 }
 
@@ -119,4 +119,24 @@ fn run_passes_on_options_diagnostics_and_status() {
         ran.code != Some(0) && ran.stderr.contains("given up"),
         "{ran:?}"
     );
+}
+
+#[test]
+fn the_docs_name_every_option_but_the_parameters() {
+    let docs = fs::read_to_string(in_repository("docs/options.md")).unwrap();
+    let named: Vec<&str> = docs.split(['`', ' ', '=']).collect();
+    let help = kpfill("", "--help-all").text();
+    let (own, rest) = help.split_once("\nParameters:").unwrap();
+    let (_, groffs) = rest.split_once("\ngroff's options").unwrap();
+    for line in own.lines().chain(groffs.lines()) {
+        let options = line
+            .strip_prefix("  ")
+            .filter(|_| !line.starts_with("       "));
+        let words = options
+            .filter(|text| text.trim_start().starts_with('-'))
+            .unwrap_or_default();
+        if let Some(option) = words.split(' ').rfind(|word| word.starts_with('-')) {
+            assert!(named.contains(&option), "{option}");
+        }
+    }
 }

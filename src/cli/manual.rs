@@ -43,7 +43,10 @@ const EXIT_STATUS: [(&str, &str); 4] = [
 ];
 
 pub fn write_page(out: &mut dyn Write) -> io::Result<()> {
-    let command = command().long_about(DESCRIPTION);
+    // The generator would leave out the text of every option that the short help hides.
+    let command = command()
+        .mut_args(|option| option.hide_short_help(false))
+        .long_about(DESCRIPTION);
     let page = Man::new(command).title("KPFILL").manual("User Commands");
     page.render_title(out)?;
     page.render_name_section(out)?;

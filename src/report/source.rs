@@ -12,7 +12,7 @@ use crate::troff::encoding::{DecodeError, Decoder};
 /// How deep `.so` is followed.
 const MAX_DEPTH: usize = 16;
 /// How many letters in a row are looked for, from the surest to the most forgiving.
-const PROBES: [usize; 3] = [24, 14, 8];
+const PROBES: [usize; 4] = [48, 24, 14, 8];
 /// The requests and macros that number output lines.
 const NUMBERING: [&str; 4] = ["nm", "n1", "n2", "NUMBER_LINES"];
 
@@ -180,7 +180,7 @@ impl Source {
             starts.into_iter().find_map(|start| find(start, length))
         };
         let at = PROBES.into_iter().find_map(around).or_else(|| {
-            let length = PROBES[2].min(text.len()).max(1);
+            let length = PROBES[3].min(text.len()).max(1);
             (point..text.len())
                 .chain((0..point).rev())
                 .find_map(|start| find(start, length))

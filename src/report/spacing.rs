@@ -12,6 +12,8 @@ pub const LOOSE: f64 = 1.5;
 pub const TIGHT: f64 = 0.66;
 /// Letterspacing after the last glyph leaves a line up to this many ems short.
 const SHORTFALL: f64 = 0.06;
+/// Gaps that differ by no more than this many ems were meant to be the same.
+const ALIKE: f64 = 0.03;
 
 /// The right margins to which a proof's lines are justified.
 pub struct Margins(Vec<i64>);
@@ -53,13 +55,19 @@ impl Margins {
     }
 }
 
-/// The line's usual gap, unless it is a title or a table row, with some gaps far wider.
+/// The line's usual gap, if it is running text. In a title or a table row the gaps are mostly
+/// motions, or of many widths, or some of them are far wider.
 fn even_gap(line: &Line) -> Option<i64> {
-    let gap = line.median_gap()?;
-    let even = |other: &i64| line.style.ems(other - 2 * gap) <= 1.0;
+    let gap = line.median_gap().filter(|&gap| gap > 0)?;
     // The first gap may follow the tag of a list item.
-    let checked = &line.gaps[usize::from(line.gaps.len() > 2)..];
-    (gap > 0 && line.style.ems(gap) < 6.0 && checked.iter().all(even)).then_some(gap)
+    let gaps = &line.gaps[usize::from(line.gaps.len() > 2)..];
+    let alike = gaps
+        .iter()
+        .filter(|&other| line.style.ems(other - gap).abs() <= ALIKE);
+    let none_wide = gaps
+        .iter()
+        .all(|other| line.style.ems(other - 2 * gap) <= 1.0);
+    (none_wide && 2 * alike.count().min(line.spaces) > gaps.len()).then_some(gap)
 }
 
 /// For each line, its usual gap in natural spaces, if it is justified to one of the `margins`.

@@ -5,10 +5,11 @@
 // Each test file is a crate of its own and uses only some of this.
 #![allow(dead_code, unused_imports)]
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::{fs, thread};
+use std::{env, fs, thread};
 
 pub use kpfill::proofing::{Check, Harm, Line, Proof};
 use kpfill::proofing::{Press, Source};
@@ -39,6 +40,21 @@ pub fn in_repository(path: &str) -> PathBuf {
 /// The text of a file in `examples/`.
 pub fn example(name: &str) -> String {
     fs::read_to_string(in_repository("examples").join(name)).unwrap()
+}
+
+/// Puts a shell script in a directory.
+pub fn script(dir: &Path, name: &str, commands: &str) {
+    // A file that this process writes may be busy when it is run: another test's child can hold it open.
+    let mut writer = Command::new("sh");
+    writer
+        .args(["-c", "cat > \"$0\" && chmod +x \"$0\""])
+        .arg(dir.join(name));
+    run(&mut writer, format!("#!/bin/sh\n{commands}\n")).succeeded();
+}
+
+/// `PATH` with one more directory in front.
+pub fn path_with(dir: &Path) -> OsString {
+    [dir.as_os_str(), &env::var_os("PATH").unwrap()].join(":".as_ref())
 }
 
 /// How a command ended.

@@ -12,8 +12,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::letters::Letter;
 
-/// How many equal letters suggest a tile, in each pass. Long ones go first, being the surest.
-const ANCHORS: [usize; 3] = [24, 6, 1];
+/// The shortest tile that each pass looks for. Long ones go first, being the surest: a passage
+/// that is repeated must not be paired with its twin.
+const LENGTHS: [usize; 5] = [1024, 192, 24, 6, 1];
+/// This many equal letters are enough to suggest a tile.
+const ANCHOR: usize = 24;
 /// How many places are tried for one tile.
 const TRIES: usize = 256;
 /// The text resumes after one of this many latest tiles.
@@ -40,8 +43,8 @@ pub fn align(plain: &[Letter], filled: &[Letter]) -> Alignment {
         filled: Side::new(filled),
         tiles: Vec::new(),
     };
-    for anchor in ANCHORS {
-        tiling.pass(anchor);
+    for shortest in LENGTHS {
+        tiling.pass(shortest);
     }
     tiling.tiles.sort_unstable_by_key(|tile| tile.plain);
     Alignment {
@@ -106,7 +109,8 @@ struct Tiling<'a> {
 }
 
 impl Tiling<'_> {
-    fn pass(&mut self, anchor: usize) {
+    fn pass(&mut self, shortest: usize) {
+        let anchor = shortest.min(ANCHOR);
         let places = 0..self.filled.letters.len();
         let mut index: Vec<(u64, usize)> = places
             .filter_map(|at| Some((self.filled.anchor(at, anchor)?, at)))
@@ -116,7 +120,10 @@ impl Tiling<'_> {
             if self.plain.covered[at] || !self.plain.parts_at(at) {
                 continue;
             }
-            if let Some(tile) = self.resume(at).or_else(|| self.search(at, anchor, &index)) {
+            if let Some(tile) = self
+                .resume(at)
+                .or_else(|| self.search(at, shortest, &index))
+            {
                 self.plain.covered[tile.plain..][..tile.length].fill(true);
                 self.filled.covered[tile.filled..][..tile.length].fill(true);
                 self.tiles.push(tile);
@@ -133,13 +140,13 @@ impl Tiling<'_> {
     }
 
     /// The earliest tile wins, so that repeated passages are paired in order.
-    fn search(&self, at: usize, anchor: usize, index: &[(u64, usize)]) -> Option<Tile> {
-        let hash = self.plain.anchor(at, anchor)?;
+    fn search(&self, at: usize, shortest: usize, index: &[(u64, usize)]) -> Option<Tile> {
+        let hash = self.plain.anchor(at, shortest.min(ANCHOR))?;
         let first = index.partition_point(|entry| entry.0 < hash);
         let alike = index[first..].iter().take_while(|entry| entry.0 == hash);
         let free = alike.filter(|entry| !self.filled.covered[entry.1]);
         let mut tiles = free.take(TRIES).filter_map(|entry| self.grow(at, entry.1));
-        tiles.find(|tile| tile.length >= anchor)
+        tiles.find(|tile| tile.length >= shortest)
     }
 
     /// The longest tile that pairs these two letters.

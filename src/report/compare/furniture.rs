@@ -10,33 +10,45 @@ const DEPTH: usize = 6;
 /// A head or foot stands at least this many ems from the nearest line of text.
 const CLEARANCE: f64 = 1.7;
 
-/// For each line of each proof, whether it is furniture.
-pub fn find(proofs: [&Proof; 2]) -> [Vec<bool>; 2] {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Text,
+    /// It may come and go with the page breaks.
+    Furniture,
+    /// Furniture beyond doubt: it stands apart, at the same height on several pages.
+    RunningHead,
+}
+
+/// The role of each line of each proof.
+pub fn find(proofs: [&Proof; 2]) -> [Vec<Role>; 2] {
     let edges = proofs.map(edge_lines);
     // A baseline that some page uses for its first or last line of text holds no running head.
-    let mut text_baselines = FxHashSet::default();
-    let mut pages_with: FxHashMap<String, FxHashSet<usize>> = FxHashMap::default();
-    for edge in edges.iter().flatten() {
-        if edge.outermost && !edge.clear {
-            text_baselines.insert(edge.line.y);
-        }
-    }
+    let text_edges = edges
+        .iter()
+        .flatten()
+        .filter(|edge| edge.outermost && !edge.clear);
+    let text_baselines: FxHashSet<i64> = text_edges.map(|edge| edge.line.y).collect();
     let paged = proofs.iter().any(|proof| proof.pages.len() > 1);
+    let key = |edge: &Edge| (wording(edge.line), edge.line.y);
     [0, 1].map(|side| {
-        pages_with.clear();
+        let mut pages_with: FxHashMap<_, FxHashSet<usize>> = FxHashMap::default();
         for edge in &edges[side] {
             pages_with
-                .entry(wording(edge.line))
+                .entry(key(edge))
                 .or_default()
                 .insert(edge.line.page);
         }
-        let mut furniture = vec![false; proofs[side].lines.len()];
+        let mut roles = vec![Role::Text; proofs[side].lines.len()];
         for edge in edges[side].iter().filter(|_| paged) {
             let apart = edge.outermost && edge.clear && !text_baselines.contains(&edge.line.y);
-            let repeated = pages_with[&wording(edge.line)].len() > 1;
-            furniture[edge.number] = apart || repeated || edge.repeats_heading;
+            let repeated = pages_with[&key(edge)].len() > 1;
+            if apart && repeated {
+                roles[edge.number] = Role::RunningHead;
+            } else if apart || repeated || edge.repeats_heading {
+                roles[edge.number] = Role::Furniture;
+            }
         }
-        furniture
+        roles
     })
 }
 
@@ -82,7 +94,8 @@ fn edge_lines(proof: &Proof) -> Vec<Edge<'_>> {
     edges
 }
 
-fn wording(line: &Line) -> String {
+/// A line's text without its page number.
+pub fn wording(line: &Line) -> String {
     line.text
         .replace(|character: char| character.is_ascii_digit(), "")
 }

@@ -6,20 +6,22 @@ mod letters;
 mod messages;
 mod words;
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::proof::{Line, Proof};
+use super::proof::{Line, Proof, Style};
 use super::source::Source;
 use super::spacing::Margins;
 use super::stats::Place;
 use align::Tile;
+use furniture::{Role, wording};
 use letters::{Alphabet, Kind, Letter};
 
 /// Punctuation may hang this many ems into a margin; a dash hangs the farthest.
 pub const HANG: f64 = 0.6;
 /// Lines whose left edges are within this many ems stand in the same column.
 const SAME_COLUMN: f64 = 4.0;
-/// Shorter stretches may have been paired with a twin elsewhere, so their order proves nothing.
+/// The order of shorter stretches proves nothing: they may be marks or tags, set apart from the text.
 const ORDERED_LENGTH: usize = 24;
 
 /// The sort of harm done.
@@ -54,7 +56,7 @@ pub struct Difference {
 struct Text<'a> {
     proof: &'a Proof,
     letters: Vec<Letter>,
-    furniture: Vec<bool>,
+    roles: Vec<Role>,
 }
 
 struct Comparison<'a> {
@@ -69,15 +71,15 @@ const MAX_DIFFERENCES: usize = 100;
 
 pub fn compare(plain: &Proof, filled: &Proof, source: &Source) -> Vec<Difference> {
     let mut alphabet = Alphabet::default();
-    let mut text = |proof, furniture| Text {
+    let mut text = |proof, roles| Text {
         proof,
         letters: alphabet.spell(proof, source.numbers_lines()),
-        furniture,
+        roles,
     };
-    let [plain_furniture, filled_furniture] = furniture::find([plain, filled]);
+    let [plain_roles, filled_roles] = furniture::find([plain, filled]);
     let mut comparison = Comparison {
-        plain: text(plain, plain_furniture),
-        filled: text(filled, filled_furniture),
+        plain: text(plain, plain_roles),
+        filled: text(filled, filled_roles),
         source,
         found: Vec::new(),
     };
@@ -85,6 +87,7 @@ pub fn compare(plain: &Proof, filled: &Proof, source: &Source) -> Vec<Difference
     comparison.check_words(&alignment);
     comparison.check_order(&alignment.tiles);
     comparison.check_margins(&alignment.tiles);
+    comparison.check_heads();
     comparison.found.extend(messages::new_in(filled, plain));
     comparison.found.truncate(MAX_DIFFERENCES);
     comparison.found
@@ -120,9 +123,32 @@ impl Comparison<'_> {
                 && self
                     .filled
                     .in_one_column(second.filled, first.filled + first.length - 1)
+                && self.plain.is_unique(first)
+                && self.plain.is_unique(second)
             {
                 let message = format!("“{}” has moved", self.plain.quote(second.plain));
                 self.note(Harm::Words, second.plain, message);
+            }
+        }
+    }
+
+    /// A trap may spring while a line's letterspacing or glyph scaling is in force.
+    fn check_heads(&mut self) {
+        let mut looks: FxHashMap<String, FxHashSet<_>> = FxHashMap::default();
+        for (line, look) in self.plain.heads() {
+            looks.entry(wording(line)).or_default().insert(look);
+        }
+        for (line, look) in self.filled.heads() {
+            if looks
+                .get(&wording(line))
+                .is_some_and(|known| !known.contains(&look))
+            {
+                let Line { text, page, .. } = line;
+                self.found.push(Difference {
+                    kind: Harm::Style,
+                    place: None,
+                    message: format!("page {page}: the running head “{text}” changes its font, size or letterspacing"),
+                });
             }
         }
     }
@@ -180,7 +206,30 @@ impl<'a> Text<'a> {
     }
 
     fn is_furniture(&self, at: usize) -> bool {
-        self.furniture[self.letters[at].line as usize]
+        self.roles[self.letters[at].line as usize] != Role::Text
+    }
+
+    /// Each running head, with the letterspacing and the style in which it begins.
+    fn heads(&self) -> impl Iterator<Item = (&'a Line, (i64, &'a Style))> {
+        let lines = self.proof.lines.iter().zip(&self.roles);
+        let heads = lines.filter(|(_, role)| **role == Role::RunningHead);
+        heads.map(|(line, _)| {
+            (
+                line,
+                (line.track, self.proof.style(&self.proof.glyphs(line)[0])),
+            )
+        })
+    }
+
+    /// Whether the tile's letters occur nowhere else, so that it cannot be paired with a twin.
+    fn is_unique(&self, tile: &Tile) -> bool {
+        let own = &self.letters[tile.plain..][..tile.length];
+        let same = |other: &&[Letter]| own.iter().zip(*other).all(|(a, b)| a.key == b.key);
+        self.letters
+            .windows(tile.length)
+            .filter(same)
+            .nth(1)
+            .is_none()
     }
 
     /// Whether the lines from one letter to another run down one page.

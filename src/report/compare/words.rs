@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
@@ -33,14 +35,32 @@ impl Comparison<'_> {
             let at = tile.map_or(0, |tile| tile.plain + tile.length);
             self.explain(at..at, run);
         }
+        let missing = self.missing_numbers();
         for tile in &alignment.tiles {
             for (at, filled_at) in tile.pairs() {
                 let inner = at + 1 < tile.plain + tile.length;
-                if !self.same_number(at, filled_at) || (inner && !self.same_join(at, filled_at)) {
+                let renumbered = !self.same_number(at, filled_at)
+                    && missing.contains(&self.plain.letters[at].value);
+                if renumbered || (inner && !self.same_join(at, filled_at)) {
                     self.note_change(at, filled_at);
                 }
             }
         }
+    }
+
+    /// The numbers that kpfill's setting has fewer of. Any other is still there, and differs from
+    /// its partner only because passages that are otherwise alike have been paired crosswise.
+    fn missing_numbers(&self) -> FxHashSet<u64> {
+        let mut balance: FxHashMap<u64, i64> = FxHashMap::default();
+        for (text, weight) in [(&self.plain, 1), (&self.filled, -1)] {
+            for (at, letter) in text.letters.iter().enumerate() {
+                if letter.kind == Kind::Number && !text.is_furniture(at) {
+                    *balance.entry(letter.value).or_default() += weight;
+                }
+            }
+        }
+        balance.retain(|_, surplus| *surplus > 0);
+        balance.into_keys().collect()
     }
 
     /// Names the first letter that differs between two uncovered stretches.

@@ -65,6 +65,8 @@ pub struct Line {
     pub track: i64,
     /// The style of most of its glyphs.
     pub style: Style,
+    /// How many of its gaps are word spaces, and not motions.
+    pub(crate) spaces: usize,
     glyphs: Range<usize>,
 }
 
@@ -134,6 +136,7 @@ impl Proof {
             left: glyphs.iter().map(|glyph| glyph.x).min().unwrap_or_default(),
             right: glyphs.iter().map(Glyph::end).max().unwrap_or_default(),
             gaps,
+            spaces: glyphs[1..].iter().filter(|glyph| glyph.spaced).count(),
             track,
             style,
             glyphs: start..self.glyphs.len(),

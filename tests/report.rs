@@ -1,0 +1,82 @@
+//! `--report`: what the page holds, and what a browser makes of it.
+
+mod common;
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use common::*;
+
+fn report(dir: &Path, document: &str, options: &str) -> Ran {
+    let mut command = kpfill_command(&format!("{options} --report=page.html"));
+    run(command.current_dir(dir), document)
+}
+
+/// The page's elements once its script has run, without the scripts.
+fn rendered(document: &str, options: &str) -> String {
+    let dir = tempfile::tempdir().unwrap();
+    report(dir.path(), document, options).succeeded();
+    let mut browser = Command::new("chromium");
+    // Chromium's sandbox does not start for root, as which CI runs.
+    browser.args(["--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]);
+    browser.args([
+        "--disable-background-networking",
+        "--user-data-dir=profile",
+        "page.html",
+    ]);
+    let dom = run(browser.current_dir(&dir), "").succeeded().text();
+    dom.split("<script").next().unwrap().into()
+}
+
+#[test]
+fn both_settings_are_drawn_and_markup_in_the_document_stays_text() {
+    let markup = "</script><b>bold</b><!--&amp;";
+    let document = format!("{}.LP\n.nf\n{markup}\n", paragraphs(2));
+    let dom = rendered(&document, "-ms -rLL=16P");
+    assert!(
+        dom.contains("groff, page 1") && dom.contains("kpfill, page 1"),
+        "{dom}"
+    );
+    assert!(dom.contains("<title>Gaps of"), "lines are tinted");
+    let escaped = "&lt;/script&gt;&lt;b&gt;bold&lt;/b&gt;&lt;!--&amp;amp;";
+    assert_eq!(dom.matches(escaped).count(), 2, "{dom}");
+    assert!(!dom.contains("<b>"));
+}
+
+#[test]
+fn the_worst_line_comes_with_its_source_and_advice() {
+    let document = format!(
+        "{}.LP\nWe sat in a\n\\%harbourmastersofficebuilding.\n",
+        paragraphs(1)
+    );
+    let dom = rendered(&document, "-ms -rLL=12P");
+    let (_, worst) = dom.split_once("Worst lines").unwrap();
+    assert!(worst.contains("-:10<code>We sat in a</code>"), "{worst}");
+    assert!(
+        worst.contains("Put \\% in “harbourmastersofficebuilding”"),
+        "{worst}"
+    );
+}
+
+#[test]
+fn the_page_needs_no_other_file_and_the_document_still_comes_out() {
+    let dir = tempfile::tempdir().unwrap();
+    let ran = report(dir.path(), &paragraphs(2), "-ms").succeeded();
+    assert_eq!(ran.stdout, fill(paragraphs(2), "-ms"));
+    let page = fs::read_to_string(dir.path().join("page.html")).unwrap();
+    assert!(
+        !["src=", "href=", "url("]
+            .iter()
+            .any(|link| page.contains(link))
+    );
+}
+
+#[test]
+fn a_report_never_replaces_the_document() {
+    let dir = tempfile::tempdir().unwrap();
+    let file = dir.path().join("page.html");
+    fs::write(&file, PROSE).unwrap();
+    assert_eq!(report(dir.path(), "", "./page.html").code, Some(2));
+    assert_eq!(fs::read_to_string(file).unwrap(), PROSE);
+}
