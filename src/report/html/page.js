@@ -24,9 +24,9 @@ function tint(ratio) {
 function fontAttributes([name, size]) {
   const family =
     /^(C[RBI]*|CW|[RBI]+)$/.test(name) ? '"Nimbus Mono PS", "Courier New", monospace'
-    : /^(H|A)/.test(name) ? "Helvetica, Arial, sans-serif"
+    : /^(H|A)/.test(name) ? '"Nimbus Sans", Helvetica, Arial, sans-serif'
     : /^P/.test(name) ? "Palatino, P052, Times, serif"
-    : 'Times, "Times New Roman", serif';
+    : '"Nimbus Roman", Times, "Times New Roman", serif';
   return {
     "font-family": family,
     "font-size": size,
