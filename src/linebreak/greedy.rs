@@ -52,7 +52,7 @@ impl Candidate {
 
 impl OpenLine<'_> {
     /// The breaks that the line may take, in order, up to the next compulsory one.
-    pub fn candidates(&self) -> impl Iterator<Item = Candidate> + Clone {
+    fn candidates(&self) -> impl Iterator<Item = Candidate> + Clone {
         let points = &self.job.points;
         let from = &points[self.from];
         (self.from + 1..points.len())
@@ -70,11 +70,11 @@ impl OpenLine<'_> {
             })
     }
 
-    /// The breaks up to the end of the first word that overflows, or of `further` words after it.
-    pub fn within_reach(&self, further: usize) -> impl Iterator<Item = Candidate> + Clone {
-        self.candidates().scan(0, move |overflowing, candidate| {
-            let is_reached = *overflowing <= further;
-            *overflowing += usize::from(!candidate.splits_word() && candidate.slack < Units::ZERO);
+    /// The breaks up to the end of the first word that overflows.
+    pub fn within_reach(&self) -> impl Iterator<Item = Candidate> + Clone {
+        self.candidates().scan(false, |overflowed, candidate| {
+            let is_reached = !*overflowed;
+            *overflowed |= !candidate.splits_word() && candidate.slack < Units::ZERO;
             is_reached.then_some(candidate)
         })
     }
@@ -129,7 +129,7 @@ pub(super) fn fill(job: &Job, log: &mut Log, choose: fn(&OpenLine) -> Option<Cho
 pub(super) fn first_fit(job: &Job, log: &mut Log) -> Broken {
     log.note(|| Event::Pass("greedypass".into()));
     fill(job, log, |line| {
-        let fitting = line.within_reach(0).filter(|c| c.slack >= Units::ZERO);
+        let fitting = line.within_reach().filter(|c| c.slack >= Units::ZERO);
         let Some(last) = fitting.last() else {
             return line.shortest();
         };

@@ -10,6 +10,8 @@ mod rivers;
 mod schaffter;
 mod smooth;
 mod spacing;
+#[cfg(test)]
+mod tests;
 mod tex;
 pub mod trace;
 

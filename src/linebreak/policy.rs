@@ -141,8 +141,15 @@ pub struct Schaffter {
     /// How many steps letterspacing may take, out and in.
     pub steps_out: i64,
     pub steps_in: i64,
-    /// A line this near the measure, in spaces, is closed by letterspacing.
+    /// A line this near the measure, in spaces, is closed by letterspacing and never by a hyphen.
     pub closeness: Permille,
-    /// How many words past the last that fits may be tried.
-    pub look_ahead: usize,
+    /// The first word that overflows is tried at the narrowest spaces.
+    pub look_ahead: bool,
+}
+
+impl Schaffter {
+    /// How much narrower a word space of this width may become.
+    pub(super) fn give(&self, space: Units) -> Units {
+        Permille(1000 - self.min_space.0).of(space)
+    }
 }

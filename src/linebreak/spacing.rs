@@ -33,9 +33,23 @@ pub(super) struct Spacer<'a> {
     quantum: Units,
     /// The least and most letterspacing, in quanta.
     quanta: (i64, i64),
-    /// Letterspacing aims at natural gaps, instead of taking a share.
-    stepped: bool,
+    tracking: Tracking,
 }
+
+/// How much of a line's slack its letterspacing takes.
+#[derive(Clone, Copy)]
+enum Tracking {
+    /// The same share on every line.
+    Fixed,
+    /// The share that makes the squares of letterspacing and of the change in the gaps least
+    /// together. It is the policy's share on a usual line, and more where words are long.
+    Balanced,
+    /// Whole steps toward natural gaps, never past them unless a gap would lose more than `give`.
+    Stepped { give: Units },
+}
+
+/// The pairs of letters to each gap on a usual line.
+const USUAL_PAIRS: i64 = 4;
 
 impl<'a> Spacer<'a> {
     pub fn new(paragraph: &'a Paragraph<'a>, policy: &Policy) -> Spacer<'a> {
@@ -45,8 +59,14 @@ impl<'a> Spacer<'a> {
         letters.scale &= fine && paragraph.justified && paragraph.can_scale;
         letters.hang &= fine && paragraph.can_hang;
         let finest = (paragraph.em / 1000).max(Units(1));
-        let stepped = policy.model == Model::Schaffter;
-        let (quantum, quanta) = if stepped {
+        let tracking = match policy.model {
+            Model::Smooth => Tracking::Balanced,
+            Model::Tex | Model::Blend => Tracking::Fixed,
+            Model::Schaffter => Tracking::Stepped {
+                give: policy.schaffter.give(paragraph.space),
+            },
+        };
+        let (quantum, quanta) = if policy.model == Model::Schaffter {
             let rules = &policy.schaffter;
             let step = finest * (rules.step.0 / finest.0).max(1);
             (step, (-rules.steps_in, rules.steps_out))
@@ -62,7 +82,7 @@ impl<'a> Spacer<'a> {
             letters,
             quantum,
             quanta,
-            stepped,
+            tracking,
         }
     }
 
@@ -111,12 +131,21 @@ impl<'a> Spacer<'a> {
 
     #[inline]
     fn quanta_for(&self, span: &Span, slack: Units) -> i64 {
-        if self.stepped {
-            // The last glyph of a word is tracked into the gap, so only the others relieve it.
-            let step = self.quantum.0 * (span.glyphs - span.gaps).max(1);
-            (slack.0 + slack.0.signum() * step / 2) / step
-        } else {
-            self.letters.share.of(slack).0 / (span.glyphs * self.quantum.0)
+        // The last glyph of a word is tracked into the gap, so only the others relieve it.
+        let pairs = (span.glyphs - span.gaps).max(1);
+        let (share, quantum) = (self.letters.share, self.quantum.0);
+        match self.tracking {
+            Tracking::Fixed => share.of(slack).0 / (span.glyphs * quantum),
+            Tracking::Balanced => {
+                let to_letters = i64::from(share.0) * pairs;
+                let to_gaps = i64::from(1000 - share.0) * (USUAL_PAIRS * span.gaps).pow(2);
+                let whole = (to_letters * pairs + to_gaps).saturating_mul(quantum);
+                slack.0.saturating_mul(to_letters) / whole
+            }
+            Tracking::Stepped { give } => {
+                let step = quantum * pairs;
+                (slack.0 / step).min((slack + give * span.gaps).0.div_euclid(step))
+            }
         }
     }
 

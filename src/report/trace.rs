@@ -75,3 +75,38 @@ fn name(kind: Break) -> &'static str {
 fn or_star(figure: Option<impl ToString>) -> String {
     figure.map_or("*".into(), |figure| figure.to_string())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The notation itself is compared with TeX's in the tests of the breakers.
+    #[test]
+    fn a_source_line_is_named_when_it_changes_and_after_each_pass_begins() {
+        let chosen = |item, kind| Event::Chosen {
+            item,
+            kind,
+            line: item,
+            reason: "first fit",
+        };
+        let events = vec![
+            chosen(1, Break::Glue),
+            chosen(2, Break::Kern),
+            chosen(3, Break::Forced),
+            Event::Pass("lastpass".into()),
+            chosen(3, Break::End),
+        ];
+        let lines = [
+            "[line 10]",
+            "@ ends line 1: first fit",
+            "[line 11]",
+            r"@\kern ends line 2: first fit",
+            r"@\penalty ends line 3: first fit",
+            "@lastpass",
+            "[line 11]",
+            r"@\par ends line 3: first fit",
+        ];
+        let text = render(&Trace { events }, &|item| 10 + item / 2);
+        assert_eq!(text.lines().collect::<Vec<_>>(), lines);
+    }
+}

@@ -2,6 +2,8 @@
 
 mod hang;
 mod table;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::collections::BTreeMap;
@@ -185,7 +187,7 @@ impl Settings {
                 steps_out: values.steps_out.into(),
                 steps_in: values.steps_in.into(),
                 closeness: values.closeness,
-                look_ahead: values.look_ahead.unsigned_abs() as usize,
+                look_ahead: values.look_ahead,
             },
         }
     }

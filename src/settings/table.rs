@@ -106,7 +106,13 @@ impl Preset {
 }
 
 /// The defaults that differ with `microtype` on, where the glyphs take a part of the slack.
-pub(super) const MICROTYPE: &[(&str, &str)] = &[("glyph-scaling", "on"), ("hang", "on")];
+pub(super) const MICROTYPE: &[(&str, &str)] = &[
+    ("glyph-scaling", "on"),
+    ("hang", "on"),
+    ("letter-share", "0.65"),
+    ("max-track", "0.015m"),
+    ("min-track", "-0.015m"),
+];
 
 const ALGORITHMS: Choice<Algorithm> = Choice(&[
     ("knuth-plass", Algorithm::KnuthPlass),
@@ -158,15 +164,15 @@ parameters! {
         "Stretch of a word space, as a part of its width";
     "space-shrink", space_shrink: Permille = Ratio(0, 900), "1/3",
         "Most that a word space may shrink, as a part of its width";
-    "letter-share", letter_share: Permille = SHARE, "0.65",
+    "letter-share", letter_share: Permille = SHARE, "0.6",
         "Part of a line's slack that goes into letterspacing";
-    "max-track", max_track: Length = Distance("0", "0.25m"), "0.03m",
+    "max-track", max_track: Length = Distance("0", "0.25m"), "0.02m",
         "Most space added to each letter";
     "min-track", min_track: Length = Distance("-0.1m", "0"), "-0.02m",
         "Most space taken from each letter, as a negative length";
-    "ligature-limit", ligature_limit: Length = Distance("0", "1m"), "0.02m",
+    "ligature-limit", ligature_limit: Length = Distance("0", "1m"), "0.015m",
         "Give up the ligatures of a line letterspaced by more than this, either way";
-    "scale-share", scale_share: Permille = SHARE, "0.5",
+    "scale-share", scale_share: Permille = SHARE, "0.6",
         "Part of a line's slack that goes into glyph scaling, before letterspacing";
     "max-scale", max_scale: Permille = Ratio(0, 100), "2%",
         "Most that glyphs are widened or narrowed";
@@ -177,13 +183,13 @@ parameters! {
         "Cost of word gaps that are a whole space off (preset default)";
     "track-demerits", track: i32 = DEMERITS, "200",
         "Cost of letterspacing by 1% of the em (preset default)";
-    "scale-demerits", scale: i32 = DEMERITS, "50",
+    "scale-demerits", scale: i32 = DEMERITS, "100",
         "Cost of scaling glyphs by 1% (preset default)";
     "grey-demerits", grey: i32 = DEMERITS, "20",
         "Cost of slack that is 1% of the measure, wherever it goes (preset default)";
-    "jump-demerits", jump: i32 = DEMERITS, "10000",
+    "jump-demerits", jump: i32 = DEMERITS, "5000",
         "Cost of gaps that differ by a whole space from the line before (preset default)";
-    "hyphen-demerits", hyphen: i32 = DEMERITS, "1500",
+    "hyphen-demerits", hyphen: i32 = DEMERITS, "2000",
         "Cost of an added hyphen (preset default)";
     "explicit-hyphen-demerits", explicit_hyphen: i32 = DEMERITS, "600",
         "Cost of a break after a hyphen or dash of the text (preset default)";
@@ -244,16 +250,16 @@ parameters! {
     "max-gap", max_gap: Length = Distance("0", "100i"), "14p",
         "Leave a greedy line ragged if its gaps would grow by more than this (preset blend)";
 
-    "min-space", min_space: Permille = Ratio(100, 1000), "0.8",
+    "min-space", min_space: Permille = Ratio(100, 1000), "2/3",
         "Narrowest word space, as a part of the natural one (schaffter)";
     "track-step", track_step: Length = Distance("0.001m", "0.1m"), "0.01m",
         "One step of letterspacing (schaffter)";
-    "steps-out", steps_out: i32 = Whole(0, 100), "3",
+    "steps-out", steps_out: i32 = Whole(0, 100), "2",
         "Most steps by which letters are spread (schaffter)";
     "steps-in", steps_in: i32 = Whole(0, 100), "2",
         "Most steps by which letters are drawn together (schaffter)";
-    "closeness", closeness: Permille = Ratio(0, 10_000), "1",
-        "Close by letterspacing a line that is within this many spaces of the measure (schaffter)";
-    "look-ahead", look_ahead: i32 = Whole(0, 10), "1",
-        "Words past the last that fits that may be drawn into the line (schaffter)";
+    "closeness", closeness: Permille = Ratio(0, 10_000), "2.5",
+        "Hyphenate only to bring a line this many spaces nearer the measure (schaffter)";
+    "look-ahead", look_ahead: bool = Switch, "on",
+        "Draw the next word into the line if it fits at the narrowest spaces (schaffter)";
 }

@@ -12,8 +12,6 @@ const MILLION: i64 = 1_000_000;
 const MAX_DEVIATION: i64 = 200_000;
 /// Beyond these, a line is so uneven with any neighbour that the difference adds nothing.
 const JUMP_RANGE: [i64; 2] = [-500, 1000];
-/// A line of one word is left ragged, which looks no worse than its slack in this many gaps.
-const GAPS_OF_A_LONE_WORD: i64 = 3;
 /// A ragged line that is an em short counts against the tolerance like this deviation.
 const RAG_PER_EM: i64 = 250;
 /// A part of a broken word that has fewer letters than this costs extra.
@@ -86,11 +84,8 @@ impl<'a> Costs<'a> {
         if visible < -span.shrink && slack < Units::ZERO {
             return None;
         }
-        let gaps = if span.gaps > 0 {
-            span.gaps
-        } else {
-            GAPS_OF_A_LONE_WORD
-        };
+        // The white after a lone word counts as one gap, so it never pays to leave a word alone.
+        let gaps = span.gaps.max(1);
         let deviation = visible.0 * 1000 / (gaps * self.space);
         let demerits = weigh(weights.gap, deviation)
             + weigh(weights.track, division.track.0 * 100_000 / self.em)

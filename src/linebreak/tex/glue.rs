@@ -138,7 +138,8 @@ impl<'a> Gauge<'a> {
         let skips = self.skips(to);
         let (span, slack) = self.job.spacer.measure(from, to, measure - skips.width);
         let stretch = sum(self.stretch(from, to, &span), skips.stretch);
-        let slack = if slack > Units::ZERO && highest_order(stretch) > 0 {
+        let is_filled = slack > Units::ZERO && highest_order(stretch) > 0;
+        let slack = if is_filled {
             Units::ZERO
         } else {
             self.job.spacer.divide(&span, slack).gap_slack
@@ -149,7 +150,8 @@ impl<'a> Gauge<'a> {
         } else {
             span.shrink + skips.shrink
         };
-        let badness = (stretched || -slack <= give).then(|| badness(slack.abs(), give));
+        let fits = is_filled || stretched || -slack <= give;
+        let badness = fits.then(|| badness(slack.abs(), give));
         Verdict {
             badness,
             fitness: Fitness::of(badness.unwrap_or(INFINITE_BADNESS), stretched),

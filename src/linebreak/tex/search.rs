@@ -12,7 +12,9 @@ use crate::linebreak::trace::{Event, Fitness};
 use crate::linebreak::{Job, Log};
 
 /// Line numbers that are told apart multiply the active nodes, and in a paragraph of thousands of
-/// lines they would make the time quadratic. Nodes this many lines from the best are dropped.
+/// lines they would make the time quadratic. Past this many breakpoints, nodes that are more than
+/// `LINE_SPREAD` lines from the best are dropped.
+const EXHAUSTIVE_BREAKPOINTS: usize = 2000;
 const LINE_SPREAD: usize = 24;
 
 pub(super) struct Path {
@@ -205,7 +207,7 @@ impl Search<'_> {
     }
 
     fn narrow_spread(&mut self, at: usize) {
-        if self.easy_line <= LINE_SPREAD {
+        if self.easy_line <= LINE_SPREAD || at <= EXHAUSTIVE_BREAKPOINTS {
             return;
         }
         let fresh = self.nodes.iter().rev().take_while(|node| node.at == at);
