@@ -4,6 +4,9 @@
 #![allow(dead_code)]
 
 mod cli;
+#[cfg(any(test, feature = "fuzz"))]
+#[doc(hidden)]
+pub mod fuzz;
 mod groff;
 mod linebreak;
 mod pipeline;

@@ -205,7 +205,7 @@ impl Glyphs {
     }
 
     /// All the characters in the arguments of a request, without the spaces between them.
-    pub(super) fn take_all(&mut self, mut text: &[u8]) -> Vec<Option<Glyph>> {
+    pub fn take_all(&mut self, mut text: &[u8]) -> Vec<Option<Glyph>> {
         let mut all = Vec::new();
         loop {
             text = text.trim_ascii_start();

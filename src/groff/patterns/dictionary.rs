@@ -1,8 +1,8 @@
 //! Liang's algorithm over the patterns of a file.
 //!
 //! The automaton of the `hyphenation` crate is quick to search, but for German it takes about as
-//! long to build as groff takes to set a letter. So a document's first words are matched against the
-//! patterns as they were read, and only one that goes on pays for the automaton.
+//! long to build as groff takes to set a letter. So a document's first words are matched against
+//! the patterns as they were read, and only a long document pays for the automaton.
 
 use std::cell::{Cell, OnceCell};
 
@@ -15,8 +15,8 @@ use super::{PatternFile, Words};
 /// troff hyphenates a longer run of letters in pieces of this length.
 pub const MAX_WORD: usize = 256;
 
-/// Scanning for this many words takes about as long as building the automaton.
-pub(super) const SCANNED_WORDS: u32 = 1000;
+/// Trying every pattern this often takes about as long as building the automaton.
+pub(super) const TRIES_PER_PATTERN: usize = 64;
 
 /// The most letters in a pattern, since the crate counts them in a byte.
 const MAX_PATTERN: usize = u8::MAX as usize;
@@ -43,7 +43,8 @@ pub struct Dictionary {
     patterns: Words,
     /// The numbers of the patterns, in order, by their first two letters.
     by_opening: FxHashMap<(u8, Option<u8>), Vec<usize>>,
-    scanned: Cell<u32>,
+    /// How many more patterns may be tried before the automaton takes over.
+    tries_left: Cell<usize>,
     automaton: OnceCell<Standard>,
     exceptions: FxHashMap<Vec<u8>, Vec<usize>>,
 }
@@ -61,7 +62,7 @@ impl Dictionary {
         }
         Dictionary {
             by_opening,
-            scanned: Cell::new(0),
+            tries_left: Cell::new(file.patterns.iter().len() * TRIES_PER_PATTERN),
             automaton: OnceCell::new(),
             exceptions: file.exceptions.iter().map(split_exception).collect(),
             patterns: file.patterns,
@@ -79,8 +80,7 @@ impl Dictionary {
         let mut dotted = [b'.'; MAX_WORD + 2];
         dotted[1..=length].copy_from_slice(&letters[..length]);
         let word = &dotted[..length + 2];
-        let levels = if self.scanned.get() < SCANNED_WORDS {
-            self.scanned.set(self.scanned.get() + 1);
+        let levels = if self.tries_left.get() > 0 {
             self.scan(word)
         } else {
             self.search(word)
@@ -97,6 +97,7 @@ impl Dictionary {
             // Matches of one length have the same letters, and only the latest of them counts.
             let mut matched = [false; MAX_PATTERN + 1];
             for &number in lists.flatten().rev() {
+                self.tries_left.update(|left| left.saturating_sub(1));
                 let pattern = self.patterns.get(number);
                 let length = letters(pattern).try_fold(0, |length, code| {
                     (word.get(start + length) == Some(&code)).then_some(length + 1)

@@ -31,7 +31,7 @@ fn the_highest_level_and_the_latest_duplicate_count() {
         patterns: list("1ä ä1b ä2bc. c1d c2d"),
         exceptions: Words::default(),
     });
-    for _ in 0..=dictionary::SCANNED_WORDS {
+    for _ in 0..=5 * dictionary::TRIES_PER_PATTERN {
         let points: Vec<usize> = dictionary.points(list("cdäbäbc").get(0)).collect();
         assert_eq!(points, [2, 3, 4]);
     }
