@@ -165,7 +165,7 @@ impl Hyphenator {
         path: &Path,
         glyphs: &mut Glyphs,
     ) -> Result<(), HyphenationError> {
-        self.chosen = Some(Chosen::parse(path, &read_file(path)?, glyphs)?);
+        self.chosen = Some(Chosen::read(path, glyphs)?);
         Ok(())
     }
 

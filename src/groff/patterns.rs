@@ -17,7 +17,7 @@ impl Words {
         self.ends.push(self.bytes.len());
     }
 
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u8]> + ExactSizeIterator {
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = &[u8]> {
         (0..self.ends.len()).map(|index| self.get(index))
     }
 

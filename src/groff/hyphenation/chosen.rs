@@ -45,26 +45,22 @@ impl Chosen {
     pub fn from_tex(tag: &str, glyphs: &mut Glyphs) -> Result<Option<Chosen>, HyphenationError> {
         // The plain lists come first, since a few of the TeX files rely on macros.
         let found = tex_file("txt", &format!("hyph-{tag}.pat.txt"));
-        let Some(path) = found.or_else(|| tex_file("tex", &format!("hyph-{tag}.tex"))) else {
-            return Ok(None);
-        };
-        let text = read_file(&path)?;
-        let mut file = PatternFile::parse(&text);
-        let exceptions = path.with_file_name(format!("hyph-{tag}.hyp.txt"));
-        if exceptions.is_file() {
-            file.exceptions = PatternFile::parse(&read_file(&exceptions)?).patterns;
-        }
-        Chosen::new(&path, &text, file, glyphs).map(Some)
+        let found = found.or_else(|| tex_file("tex", &format!("hyph-{tag}.tex")));
+        found.map(|path| Chosen::read(&path, glyphs)).transpose()
     }
 
-    /// Reads the text of a pattern file; `path` is for messages.
-    pub fn parse(
-        path: &Path,
-        text: &[u8],
-        glyphs: &mut Glyphs,
-    ) -> Result<Chosen, HyphenationError> {
-        let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
-        Chosen::new(path, text, PatternFile::parse(text), glyphs)
+    /// Reads a pattern file, and for hyph-utf8's `x.pat.txt` the exceptions in `x.hyp.txt` too.
+    pub fn read(path: &Path, glyphs: &mut Glyphs) -> Result<Chosen, HyphenationError> {
+        let text = read_file(path)?;
+        let text = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(&text);
+        let mut file = PatternFile::parse(text);
+        let stem = path.to_str().and_then(|path| path.strip_suffix(".pat.txt"));
+        if let Some(exceptions) = stem.map(|stem| PathBuf::from(format!("{stem}.hyp.txt")))
+            && exceptions.is_file()
+        {
+            file.exceptions = PatternFile::parse(&read_file(&exceptions)?).patterns;
+        }
+        Chosen::new(path, text, file, glyphs)
     }
 
     fn new(

@@ -274,6 +274,19 @@ fn chosen_patterns_work_in_any_encoding_and_case() {
 }
 
 #[test]
+fn a_plain_list_of_patterns_brings_its_exceptions() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("hyph-pt.pat.txt");
+    fs::write(&path, "1ç\n1d\n1r\n").unwrap();
+    fs::write(dir.path().join("hyph-pt.hyp.txt"), "hard-ware\n").unwrap();
+    let mut fixture = Fixture::new(&installation());
+    let result = fixture.hyphenator.use_patterns(&path, &mut fixture.glyphs);
+    result.unwrap();
+    assert_eq!(fixture.mark("coração", 1), "co=ra=ção");
+    assert_eq!(fixture.mark("hardware", 1), "hard=ware");
+}
+
+#[test]
 fn english_can_be_chosen_over_the_documents_language() {
     let mut fixture = Fixture::new(&installation());
     fixture

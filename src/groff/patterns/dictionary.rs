@@ -62,7 +62,7 @@ impl Dictionary {
         }
         Dictionary {
             by_opening,
-            tries_left: Cell::new(file.patterns.iter().len() * TRIES_PER_PATTERN),
+            tries_left: Cell::new(file.patterns.ends.len() * TRIES_PER_PATTERN),
             automaton: OnceCell::new(),
             exceptions: file.exceptions.iter().map(split_exception).collect(),
             patterns: file.patterns,
