@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::env;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -32,6 +33,12 @@ const ENCODING_HINTS: [(&[&str], &Encoding); 6] = [
     (&["8859-7"], encoding_rs::ISO_8859_7),
     (&["koi8"], encoding_rs::KOI8_R),
 ];
+
+/// These are letters even where no pattern has them, or they would cut a word in two.
+const ACCENTED_LATIN: RangeInclusive<char> = 'À'..='ſ';
+
+/// A code that matches no pattern.
+const OTHER_LETTER: u8 = 1;
 
 /// Patterns with the codes that they are written in.
 #[derive(Debug)]
@@ -101,6 +108,9 @@ impl Chosen {
             return Err(HyphenationError::NoPatterns(path.into()));
         }
         let mut codes = Codes::default();
+        for letter in ACCENTED_LATIN.filter(|letter| letter.is_alphabetic()) {
+            codes.set(glyphs.of_character(letter), OTHER_LETTER);
+        }
         for (&letter, &code) in &alphabet.codes {
             codes.set(glyphs.of_character(letter), code);
             let mut capitals = letter.to_uppercase();
