@@ -88,7 +88,6 @@ impl Preset {
             Preset::Default => &[],
             Preset::Tex => &[
                 ("letterspace", "off"),
-                ("tolerance", "200"),
                 ("double-hyphen-demerits", "10000"),
                 ("final-hyphen-demerits", "5000"),
                 ("adj-demerits", "10000"),
@@ -143,7 +142,7 @@ parameters! {
         "Hang punctuation and the edges of some letters in the margins";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
         "Make paragraphs this many lines longer, or shorter, where that can be done";
-    "tolerance", tolerance: i32 = Whole(0, 10_000), "800",
+    "tolerance", tolerance: i32 = Whole(0, 10_000), "200",
         "Greatest badness of a line before looser lines are tried (presets default and tex)";
     "enabled", enabled: bool = Switch, "on",
         "Plan paragraphs; when off, groff fills them";

@@ -11,7 +11,7 @@ const MILLION: i64 = 1_000_000;
 /// Deviations are cut off at 200 spaces, so that no sum of demerits overflows.
 const MAX_DEVIATION: i64 = 200_000;
 /// Beyond these, a line is so uneven with any neighbour that the difference adds nothing.
-const JUMP_RANGE: [i64; 2] = [-500, 1000];
+const JUMP_RANGE: [i64; 2] = [-350, 500];
 /// A ragged line that is an em short counts against the tolerance like this deviation.
 const RAG_PER_EM: i64 = 250;
 /// A part of a broken word that has fewer letters than this costs extra.
@@ -55,7 +55,7 @@ impl<'a> Costs<'a> {
     }
 
     /// The line alone, without the cost of its break. None if it cannot be made to fit.
-    #[inline]
+    #[inline(always)]
     pub fn line(&self, from: &Breakpoint, to: &Breakpoint, measure: Units) -> Option<Look> {
         let paragraph = self.job.paragraph;
         let (span, slack) = self.job.spacer.measure(from, to, measure);
@@ -76,7 +76,7 @@ impl<'a> Costs<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn justified(&self, span: &Span, slack: Units, measure: Units) -> Option<Look> {
         let (weights, spacer) = (self.weights, &self.job.spacer);
         let division = spacer.divide(span, slack);

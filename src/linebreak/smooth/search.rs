@@ -157,7 +157,7 @@ impl<'a> Search<'a> {
     }
 
     /// Adds a line to the best node of a group, once for each length of ladder that can result.
-    #[inline]
+    #[inline(always)]
     fn extend(&mut self, group: usize, to: &Breakpoint, look: &Look, breaking: i64, log: &mut Log) {
         let (tone, hyphenated) = (self.costs.tone(look), to.kind.is_hyphenated());
         let mut best = [(i64::MAX, 0); 2];

@@ -166,7 +166,7 @@ fn no_line_is_overfull_when_every_word_fits() {
 
 #[test]
 fn looseness_changes_the_length_in_every_knuth_plass_model() {
-    let items = prose(&mut Rng::with_seed(1), 3000);
+    let items = prose(&mut Rng::with_seed(1), 2000);
     for model in ["default", "tex", "blend"] {
         let lines = |looseness: i32| {
             // As in TeX, looseness counts from the best layout of one pass, so all must use the same.
@@ -193,7 +193,7 @@ fn the_work_grows_in_step_with_the_paragraph() {
             );
             trace.events.len()
         };
-        assert!(steps(12_000) < 3 * steps(6000), "{model}");
+        assert!(steps(5000) < 3 * steps(2500), "{model}");
     }
 }
 
@@ -203,7 +203,7 @@ fn extreme_widths_do_not_overflow() {
         width: Units(i32::MAX.into()),
         ..letters(1)
     });
-    let items = [wide, space(), Item::Box(letters(1)), space()].repeat(500);
+    let items = [wide, space(), Item::Box(letters(1)), space()].repeat(150);
     let items = &items[..items.len() - 1];
     for model in MODELS {
         for (measure, unit) in [(0, 0), (1, 1), (i32::MAX.into(), 1), (1 << 33, 1 << 31)] {

@@ -174,7 +174,7 @@ fn ragged_text_has_rigid_spaces_and_a_more_even_rag_than_first_fit() {
         lines.iter().map(shortfall).sum()
     };
     assert!(10 * rag("") < 9 * rag("algorithm=schaffter"));
-    assert_eq!(rag(""), rag("preset=tex tolerance=800"));
+    assert_eq!(rag(""), rag("preset=tex"));
 }
 
 #[test]
@@ -208,7 +208,7 @@ fn rivers_are_avoided_for_no_more_than_their_price() {
 fn looser_lines_are_tried_only_when_the_tolerance_cannot_be_met() {
     let tier = |measure| set(WORDS, measure, "letterspace=off").lines[0].tier;
     assert_eq!(
-        [69_000, 75_000, 83_000].map(tier),
+        [68_000, 74_000, 83_000].map(tier),
         [1, 2, 3].map(Tier::Pass)
     );
 }

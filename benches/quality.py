@@ -1,0 +1,69 @@
+#!/usr/bin/env python3
+"""Set a plain text with groff, pdfTeX and each mode of kpfill, and compare the spacing.
+
+Prints a Markdown table with one figure for each measure in every cell. docs/quality.md defines
+the columns. Needs groff with gropdf, pdflatex with microtype, and mutool.
+"""
+
+import sys
+from functools import partial
+from itertools import chain
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import documents
+import ruler
+from documents import Paragraphs, Style, output_of
+
+MODES = ["--preset=tex", "--no-letterspace", "--preset=blend", "--algorithm=schaffter", "", "--microtype"]
+
+
+def with_groff(kpfill: list[str] | None, text: Paragraphs, style: Style, pdf: Path) -> None:
+    source = pdf.with_suffix(".ms")
+    source.write_text(style.ms(text), "utf-8")
+    options, troff = ["-Tpdf", *style.groff_options(source)], source.read_bytes()
+    if kpfill:
+        troff = output_of(kpfill + options, troff)
+    pdf.write_bytes(output_of(["groff", *options], troff))
+
+
+def with_tex(microtype: bool, text: Paragraphs, style: Style, pdf: Path) -> None:
+    source = pdf.with_suffix(".tex")
+    source.write_text(style.latex(text, microtype), "utf-8")
+    output_of(documents.pdflatex(source))
+
+
+def measure(typeset, text: Paragraphs, styles: list[Style]) -> dict[str, str]:
+    results = []
+    for style in styles:
+        with TemporaryDirectory() as folder:
+            pdf = Path(folder, "text.pdf")
+            typeset(text, style, pdf)
+            results.append(ruler.figures(pdf, style) or sys.exit(f"no line is justified at {style.picas} picas"))
+    return {column: " / ".join(result[column] for result in results) for column in results[0]}
+
+
+def main() -> None:
+    parser = documents.argument_parser(__doc__)
+    parser.add_argument("--picas", type=int, nargs="+", default=[13, 20, 30], help="the measures (default: 13 20 30)")
+    parser.add_argument("--family", choices=documents.FAMILIES, default="T", help="Times, Palatino or Helvetica")
+    parser.add_argument("--size", type=int, default=10, help="in points (default: 10)")
+    parser.add_argument("--language", choices=documents.LANGUAGES, default="en")
+    parser.add_argument("--mode", action="append", help="options for one row of kpfill, as in --mode='--hang'")
+    args = parser.parse_args()
+    documents.require(args.kpfill, "groff", "pdflatex", "mutool")
+    formatters = {
+        "groff": partial(with_groff, None),
+        "pdfTeX": partial(with_tex, False),
+        "pdfTeX with microtype": partial(with_tex, True),
+    }
+    for mode in args.mode or MODES:
+        formatters[f"`{f'kpfill {mode}'.strip()}`"] = partial(with_groff, [args.kpfill, *mode.split()])
+    styles = [Style(picas, args.family, args.size, args.language) for picas in args.picas]
+    rows = ({"Formatter": name} | measure(typeset, args.text, styles) for name, typeset in formatters.items())
+    first = next(rows)
+    documents.print_table(list(first), (row.values() for row in chain([first], rows)))
+
+
+if __name__ == "__main__":
+    main()
