@@ -54,7 +54,7 @@ fn tex_demerits(items: &[Item], shape: &Shape, breaks: &[usize], tolerance: i32)
             _ if bad > tolerance => return None,
             ..=12 => 2,
             _ if slack < Units::ZERO => 3,
-            ..=99 => 1,
+            13..=99 => 1,
             _ => 0,
         };
         total += i64::from(10 + bad).pow(2)
