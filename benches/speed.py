@@ -70,6 +70,14 @@ def elapsed(source: Path, *commands: list[str]) -> Run:
         return Run(time.perf_counter() - start)
 
 
+def whole_cost(source: Path, command: list[str]) -> Run:
+    """The processor time of a process and its children."""
+    before = os.times()
+    elapsed(source, command)
+    after = os.times()
+    return Run(after.children_user + after.children_system - before.children_user - before.children_system)
+
+
 def own_cost(source: Path, command: list[str]) -> Run:
     """The processor time and peak memory of a process, without those of its children."""
     with source.open("rb") as stream:
@@ -117,14 +125,16 @@ def cases(text: Paragraphs, words: int, kpfill: str, folder: Path) -> list[Case]
 
     filled = folder / "filled.ms"
     filled.write_bytes(documents.output_of([kpfill, *options], ms["book"].read_bytes()))
-    base, pipeline, cpu = "groff", "kpfill and groff", "kpfill's own processor time"
+    base, pipeline = "groff", "kpfill and groff"
+    base_cpu, cpu = "groff's processor time", "kpfill's own processor time"
     letter, ordinary = "Letter: groff", f"{PARAGRAPH_WORDS:,} words: kpfill and groff"
     return [
         Case(base, alone("book")),
         Case(pipeline, piped("book"), base),
         Case("kpfill `--microtype` and groff", piped("book", "--microtype"), base),
         Case("groff on kpfill's output", lambda: elapsed(filled, groff), base),
-        Case(cpu, own("book"), base),
+        Case(base_cpu, lambda: whole_cost(ms["book"], groff)),
+        Case(cpu, own("book"), base_cpu),
         Case("pdfTeX", tex(False), base),
         Case("pdfTeX with microtype", tex(True), base),
         Case(letter, alone("letter")),
