@@ -221,10 +221,10 @@ parameters! {
 
     "pretolerance", pretolerance: i32 = Whole(-1, 10_000), "100",
         "Greatest badness in the pass without hyphenation; -1 skips that pass (preset tex)";
-    "emergency-stretch", emergency_stretch: Length = Distance("0", "100i"), "3m",
+    "emergency-stretch", emergency_stretch: Length = Distance("0", "100i"), "0",
         "Stretch that the third pass imagines in every line; 0 skips that pass (preset tex)";
     "allow-overfull", allows_overfull: bool = Switch, "off",
-        "When the third pass fails, let a line pass the margin as TeX does (preset tex)";
+        "When TeX's passes fail, let a line pass the margin as TeX does (preset tex)";
     "line-penalty", line_penalty: i32 = PENALTY, "10",
         "Added to the badness of every line (presets tex and blend)";
     "hyphen-penalty", hyphen_penalty: i32 = PENALTY, "50",

@@ -13,7 +13,7 @@ const MAX_DEVIATION: i64 = 200_000;
 /// Beyond these, a line is so uneven with any neighbour that the difference adds nothing.
 const JUMP_RANGE: [i64; 2] = [-350, 500];
 /// A ragged line that is an em short counts against the tolerance like this deviation.
-const RAG_PER_EM: i64 = 250;
+const RAG_PER_EM: i64 = 125;
 /// A part of a broken word that has fewer letters than this costs extra.
 const COMFORTABLE_PART: u8 = 4;
 

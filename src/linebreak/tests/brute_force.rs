@@ -69,7 +69,8 @@ fn tex_demerits(items: &[Item], shape: &Shape, breaks: &[usize], tolerance: i32)
 
 #[test]
 fn the_tex_model_finds_the_fewest_demerits() {
-    let policy = policy("preset=tex pretolerance=-1 tolerance=9000");
+    // In a final pass TeX charges nothing for a break that it has to take, so one must follow.
+    let policy = policy("preset=tex pretolerance=-1 tolerance=9000 emergency-stretch=1m");
     let mut feasible = 0;
     for seed in 0..1000 {
         let (items, shape) = small_paragraph(&mut Rng::with_seed(seed));

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{SCALE, SPACE, hyphens, letters, paragraph, policy, prose, space, split};
+use super::{SCALE, SPACE, WORDS, hyphens, letters, paragraph, policy, prose, set, space, split};
 use crate::linebreak::item::{Discretionary, Item, Join, Material};
-use crate::linebreak::{Fit, Layout, Line, Paragraph, Trace, plan};
+use crate::linebreak::{Fit, Layout, Line, Paragraph, Tier, Trace, plan};
 use crate::settings::{PARAMETERS, Settings};
 use crate::units::{Permille, Units};
 
@@ -165,12 +165,31 @@ fn no_line_is_overfull_when_every_word_fits() {
 }
 
 #[test]
+fn the_tex_model_goes_past_its_passes_only_to_avoid_an_overfull_line() {
+    let first_line = |text, measure, settings: &str| {
+        let line = set(text, measure, &format!("preset=tex {settings}")).lines[0];
+        (line.fit, line.tier)
+    };
+    let as_in_tex = first_line(WORDS, 72_000, "allow-overfull=on");
+    assert_eq!(as_in_tex, (Fit::Overfull, Tier::Pass(2)));
+    assert_eq!(
+        first_line(WORDS, 72_000, ""),
+        (Fit::Justified, Tier::Pass(4))
+    );
+    assert_eq!(
+        first_line(WORDS, 82_000, ""),
+        (Fit::Justified, Tier::Pass(5))
+    );
+    assert_eq!(first_line("aaaaaaaaaaaa aa", 40_000, ""), as_in_tex);
+}
+
+#[test]
 fn looseness_changes_the_length_in_every_knuth_plass_model() {
     let items = prose(&mut Rng::with_seed(1), 2000);
     for model in ["default", "tex", "blend"] {
         let lines = |looseness: i32| {
             // As in TeX, looseness counts from the best layout of one pass, so all must use the same.
-            let one_pass = "pretolerance=-1 emergency-stretch=0 tolerance=3000 tiers=4";
+            let one_pass = "pretolerance=-1 tolerance=3000 tiers=4";
             let policy = policy(&format!("preset={model} looseness={looseness} {one_pass}"));
             plan(&paragraph(&items, 300_000), &policy, None).lines.len() as i32
         };

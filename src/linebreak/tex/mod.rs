@@ -5,7 +5,7 @@ mod search;
 
 use super::breakpoints::Break;
 use super::greedy;
-use super::paragraph::{Fit, Line, Tier};
+use super::paragraph::{Fit, Tier};
 use super::trace::Event;
 use super::{Broken, Job, Log};
 use crate::units::{Permille, Units};
@@ -44,7 +44,7 @@ impl Pass {
     }
 }
 
-/// TeX's three passes, and a fourth where TeX would leave a line overfull.
+/// TeX's three passes, and two more where TeX would leave a line overfull.
 pub(super) fn break_exactly(job: &Job, log: &mut Log) -> Broken {
     let (policy, tex) = (job.policy, &job.policy.tex);
     let has_emergency = tex.emergency_stretch > Units::ZERO;
@@ -64,23 +64,32 @@ pub(super) fn break_exactly(job: &Job, log: &mut Log) -> Broken {
         is_final: true,
         ..second
     };
+    let sloppy = Pass {
+        threshold: INFINITE_BADNESS - 1,
+        ..third
+    };
     let passes = [
         (1, "firstpass", first, tex.pretolerance >= 0),
         (2, "secondpass", second, true),
         (3, "emergencypass", third, has_emergency),
-        (4, "lastpass", Pass::desperate(job), true),
+        (4, "sloppypass", sloppy, true),
+        (5, "lastpass", Pass::desperate(job), true),
     ];
     let gauge = Gauge::new(job, log);
-    let mut broken = Broken::default();
+    let (mut broken, mut least_excess) = (Broken::default(), None);
     for (number, name, pass, _) in passes.into_iter().filter(|pass| pass.3) {
         log.note(|| Event::Pass(name.into()));
         let Some(path) = search::run(job, &gauge, pass, log) else {
             continue;
         };
         if path.looseness == policy.looseness || pass.is_final {
-            broken = set(job, &gauge, path, number);
-            let fits = |line: &Line| line.fit != Fit::Overfull;
-            if tex.allows_overfull || broken.lines.iter().all(fits) {
+            let tried = set(job, &gauge, path, number);
+            let overfull = tried.lines.iter().filter(|line| line.fit == Fit::Overfull);
+            let excess: Units = overfull.map(|line| line.natural - line.measure).sum();
+            if least_excess.is_none_or(|least| excess < least) {
+                (broken, least_excess) = (tried, Some(excess));
+            }
+            if tex.allows_overfull || broken.lines.iter().all(|line| line.fit != Fit::Overfull) {
                 break;
             }
         }
