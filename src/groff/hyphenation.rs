@@ -247,7 +247,7 @@ impl Hyphenator {
         loaded
     }
 
-    fn replay_codes(&mut self, request: &Request, language: &str, glyphs: &mut Glyphs) {
+    pub(super) fn replay_codes(&mut self, request: &Request, language: &str, glyphs: &mut Glyphs) {
         match request.name {
             "hcode" | "trin" => {
                 for pair in glyphs.take_all(&request.arguments).chunks(2) {

@@ -9,3 +9,7 @@ pub mod options;
 pub mod paths;
 pub mod patterns;
 pub mod running;
+pub mod coprocess;
+pub mod preprocess;
+pub mod probe;
+pub mod typecase;

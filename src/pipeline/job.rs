@@ -3,9 +3,15 @@
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use crate::groff::coprocess::Lost;
+use crate::groff::device::DeviceError;
+use crate::groff::font::FontError;
+use crate::groff::hyphenation::HyphenationError;
 use crate::groff::options::GroffOptions;
+use crate::groff::paths::InstallationError;
 use crate::report::stats::Stats;
 use crate::settings::Settings;
+use crate::troff::source::SourceError;
 
 /// How to fill a document.
 #[derive(Clone, Debug, Default)]
@@ -68,6 +74,25 @@ pub struct Error(#[from] pub(super) Cause);
 pub(super) enum Cause {
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+    #[error(transparent)]
+    Source(#[from] SourceError),
+    #[error(transparent)]
+    Installation(#[from] InstallationError),
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+    #[error(transparent)]
+    Font(#[from] FontError),
+    #[error(transparent)]
+    Hyphenation(#[from] HyphenationError),
+    #[error(
+        "groff has no macro package for -m{0}; install the full groff package (apt install \
+         groff), or name the package's directory with -M"
+    )]
+    Package(String),
+    #[error("{0}; check groff's installation (apt install groff) and the options given")]
+    Probe(Lost),
+    #[error("{}", .0.join("\n"))]
+    Settings(Vec<String>),
 }
 
 impl Error {

@@ -1,4 +1,8 @@
 //! The syntax of troff input.
 
+pub mod control;
 pub mod encoding;
+pub mod escape;
 pub mod guess;
+pub mod reader;
+pub mod source;

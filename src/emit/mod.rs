@@ -1,0 +1,207 @@
+//! Writes passages back as troff, with the requests and motions that their marks ask for.
+
+mod request;
+
+use std::io::{self, Write};
+
+use crate::paragraph::mark::{Action, Mark, Marked};
+use crate::troff::reader::{Kind, Passage};
+use crate::troff::source::Origin;
+
+const GUARD: &str = include_str!("../../macros/guard.tmac");
+
+/// The first lines may hold a coding tag or name preprocessors, so the guard goes after them.
+pub const LEADING_COMMENTS: usize = 2;
+
+/// Whether this line begins the guard macros, and so what follows is already planned.
+pub fn begins_guard(line: &[u8]) -> bool {
+    GUARD.split_inclusive('\n').next().map(str::as_bytes) == Some(line)
+}
+
+/// Text of the user's that troff will read as it stands, and as one word.
+fn inert(text: &str) -> String {
+    let keep = |c: char| if c.is_ascii_graphic() && !"\\\"".contains(c) { c } else { '_' };
+    text.chars().map(keep).collect()
+}
+
+pub struct Emitter<'a> {
+    out: &'a mut dyn Write,
+    buffer: Vec<u8>,
+    /// The options that the plan holds for, until the guard macros are written.
+    options: Option<Vec<String>>,
+    leading: usize,
+    /// The file that groff believes it is reading.
+    file: Option<std::rc::Rc<str>>,
+    /// The number that groff will give the next line, unless lines have been added.
+    line: Option<usize>,
+}
+
+impl<'a> Emitter<'a> {
+    /// Without `options` no guard macros are written, and nothing may be marked.
+    pub fn new(out: &'a mut dyn Write, options: Option<Vec<String>>) -> Emitter<'a> {
+        Emitter {
+            out,
+            buffer: Vec::new(),
+            file: options.is_some().then(|| "-".into()),
+            options,
+            leading: 0,
+            line: Some(1),
+        }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    pub fn write(&mut self, Marked { passage, mut marks }: Marked) -> io::Result<()> {
+        self.buffer.clear();
+        let is_leading = passage.kind == Kind::Comment && self.leading < LEADING_COMMENTS;
+        if self.options.is_some() && is_leading {
+            self.leading += 1;
+            return self.out.write_all(&passage.text);
+        }
+        if let Some(options) = self.options.take() {
+            self.write_guard(&options, &passage.origin);
+        }
+        if self.file.as_ref().is_some_and(|file| *file != passage.origin.file) {
+            self.renumber(&passage.origin, 0);
+        }
+        marks.sort_by_key(|mark| mark.at);
+        let (before, marks) = marks.split_at(marks.partition_point(|mark| mark.at == 0));
+        let (inside, after) = marks.split_at(marks.partition_point(|mark| mark.at < passage.text.len()));
+        self.requests(before, &passage);
+        self.locate(&passage, 0);
+        self.motions(before);
+        match passage.kind {
+            Kind::Plain | Kind::Text => self.text(&passage, inside),
+            _ => self.call(&passage, inside),
+        }
+        self.line = self.line.filter(|_| inside.is_empty()).map(|_| passage.next.line);
+        self.file = self.file.take().map(|_| passage.next.file.clone());
+        self.requests(after, &passage);
+        self.out.write_all(&self.buffer)
+    }
+
+    fn write_guard(&mut self, options: &[String], origin: &Origin) {
+        let mut lines = GUARD.split_inclusive('\n');
+        let code = lines.next().into_iter().chain(lines.filter(|line| !line.starts_with(".\\\"")));
+        self.buffer.extend(code.flat_map(str::bytes));
+        let options: Vec<String> = options.iter().map(|option| inert(option)).collect();
+        _ = writeln!(self.buffer, ".do ds kp-options {}", options.join(" "));
+        self.renumber(origin, 0);
+    }
+
+    fn renumber(&mut self, origin: &Origin, lines_in: usize) {
+        let line = origin.line + lines_in;
+        _ = write!(self.buffer, ".lf {line}");
+        if self.file.replace(origin.file.clone()).is_some_and(|file| file != origin.file) {
+            _ = write!(self.buffer, " {}", inert(&origin.file));
+        }
+        self.buffer.push(b'\n');
+        self.line = Some(line);
+    }
+
+    /// Sets the line number right before anything that groff could complain of.
+    fn locate(&mut self, passage: &Passage, at: usize) {
+        let is_harmless = passage.kind == Kind::Plain && !passage.text[at..].contains(&b'\\');
+        let is_off = self.file.is_some() && self.line != Some(passage.origin.line);
+        if is_off && !is_harmless && !passage.in_table {
+            let lines_in = memchr::memchr_iter(b'\n', &passage.text[..at]).count();
+            self.renumber(&passage.origin, lines_in);
+        } else if is_off {
+            self.line = None;
+        }
+    }
+
+    fn requests(&mut self, marks: &[Mark], passage: &Passage) {
+        let length = self.buffer.len();
+        for mark in marks {
+            if mark.at == 0 && mark.action == Action::Prime {
+                self.buffer.extend_from_slice(b"\\&\\c\n");
+            }
+            request::write(mark, passage.origin.line, &mut self.buffer);
+        }
+        self.line = self.line.filter(|_| self.buffer.len() == length);
+    }
+
+    fn motions(&mut self, marks: &[Mark]) {
+        for mark in marks {
+            if let Action::Move(distance) = mark.action {
+                _ = write!(self.buffer, "\\h'\\n(k_u*{distance}u'");
+            }
+        }
+    }
+
+    /// Writes a text line, cut into several where requests stand in it.
+    fn text(&mut self, passage: &Passage, marks: &[Mark]) {
+        let text = &passage.text;
+        let mut copied = 0;
+        for marks in marks.chunk_by(|one, other| one.at == other.at) {
+            let at = marks[0].at;
+            let cut = marks.iter().find_map(|mark| match mark.action {
+                Action::CutGap(spaces) => {
+                    let before = &text[copied..at.saturating_sub(spaces).max(copied)];
+                    Some((before, gap_ending(before, spaces)))
+                }
+                Action::CutWord => Some((&text[copied..at], "\\c\n")),
+                Action::Prime => Some((&text[copied..at], "\\&\\c\n")),
+                _ => None,
+            });
+            let (before, ending) = cut.unwrap_or((&text[copied..at], ""));
+            self.buffer.extend_from_slice(before);
+            self.buffer.extend_from_slice(ending.as_bytes());
+            if cut.is_some() {
+                self.line = None;
+                self.requests(marks, passage);
+                self.locate(passage, at);
+                // At the start of a line it could be taken for a request, or for tbl's `T}`.
+                if !text[at].is_ascii_alphanumeric() || text[at..].starts_with(b"T}") {
+                    self.buffer.extend_from_slice(b"\\&");
+                }
+            }
+            self.motions(marks);
+            copied = at;
+        }
+        self.buffer.extend_from_slice(&text[copied..]);
+    }
+
+    /// Writes a macro call. Requests inside an argument go in a string, which ends the input line
+    /// when the macro sets the argument, and is empty when the macro only tests or measures it.
+    fn call(&mut self, passage: &Passage, marks: &[Mark]) {
+        let slots: Vec<&[Mark]> = marks.chunk_by(|one, other| one.at == other.at).collect();
+        for (slot, marks) in slots.iter().enumerate() {
+            let in_word = marks.iter().any(|mark| mark.action == Action::CutWord);
+            let mut body = if in_word { b"\\c\n".to_vec() } else { b"\n".to_vec() };
+            marks.iter().for_each(|mark| request::write(mark, passage.origin.line, &mut body));
+            _ = writeln!(self.buffer, ".ds kp-0-{slot}\n.de kp-1-{slot}");
+            for byte in body {
+                self.buffer.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
+            }
+            _ = writeln!(self.buffer, "\\&\n..\n.chop kp-1-{slot}");
+            self.line = None;
+        }
+        self.locate(passage, 0);
+        let mut copied = 0;
+        for (slot, marks) in slots.iter().enumerate() {
+            self.buffer.extend_from_slice(&passage.text[copied..marks[0].at]);
+            _ = write!(self.buffer, "\\E*[kp-\\En[.u]-{slot}]");
+            copied = marks[0].at;
+        }
+        self.buffer.extend_from_slice(&passage.text[copied..]);
+        // The macro may have kept the argument to set it again.
+        for slot in 0..slots.len() {
+            _ = writeln!(self.buffer, ".ds kp-1-{slot}");
+        }
+    }
+}
+
+/// What ends an input line in place of some spaces, and makes the same gap if no break follows.
+fn gap_ending(before: &[u8], spaces: usize) -> &'static str {
+    match before.last() {
+        None => "\\&\n",
+        Some(last) if spaces > 1 || last.is_ascii_alphanumeric() && !before.contains(&b'\\') => "\n",
+        Some(b',' | b';' | b':') => "\n",
+        // A newline after the end of a sentence would add a sentence space.
+        Some(_) => "\\&\n",
+    }
+}

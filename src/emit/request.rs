@@ -1,0 +1,39 @@
+//! The request that carries out each action. The macros are in `macros/guard.tmac`.
+
+use std::io::Write;
+
+use crate::paragraph::mark::{Action, Break, Mark};
+use crate::units::Units;
+
+/// Appends the control lines for a mark on source line `line`.
+pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
+    let dot = if mark.compatible { ".do " } else { "." };
+    _ = match &mark.action {
+        Action::Open { measure, size, font } => {
+            writeln!(out, "{dot}kp-open {measure} {} {font} {line}", size.0)
+        }
+        Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
+        Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
+        Action::Break(Break { least, most: None, next_measure, spread: true, .. }) => {
+            writeln!(out, "{dot}kp-spread {least} {next_measure}")
+        }
+        Action::Break(Break { least, most, next_measure, spread, hyphen }) => {
+            let most = most.unwrap_or(Units(i32::MAX.into()));
+            let request = if *spread { "brp" } else { "br" };
+            _ = write!(out, "{dot}kp-break {least} {next_measure} {most} {request}");
+            out.extend(hyphen.iter().flat_map(|hyphen| b" ".iter().chain(hyphen.iter())));
+            writeln!(out)
+        }
+        Action::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
+        Action::Track(font, Units::ZERO) => writeln!(out, "{dot}tkf {font}"),
+        // With equal sizes troff takes the first amount at every size.
+        Action::Track(font, amount) => writeln!(out, "{dot}tkf {font} 1 \\n(k_u*{amount}u 1 0"),
+        Action::Ligatures(mode) => writeln!(out, ".if \\n(k_ .lg {mode}"),
+        Action::Spacing(word, sentence) => writeln!(out, ".if \\n(k_ .ss {word} {sentence}"),
+        Action::Scale { size, height } => {
+            writeln!(out, ".if \\n(k_ {dot}kp-scale {} {}", size.0, height.0)
+        }
+        Action::Unscale(size) => writeln!(out, ".if \\n(k_ {dot}kp-unscale {}", size.0),
+        Action::CutGap(_) | Action::CutWord | Action::Prime | Action::Move(_) => Ok(()),
+    };
+}

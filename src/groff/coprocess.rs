@@ -1,0 +1,172 @@
+//! A program that is written to and read from in turn, without either side ever blocking the other.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::OwnedFd;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+use super::running::{Running, timeout};
+
+/// More of one line than this is dropped.
+const MAX_LINE: usize = 32 << 20;
+
+/// Why a program gave no answer.
+#[derive(Debug, thiserror::Error)]
+pub enum Lost {
+    #[error("{0} could not be started: {1}")]
+    Unstarted(String, io::Error),
+    #[error("{0} ended")]
+    Ended(String),
+    #[error("{0} made no progress for {1:?}; is a macro looping?")]
+    Hung(String, Duration),
+}
+
+/// The stream on which a program answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Answers {
+    Output,
+    Errors,
+}
+
+pub struct Coprocess {
+    name: String,
+    running: Running,
+    input: Option<File>,
+    output: File,
+    /// What is still to be written, from `written` on.
+    pub outbox: Vec<u8>,
+    written: usize,
+    /// What has been read, and not yet taken, from `taken` on.
+    inbox: Vec<u8>,
+    taken: usize,
+    chunk: Box<[u8]>,
+    /// Close the input once all of it is written.
+    closing: bool,
+    patience: Duration,
+    /// When the program last took input or began to be waited for.
+    progress: Instant,
+}
+
+impl Coprocess {
+    pub fn start(name: &str, command: &mut Command, answers: Answers) -> Result<Coprocess, Lost> {
+        let unstarted = |cause| Lost::Unstarted(name.into(), cause);
+        let (output, answering) = io::pipe().map_err(unstarted)?;
+        let (reading, input) = io::pipe().map_err(unstarted)?;
+        rustix::io::ioctl_fionbio(&input, true).map_err(|cause| unstarted(cause.into()))?;
+        match answers {
+            Answers::Output => command.stdout(answering).stderr(Stdio::null()),
+            Answers::Errors => command.stdout(Stdio::null()).stderr(answering),
+        };
+        let running = Running::start(command.stdin(reading)).map_err(unstarted);
+        // The command holds the program's ends of the pipes, which would hide its death.
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        Ok(Coprocess {
+            name: name.into(),
+            running: running?,
+            input: Some(OwnedFd::from(input).into()),
+            output: OwnedFd::from(output).into(),
+            outbox: Vec::new(),
+            written: 0,
+            inbox: Vec::new(),
+            taken: 0,
+            chunk: vec![0; 1 << 16].into(),
+            closing: false,
+            patience: timeout(),
+            progress: Instant::now(),
+        })
+    }
+
+    /// Begins a wait for an answer.
+    pub fn expect(&mut self) {
+        self.progress = Instant::now();
+    }
+
+    /// Lets the program see the end of its input.
+    pub fn close(&mut self) {
+        self.closing = true;
+    }
+
+    /// The next line of the answer, or `None` if the program is silent for `quiet`.
+    pub fn line(&mut self, quiet: Duration) -> Result<Option<&[u8]>, Lost> {
+        let mut searched = 0;
+        loop {
+            if let Some(length) = memchr::memchr(b'\n', &self.inbox[self.taken + searched..]) {
+                let line = self.taken..self.taken + searched + length;
+                self.taken = line.end + 1;
+                return Ok(Some(&self.inbox[line]));
+            }
+            self.inbox.drain(..self.taken);
+            self.inbox.truncate(MAX_LINE);
+            (self.taken, searched) = (0, self.inbox.len());
+            if !self.exchange(quiet)? {
+                return Ok(None);
+            }
+        }
+    }
+
+    /// Writes what the program will take and reads what it has. False if neither could be done.
+    fn exchange(&mut self, quiet: Duration) -> Result<bool, Lost> {
+        self.write();
+        if self.progress.elapsed() > self.patience {
+            return Err(Lost::Hung(self.name.clone(), self.patience));
+        }
+        let mut watched = vec![PollFd::new(&self.output, PollFlags::IN)];
+        let unwritten = self.input.as_ref().filter(|_| !self.outbox.is_empty());
+        watched.extend(unwritten.map(|input| PollFd::new(input, PollFlags::OUT)));
+        let limit = Timespec::try_from(quiet.min(self.patience)).ok();
+        if poll(&mut watched, limit.as_ref()) == Ok(0) {
+            return Ok(false);
+        }
+        if !watched[0].revents().is_empty() {
+            match self.output.read(&mut self.chunk) {
+                Ok(length @ 1..) => self.inbox.extend_from_slice(&self.chunk[..length]),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                _ => return Err(Lost::Ended(self.name.clone())),
+            }
+        }
+        Ok(true)
+    }
+
+    /// Writes as much as the program will take now.
+    pub fn write(&mut self) {
+        if let Some(input) = &mut self.input
+            && self.written < self.outbox.len()
+        {
+            match input.write(&self.outbox[self.written..]) {
+                Ok(length) => {
+                    self.written += length;
+                    self.progress = Instant::now();
+                }
+                Err(error) if error.kind() == ErrorKind::BrokenPipe => self.input = None,
+                Err(_) => {}
+            }
+        }
+        if self.written == self.outbox.len() || self.input.is_none() {
+            self.outbox.clear();
+            self.written = 0;
+            self.input.take_if(|_| self.closing);
+        }
+    }
+
+    /// Whether the program has read everything and sleeps with nothing to say. False where the
+    /// system does not tell.
+    pub fn awaits_input(&self) -> bool {
+        let is_drained = |pipe: &File| rustix::io::ioctl_fionread(pipe) == Ok(0);
+        let sleeps = || {
+            let status = fs::read_to_string(format!("/proc/{}/stat", self.running.child.id()));
+            status.is_ok_and(|status| status.contains(") S "))
+        };
+        self.outbox.is_empty()
+            && self.input.as_ref().is_some_and(is_drained)
+            && sleeps()
+            && is_drained(&self.output)
+    }
+
+    /// Whether the program, which has ended, did so of its own accord and without complaint.
+    pub fn succeeded(&mut self) -> bool {
+        self.running.child.wait().is_ok_and(|status| status.success())
+    }
+}

@@ -1,0 +1,106 @@
+//! Runs pieces of the document through groff's preprocessors on their way to the probe.
+
+use std::process::Command;
+use std::time::Duration;
+
+use memchr::memmem;
+
+use super::coprocess::{Answers, Coprocess, Lost};
+use super::options::GroffOptions;
+use super::paths::Installation;
+
+/// Ends a piece. Every preprocessor copies a comment through.
+const END: &[u8] = b".\\\" kpfill: end of piece";
+
+/// A program writes to a pipe in blocks. This much after a piece pushes all of it out.
+const PADDING: usize = 16 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tool {
+    Tbl,
+    Eqn,
+    Pic,
+}
+
+/// Each program starts when it is first needed, and keeps its definitions from piece to piece.
+pub struct Preprocessors {
+    installation: Installation,
+    compatible: bool,
+    running: [Option<Coprocess>; 3],
+    /// The commands that refer has been given.
+    references: Vec<u8>,
+    citations: usize,
+}
+
+impl Preprocessors {
+    pub fn new(installation: Installation, options: &GroffOptions) -> Preprocessors {
+        Preprocessors {
+            installation,
+            compatible: options.compatible,
+            running: [None, None, None],
+            references: Vec::new(),
+            citations: 0,
+        }
+    }
+
+    fn start(&self, name: &str, options: &[String]) -> Result<Coprocess, Lost> {
+        let mut command = Command::new(self.installation.tool(name).unwrap_or(name.into()));
+        command.args(options).args(self.compatible.then_some("-C"));
+        Coprocess::start(name, &mut command, Answers::Output)
+    }
+
+    /// What the tool makes of some whole lines.
+    pub fn run(&mut self, tool: Tool, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        let mut program = match (self.running[tool as usize].take(), tool) {
+            (Some(program), _) => program,
+            (None, Tool::Tbl) => self.start("tbl", &[])?,
+            (None, Tool::Pic) => self.start("pic", &[])?,
+            (None, Tool::Eqn) => self.start("eqn", &[format!("-T{}", self.installation.device())])?,
+        };
+        let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
+        program.outbox.extend([piece, END, b"\n", &padding].concat());
+        program.expect();
+        let mut output = Vec::new();
+        loop {
+            match program.line(Duration::from_millis(50)) {
+                Ok(Some(END)) => break,
+                Ok(Some(line)) if line.len() + 1 == padding.len() && line[3] == b' ' => {}
+                Ok(Some(line)) => output.extend(line.iter().chain(b"\n")),
+                // The piece was unfinished or the program gave up. groff will say so.
+                Err(Lost::Ended(_)) => return Ok(output),
+                Ok(None) => {
+                    if program.awaits_input() {
+                        return Ok(output);
+                    }
+                }
+                Err(lost) => return Err(lost),
+            }
+        }
+        self.running[tool as usize] = Some(program);
+        Ok(output)
+    }
+
+    /// Notes an `.R1` block for later citations.
+    pub fn instruct_refer(&mut self, block: &[u8]) {
+        self.references.extend_from_slice(block);
+    }
+
+    /// What refer makes of a line and its citations. refer can hold back all its output until its
+    /// input ends, so it runs anew each time, and a label may differ from the real one by a digit.
+    pub fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        let mut refer = self.start("refer", &[format!("-f{}", self.citations + 1)])?;
+        self.citations += memmem::find_iter(piece, b"\n.[").count();
+        refer.outbox.extend([&self.references, END, b"\n", piece].concat());
+        refer.close();
+        let mut output = Vec::new();
+        loop {
+            match refer.line(Duration::MAX) {
+                Ok(Some(END)) => output.clear(),
+                Ok(Some(b".]<")) | Err(Lost::Ended(_)) => return Ok(output),
+                Ok(Some(line)) => output.extend(line.iter().chain(b"\n")),
+                Ok(None) => {}
+                Err(lost) => return Err(lost),
+            }
+        }
+    }
+}

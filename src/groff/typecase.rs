@@ -1,0 +1,179 @@
+//! Glyphs and their properties, kept as the document's requests leave them.
+
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::device::Device;
+use super::face::{Face, Fonts};
+use super::font::FontError;
+use super::glyph::Glyph;
+use super::hyphenation::Hyphenator;
+use super::paths::Installation;
+use super::paths::startup::Request;
+use super::probe::Event;
+use crate::units::ScaledPoints;
+
+/// The properties that `.cflags` gives a character.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Flags(u32);
+
+impl Flags {
+    pub const ENDS_SENTENCE: Flags = Flags(1);
+    pub const BREAK_BEFORE: Flags = Flags(2);
+    pub const BREAK_AFTER: Flags = Flags(4);
+    /// The end of a sentence shows through it.
+    pub const TRANSPARENT: Flags = Flags(32);
+    /// Its breaks are allowed between any characters, and not just letters.
+    pub const BREAK_ANYWHERE: Flags = Flags(64);
+    pub const NEVER_FIRST: Flags = Flags(128);
+    pub const NEVER_LAST: Flags = Flags(256);
+    pub const IDEOGRAPH: Flags = Flags(512);
+
+    pub fn has(self, flag: Flags) -> bool {
+        self.0 & flag.0 != 0
+    }
+}
+
+pub struct Typecase {
+    pub fonts: Fonts,
+    pub hyphenator: Hyphenator,
+    /// The glyph that ends a hyphenated line, and how to write it.
+    pub hyphen: (Glyph, Rc<[u8]>),
+    /// The character that `.hc` made to mean `\%`.
+    pub hyphen_indicator: Option<Glyph>,
+    flags: FxHashMap<Glyph, Flags>,
+    classes: FxHashMap<Vec<u8>, Vec<RangeInclusive<char>>>,
+    class_flags: Vec<(Vec<u8>, Flags)>,
+    /// Fonts mounted under a name that is not their file's.
+    files: FxHashMap<String, String>,
+    /// Fonts that the document itself is letterspacing.
+    tracked: FxHashSet<String>,
+}
+
+impl Typecase {
+    pub fn new(installation: &Installation, device: Device) -> Typecase {
+        let mut fonts = Fonts::new(installation.clone(), device);
+        let mut typecase = Typecase {
+            hyphenator: Hyphenator::new(installation.clone()),
+            hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
+            fonts,
+            hyphen_indicator: None,
+            flags: FxHashMap::default(),
+            classes: FxHashMap::default(),
+            class_flags: Vec::new(),
+            files: FxHashMap::default(),
+            tracked: FxHashSet::default(),
+        };
+        typecase.set_flags(b"1 .?!");
+        typecase.set_flags(br"4 -\(hy\(em");
+        typecase.set_flags(br#"32 "')]*\(dg\(dd\(rq\(cq"#);
+        typecase
+    }
+
+    /// The font that troff calls `name`.
+    pub fn face(&mut self, name: &str, size: ScaledPoints) -> Result<Rc<Face>, FontError> {
+        let file = self.files.get(name).map_or(name, String::as_str);
+        self.fonts.face(file, size)
+    }
+
+    pub fn is_tracked_by_author(&self) -> bool {
+        !self.tracked.is_empty()
+    }
+
+    pub fn flags(&self, glyph: Glyph) -> Flags {
+        let own = self.flags.get(&glyph).copied().unwrap_or_default();
+        if self.class_flags.is_empty() {
+            return own;
+        }
+        let character = self.fonts.glyphs.unicode(glyph).unwrap_or_default();
+        let holds = |class| {
+            let ranges = self.classes.get(class).into_iter().flatten();
+            ranges.into_iter().any(|range| range.contains(&character))
+        };
+        let inherited = self.class_flags.iter().filter(|(class, _)| holds(class));
+        inherited.fold(own, |all, (_, flags)| Flags(all.0 | flags.0))
+    }
+
+    /// Follows a request. True if words may now be measured or broken differently.
+    pub fn obey(&mut self, event: &Event) -> bool {
+        let glyphs = &mut self.fonts.glyphs;
+        let (language, arguments) = (&event.context, event.arguments.trim_ascii());
+        let text = String::from_utf8_lossy(arguments);
+        let words: Vec<&str> = text.split_ascii_whitespace().collect();
+        let codes = ["hcode", "hpfcode", "hw", "trin"];
+        match (event.name.as_str(), words.as_slice()) {
+            ("start", _) => self.hyphenator.assume_startup(language, glyphs),
+            // groff reports a missing file itself.
+            (name @ ("hpf" | "hpfa"), [file, ..]) => {
+                _ = self.hyphenator.load(language, file, name == "hpfa");
+            }
+            ("cflags", _) => self.set_flags(arguments),
+            ("class", [name, members @ ..]) => self.set_class(name, &members.concat()),
+            ("hc", _) => self.hyphen_indicator = glyphs.take(&mut &*arguments),
+            ("shc", _) => {
+                let spelling = words.first().map_or(&b"\\(hy"[..], |_| arguments);
+                let glyph = glyphs.take(&mut &*spelling).unwrap_or(self.hyphen.0);
+                self.hyphen = (glyph, spelling.into());
+            }
+            ("fp", [_, name, file, ..]) => _ = self.files.insert((*name).into(), (*file).into()),
+            ("tkf", [font, amounts @ ..]) => {
+                match amounts {
+                    ["0", "0"] => self.tracked.remove(*font),
+                    _ => self.tracked.insert((*font).into()),
+                };
+                return false;
+            }
+            (name, _) => {
+                let Some(name) = codes.into_iter().find(|code| *code == name) else {
+                    return false;
+                };
+                let arguments = arguments.into();
+                let request = Request { name, arguments };
+                self.hyphenator.replay_codes(&request, language, glyphs);
+            }
+        }
+        true
+    }
+
+    fn set_flags(&mut self, arguments: &[u8]) {
+        let mut words = arguments.split(u8::is_ascii_whitespace);
+        let number = words.next().and_then(|word| str::from_utf8(word).ok()?.parse().ok());
+        let flags = Flags(number.unwrap_or_default());
+        for word in words {
+            if let Some(class) = class_name(word).filter(|name| self.classes.contains_key(*name)) {
+                self.class_flags.retain(|(other, _)| other != class);
+                self.class_flags.push((class.into(), flags));
+            } else {
+                let glyphs = self.fonts.glyphs.take_all(word).into_iter().flatten();
+                self.flags.extend(glyphs.map(|glyph| (glyph, flags)));
+            }
+        }
+    }
+
+    fn set_class(&mut self, name: &str, members: &str) {
+        let mut ranges: Vec<RangeInclusive<char>> = Vec::new();
+        let mut rest = members.as_bytes();
+        while !rest.is_empty() {
+            if let Some(class) = class_name(rest) {
+                ranges.extend(self.classes.get(class).into_iter().flatten().cloned());
+                rest = &rest[class.len() + 4..];
+                continue;
+            }
+            let from = ranges.pop_if(|_| rest.len() > 1 && rest[0] == b'-');
+            rest = &rest[usize::from(from.is_some())..];
+            let glyph = self.fonts.glyphs.take(&mut rest);
+            if let Some(last) = glyph.and_then(|glyph| self.fonts.glyphs.unicode(glyph)) {
+                ranges.push(from.map_or(last, |from| *from.start())..=last);
+            }
+        }
+        self.classes.insert(name.into(), ranges);
+    }
+}
+
+/// The name in the `\C'name'` that begins the text.
+fn class_name(text: &[u8]) -> Option<&[u8]> {
+    let (quote, rest) = text.strip_prefix(b"\\C")?.split_first()?;
+    Some(&rest[..memchr::memchr(*quote, rest)?])
+}

@@ -1,0 +1,236 @@
+//! Control lines: whether one ends the paragraph, interrupts it, or adds to it.
+
+use super::draft::{Absence, Anchor, Footing, Gap, Role};
+use super::follow::marked_length;
+use super::mark::Spot;
+use super::{Planned, Planner};
+use crate::groff::probe::{Reports, State};
+use crate::troff::reader::{Kind, Passage};
+use crate::units::Units;
+
+/// A paragraph that has been waiting for this many passages is taken to have ended.
+const MAX_ABSENCE: usize = 5000;
+
+/// What calls of one name have done so far. It decides only how much work is done beforehand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Habit {
+    /// They have done nothing to the line or the page.
+    Idle,
+    /// Some have added to the line.
+    Inline,
+    /// Some have broken the line, left the environment or moved a trap.
+    Disruptive,
+}
+
+fn name_of(passage: &Passage) -> &[u8] {
+    match (passage.kind, passage.control()) {
+        (Kind::Spliced, _) => b" spliced",
+        (_, Some(control)) => control.name,
+        (_, None) => b" ",
+    }
+}
+
+impl Planner {
+    /// Has troff obey a passage that is not text, or `stand_in` in its place.
+    pub(super) fn call(&mut self, number: usize, stand_in: Option<&[u8]>) -> Planned {
+        let passage = self.held.get(number);
+        let habit = self.habits.get(name_of(passage)).copied();
+        let habit = habit.or((passage.kind == Kind::Spliced).then_some(Habit::Inline));
+        let depth = if let Kind::Branch(depth) = passage.kind { depth } else { 0 };
+        let is_directive = memchr::memmem::find(&passage.text, b"kpfill").is_some();
+        let matters = !self.drafts.is_empty() || habit == Some(Habit::Inline) || depth > 0;
+        if matters {
+            self.refresh()?;
+        }
+        if habit == Some(Habit::Inline) && self.current().is_none() {
+            self.open(Spot { passage: number, at: 0 })?;
+        }
+        self.leave(number, habit.is_none_or(|habit| habit == Habit::Disruptive))?;
+        match stand_in {
+            Some(text) => self.probe.send(text),
+            None => self.send_passage(number)?,
+        }
+        self.stale = true;
+        // Each block that the line opens is closed at once, after a sign that it was entered.
+        let depth = if self.state.is_some() { depth } else { 0 };
+        for _ in 0..depth {
+            self.probe.report(".g");
+            self.probe.send(b".\\}\n");
+        }
+        if matters || is_directive {
+            let had_draft = self.is_leaving(number);
+            let reports = self.ask()?;
+            let entered = reports.numbers.len() as i64 - if had_draft { 2 } else { 0 };
+            self.skipping = (depth - entered).max(0);
+            let habit = self.come_back(&reports)?;
+            if had_draft {
+                let name = name_of(self.held.get(number));
+                match self.habits.get_mut(name) {
+                    Some(known) => *known = habit.max(*known),
+                    None => _ = self.habits.insert(name.into(), habit),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn is_leaving(&self, passage: usize) -> bool {
+        let absence = self.drafts.last().and_then(|draft| draft.absence.as_ref());
+        absence.is_some_and(|absence| absence.passage == passage && !absence.waits)
+    }
+
+    /// Readies the probe for a passage that may take troff out of the current paragraph. If that
+    /// is `likely`, the probe first moves down the page by the lines that the paragraph has so far.
+    pub(super) fn leave(&mut self, passage: usize, likely: bool) -> Planned {
+        if self.current().is_none() {
+            return Ok(());
+        }
+        if likely {
+            self.follow(false)?;
+        }
+        self.mirror();
+        self.probe.report(".k");
+        self.probe.report(".int");
+        if let (Some(draft), Some(before)) = (self.drafts.last_mut(), self.state.clone()) {
+            draft.absence = Some(Absence { passage, before, waits: false });
+        }
+        Ok(())
+    }
+
+    /// Asks for the state, and works out what has become of the open paragraphs.
+    pub(super) fn observe(&mut self) -> Planned {
+        let reports = self.ask()?;
+        self.come_back(&reports).map(drop)
+    }
+
+    fn come_back(&mut self, reports: &Reports) -> Planned<Habit> {
+        let mut habit = Habit::Disruptive;
+        let returned = self.take_absence(reports)?;
+        self.obey(&reports.events)?;
+        if let Some((absence, after)) = returned {
+            let added = self.absorb(&absence, &after, 0)?;
+            let Absence { before, waits, .. } = &absence;
+            if !self.note_changes(&after) && !waits && before.room == after.room {
+                habit = if added { Habit::Inline } else { Habit::Idle };
+            }
+            self.slide_window()?;
+        }
+        Ok(habit)
+    }
+
+    /// Closes the paragraphs that have ended. If troff is back in one, returns how it left it, and
+    /// the state now.
+    pub(super) fn take_absence(&mut self, reports: &Reports) -> Planned<Option<(Absence, State)>> {
+        let left = self.drafts.last_mut().and_then(|draft| draft.absence.as_mut());
+        if let (Some(absence), &[pending, joined, ..]) = (left, &reports.numbers[..])
+            && !absence.waits
+        {
+            (absence.before.pending, absence.before.joined) = (pending, joined != Units::ZERO);
+        }
+        let boxed = reports.events.iter().any(|event| event.name.starts_with("box"));
+        let state = self.state.clone();
+        let grain = self.device.hor;
+        let resumed = state.as_ref().and_then(|state| {
+            self.drafts.iter().rposition(|draft| {
+                state.line_length == marked_length(draft, grain)
+                    && state.environment == draft.opening.environment
+            })
+        });
+        if let (Some(index), Some(state)) = (resumed, &state) {
+            while self.drafts.len() > index + usize::from(state.fills()) {
+                self.close();
+            }
+            let draft = self.drafts.get_mut(index);
+            return Ok(draft.and_then(|draft| draft.absence.take()).zip(Some(state.clone())));
+        }
+        while !self.drafts.is_empty() && !self.is_waiting(state.as_ref(), boxed)? {
+            self.close();
+        }
+        Ok(None)
+    }
+
+    /// Whether the innermost paragraph, which troff is not in, still has its line pending.
+    fn is_waiting(&mut self, state: Option<&State>, boxed: bool) -> Planned<bool> {
+        let Some((draft, absence)) = self.drafts.last().and_then(|draft| Some((draft, draft.absence.as_ref()?))) else {
+            return Ok(false);
+        };
+        let before = &absence.before;
+        let waits = match state {
+            _ if self.held.end() - absence.passage > MAX_ABSENCE => false,
+            None => true,
+            Some(state) if state.environment == before.environment => {
+                state.diversion != before.diversion && (boxed || absence.waits)
+            }
+            Some(_) if absence.waits => true,
+            Some(_) => {
+                let length = marked_length(draft, self.device.hor);
+                self.probe.request(format_args!("ev {}", before.environment));
+                self.probe.report(".ll");
+                self.probe.request(format_args!("ev"));
+                self.ask()?.numbers == [length]
+            }
+        };
+        if let Some(absence) = self.drafts.last_mut().and_then(|draft| draft.absence.as_mut()) {
+            absence.waits = waits;
+        }
+        Ok(waits)
+    }
+
+    /// Adds to the current paragraph what troff set during an absence, which began at offset `at`
+    /// of its passage. False if that was nothing.
+    pub(super) fn absorb(&mut self, absence: &Absence, after: &State, at: usize) -> Planned<bool> {
+        let Absence { passage, before, waits } = absence;
+        let grown = after.pending - before.pending;
+        let is_idle = grown == Units::ZERO && after.joined == before.joined;
+        let trapped = before.input_trap || self.underlined > 0;
+        if !is_idle {
+            self.underlined = self.underlined.saturating_sub(1);
+        }
+        let face = self.compositor.typecase.face(&after.font, after.size);
+        let space = face.map_or(Units::ZERO, |face| face.space(after.space));
+        let gap = match () {
+            () if is_idle || after.joined => Units::ZERO,
+            () if self.is_trapped() => space,
+            () => self.measure_gap()?,
+        };
+        let footing = if trapped { Footing::Requests } else { Footing::Lines };
+        let spot = Spot { passage: *passage, at };
+        let width = grown - gap;
+        let is_repeatable = !waits && !trapped && width > Units::ZERO && at == 0;
+        let xray = if is_repeatable { self.xray(absence, after, width)? } else { None };
+        let Some(draft) = self.drafts.last_mut() else {
+            return Ok(false);
+        };
+        let role = match xray {
+            _ if is_idle || *waits => Role::Aside,
+            Some(_) => Role::Text,
+            None => Role::Opaque,
+        };
+        draft.enter(*passage, role, before, after);
+        if is_idle {
+            return Ok(false);
+        }
+        draft.ends_in_hyphen = false;
+        draft.touch(spot, footing);
+        let mut gap = Gap::new(gap, if *waits { Units::ZERO } else { space }, 0);
+        if let Some(xray) = xray {
+            xray.collect(&mut self.compositor, draft, self.held.get(*passage), absence);
+        } else if width < Units::ZERO && draft.gap.is_some() && !after.joined {
+            // It has only changed the width of the gap before it.
+            gap.width = grown;
+        } else if width != Units::ZERO {
+            let hides_breaks = width > draft.scale.em * 2;
+            draft.push_fixed(width, Anchor { spot, hides_breaks, ..Anchor::default() });
+        }
+        if !after.joined {
+            draft.push_gap(gap);
+        }
+        Ok(true)
+    }
+
+    /// The width of the space that ends the probe's pending line.
+    pub(super) fn measure_gap(&mut self) -> Planned<Units> {
+        self.probe.report_gap();
+        Ok(self.ask()?.numbers.first().copied().unwrap_or_default())
+    }
+}

@@ -1,0 +1,143 @@
+//! Settles lines for good, and closes paragraphs.
+
+use super::Planner;
+use super::draft::Draft;
+use super::findings::Reason;
+use super::fit::Fitter;
+use super::mark::{Action, Mark, Spot};
+use crate::linebreak::item::{Item, Join};
+use crate::linebreak::{Fit, Layout};
+
+impl Draft {
+    /// Whether a line broken at this item ends in an added hyphen.
+    pub(super) fn adds_hyphen(&self, item: usize) -> bool {
+        let Some(Item::Discretionary(point)) = self.items.get(item) else {
+            return false;
+        };
+        matches!(point.join, Join::Pattern { .. } | Join::Marked)
+    }
+
+    /// Why groff would do better than this layout, if it would.
+    fn objection(&self, layout: &Layout) -> Option<Reason> {
+        let hides_breaks = |line: &crate::linebreak::Line| {
+            self.anchors[line.start..line.end].iter().any(|anchor| anchor.hides_breaks)
+        };
+        for (index, line) in layout.lines.iter().enumerate() {
+            let gapes = match line.fit {
+                Fit::Justified => line.gap_slack > self.space * (2 * line.gaps as i64),
+                Fit::Ragged => line.natural < line.measure / 2 || line.gaps == 0 && hides_breaks(line),
+                Fit::Last => false,
+                Fit::Overfull if hides_breaks(line) => true,
+                Fit::Overfull => return Some(Reason::Overfull),
+            };
+            if gapes && layout.lines[index..].iter().take(2).any(hides_breaks) {
+                return Some(Reason::HiddenBreaks);
+            }
+        }
+        None
+    }
+
+    /// Drops the items of the first `count` lines.
+    fn forget_lines(&mut self, mut layout: Layout, count: usize) -> Layout {
+        let end = layout.lines[count - 1].end;
+        let next = layout.lines.get(count).map_or(self.items.len(), |line| line.start);
+        self.start = self.anchors.get(end).copied().unwrap_or(self.start);
+        self.items.drain(..next);
+        self.anchors.drain(..next);
+        let current = self.stretches.iter().rposition(|&(first, _)| first <= self.start.spot.passage);
+        self.stretches.drain(..current.unwrap_or(0));
+        layout.lines.drain(..count);
+        for line in &mut layout.lines {
+            (line.start, line.end) = (line.start - next, line.end - next);
+        }
+        layout.rivers = 0;
+        self.unhyphenated.clear();
+        self.committed += count;
+        self.stepped -= count as i64;
+        self.policy.looseness = 0;
+        layout
+    }
+}
+
+impl Planner {
+    /// Marks the first `count` lines of the innermost paragraph's layout. `next_measure` is that of
+    /// the lines after them, if a trap may have changed it.
+    pub(super) fn commit(&mut self, count: usize, next_measure: Option<crate::units::Units>) {
+        let Some(draft) = self.drafts.last_mut() else {
+            return;
+        };
+        let Some(layout) = draft.layout.take_if(|layout| (1..=layout.lines.len()).contains(&count)) else {
+            return;
+        };
+        self.findings.traces.extend(draft.trace.take());
+        let next_measure = next_measure.unwrap_or(draft.opening.next_measure);
+        if let Some(reason) = draft.objection(&layout) {
+            draft.decline(reason);
+        }
+        if draft.declined.is_none() {
+            let fitter = Fitter {
+                draft,
+                compositor: &self.compositor,
+                end: Spot { passage: draft.last_passage, at: self.held.get(draft.last_passage).text.len() },
+            };
+            match fitter.lines(&layout.lines[..count], next_measure) {
+                Some(marks) => {
+                    if !marks.is_empty() && !std::mem::replace(&mut draft.guarded, true) {
+                        let opening = opening(draft).map(|action| (draft.start.spot, action));
+                        opening.for_each(|(spot, action)| self.held.mark(spot.passage, mark(draft, spot, action)));
+                    }
+                    for (spot, action) in marks {
+                        self.held.mark(spot.passage, mark(draft, spot, action));
+                    }
+                    let ends = layout.lines[..count].iter().map(|line| line.end);
+                    draft.tally.hyphenated += ends.filter(|&end| draft.adds_hyphen(end)).count();
+                    draft.tally.lines += count;
+                    draft.tally.rivers += layout.rivers;
+                }
+                None => draft.decline(Reason::Overfull),
+            }
+        }
+        let rest = draft.forget_lines(layout, count);
+        draft.layout = Some(rest).filter(|_| next_measure == draft.opening.next_measure);
+        (draft.measure, draft.opening.next_measure) = (next_measure, next_measure);
+    }
+
+    /// Ends the innermost paragraph.
+    pub(super) fn close(&mut self) {
+        let lines = self.lay_out(false);
+        self.commit(lines, None);
+        let Some(mut draft) = self.drafts.pop() else {
+            return;
+        };
+        if draft.guarded && draft.depth > 0 {
+            let passage = draft.last_passage;
+            let end = Spot { passage, at: self.held.get(passage).text.len() };
+            self.held.mark(passage, mark(&draft, end, Action::Restore(draft.depth)));
+        }
+        match draft.declined {
+            Some(reason) => self.findings.unplanned.push((draft.origin, reason)),
+            None => draft.tally.paragraphs = usize::from(draft.committed > 0),
+        }
+        self.findings.planned.add(draft.tally);
+    }
+}
+
+fn opening(draft: &Draft) -> impl Iterator<Item = Action> {
+    let open = Action::Open {
+        measure: draft.measure,
+        size: draft.opening.size,
+        font: draft.font.clone(),
+    };
+    let prime = draft.primed.then_some(Action::Prime);
+    let save = (draft.depth > 0).then_some(Action::Save(draft.depth));
+    prime.into_iter().chain(save).chain([open])
+}
+
+fn mark(draft: &Draft, spot: Spot, action: Action) -> Mark {
+    Mark {
+        at: spot.at,
+        action,
+        compatible: draft.opening.compatible,
+        paragraph: draft.number,
+    }
+}

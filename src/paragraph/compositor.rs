@@ -1,0 +1,201 @@
+//! Turns source text into glyphs and styles, and sets plain lines without asking troff.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::draft::{Anchor, Draft, FontId, Footing, Gap};
+use super::mark::Spot;
+use super::word::{Style, Word};
+use crate::groff::glyph::Glyph;
+use crate::groff::probe::{Event, State};
+use crate::groff::typecase::{Flags, Typecase};
+use crate::linebreak::item::Item;
+use crate::settings::Settings;
+use crate::troff::escape::{Kind, tokens};
+use crate::units::{ScaledPoints, Units};
+
+/// The remembered words are forgotten when they have this many items.
+const MAX_REMEMBERED: usize = 80_000;
+
+/// Everything that the setting of a plain word depends on, besides the typecase.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Context {
+    font: String,
+    language: String,
+    numbers: (ScaledPoints, crate::groff::face::Shaping, u32, bool, bool),
+}
+
+struct Remembered {
+    items: Range<usize>,
+    ends_sentence: bool,
+}
+
+pub struct Compositor {
+    pub typecase: Typecase,
+    /// Characters are set in cells.
+    terminal: bool,
+    fonts: Vec<Rc<str>>,
+    words: FxHashMap<Context, FxHashMap<Box<[u8]>, Remembered>>,
+    items: Vec<(Item, Anchor)>,
+    /// The settings that the remembered words were set under.
+    settings: Settings,
+}
+
+impl Compositor {
+    pub fn new(typecase: Typecase, terminal: bool, settings: Settings) -> Compositor {
+        Compositor {
+            typecase,
+            terminal,
+            fonts: Vec::new(),
+            words: FxHashMap::default(),
+            items: Vec::new(),
+            settings,
+        }
+    }
+
+    pub fn obey(&mut self, event: &Event) {
+        if self.typecase.obey(event) {
+            self.forget();
+        }
+    }
+
+    fn forget(&mut self) {
+        self.words.clear();
+        self.items.clear();
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.terminal
+    }
+
+    pub fn font_name(&self, font: FontId) -> Rc<str> {
+        self.fonts[font.0 as usize].clone()
+    }
+
+    /// The style of text in `draft` under `state`. `None` if the font's file cannot be read.
+    pub fn style(&mut self, state: &State, draft: &Draft) -> Option<Style> {
+        let face = self.typecase.face(&state.font, state.size).ok()?;
+        let known = self.fonts.iter().position(|name| **name == state.font);
+        let font = known.unwrap_or_else(|| {
+            self.fonts.push(state.font.as_str().into());
+            self.fonts.len() - 1
+        });
+        let settings = &draft.settings;
+        let monospaced = face.is_monospaced();
+        let is_code = monospaced && !self.terminal && !draft.monospaced;
+        Some(Style {
+            face,
+            shaping: state.shaping,
+            tracked: (!monospaced || settings.track_monospace()).then_some(FontId(font as u32)),
+            hyphenation: if is_code && !settings.hyphenate_code() { 0 } else { state.hyphenation },
+            locks_track: self.typecase.is_tracked_by_author(),
+        })
+    }
+
+    /// The glyphs of a run of text, each with its offset.
+    pub fn glyphs(&mut self, text: &[u8], span: Range<usize>) -> Vec<(Glyph, usize)> {
+        let Typecase { fonts, hyphenator, .. } = &mut self.typecase;
+        let found = tokens(text, span, None).filter_map(|token| match token.kind {
+            Kind::Byte(byte) => Some((hyphenator.translated(Glyph::byte(byte)), token.span.start)),
+            Kind::Special(name) => Some((fonts.glyphs.named(name), token.span.start)),
+            _ => None,
+        });
+        found.collect()
+    }
+
+    /// One of each glyph of some plain lines, with a space and the hyphen, and the width that the
+    /// font files give them. If troff agrees, the document has not redefined any of them.
+    pub fn specimen<'a>(
+        &mut self,
+        lines: impl Iterator<Item = &'a [u8]>,
+        style: &Style,
+        state: &State,
+    ) -> Option<(Vec<u8>, Units)> {
+        let mut seen = [false; 256];
+        let mut specials: Vec<&[u8]> = Vec::new();
+        for line in lines {
+            if !line.contains(&b'\\') {
+                line.iter().for_each(|&byte| seen[usize::from(byte)] = true);
+                continue;
+            }
+            for token in tokens(line, 0..line.len(), None) {
+                match &line[token.span] {
+                    &[byte] => seen[usize::from(byte)] = true,
+                    special if !specials.contains(&special) => specials.push(special),
+                    _ => {}
+                }
+            }
+        }
+        let mut text: Vec<u8> = (b'!'..=b'~').filter(|&byte| seen[usize::from(byte)]).collect();
+        text.extend(specials.concat());
+        text.extend_from_slice(&self.typecase.hyphen.1);
+        let glyphs: Vec<Glyph> = self.glyphs(&text, 0..text.len()).iter().map(|at| at.0).collect();
+        if self.typecase.hyphen_indicator.is_some_and(|indicator| glyphs.contains(&indicator)) {
+            return None;
+        }
+        let width = style.face.measure(&glyphs, style.shaping)?.width;
+        text.push(b' ');
+        Some((text, width + style.face.space(state.space)))
+    }
+
+    /// Adds a plain line to a paragraph.
+    pub fn set_plain(&mut self, text: &[u8], start: Spot, style: &Style, state: &State, draft: &mut Draft) {
+        if self.items.len() > MAX_REMEMBERED || self.settings != draft.settings {
+            self.settings = draft.settings.clone();
+            self.forget();
+        }
+        let tracks = style.tracked.is_some();
+        let context = Context {
+            font: state.font.clone(),
+            language: state.language.clone(),
+            numbers: (state.size, state.shaping, style.hyphenation, style.locks_track, tracks),
+        };
+        let mut words = self.words.remove(&context).unwrap_or_default();
+        let (space, sentence) = (style.face.space(state.space), style.face.space(state.sentence_space));
+        let text = text.trim_ascii_end();
+        let mut at = start.at;
+        while at < text.len() {
+            let rest = &text[at..];
+            let spelling = &rest[..rest.iter().position(|&byte| byte == b' ').unwrap_or(rest.len())];
+            let word = match words.get(spelling) {
+                Some(word) => word,
+                None => {
+                    let word = self.remember(spelling, style, &state.language);
+                    words.entry(spelling.into()).or_insert(word)
+                }
+            };
+            draft.touch(Spot { at, ..start }, Footing::Free);
+            for &(item, mut anchor) in &self.items[word.items.clone()] {
+                anchor.spot = Spot { at: at + anchor.spot.at, ..start };
+                draft.push(item, anchor);
+            }
+            let spaces = rest[spelling.len()..].iter().take_while(|&&byte| byte == b' ').count();
+            let width = match spaces {
+                // With no sentence space, troff takes every further space for the second.
+                0 | 2.. if word.ends_sentence && sentence == Units::ZERO => space,
+                0 | 2.. if word.ends_sentence => space * (spaces.max(2) - 1) as i64 + sentence,
+                _ => space * spaces.max(1) as i64,
+            };
+            draft.push_gap(Gap::new(width, space, spaces));
+            at += spelling.len() + spaces;
+        }
+        self.words.insert(context, words);
+    }
+
+    fn remember(&mut self, spelling: &[u8], style: &Style, language: &str) -> Remembered {
+        let glyphs = self.glyphs(spelling, 0..spelling.len());
+        let mut word = Word::default();
+        word.push_run(&glyphs, style, None);
+        let start = self.items.len();
+        let items = &mut self.items;
+        word.set(&self.typecase, &self.settings, language, |item, anchor| items.push((item, anchor)));
+        let mut flags = glyphs.iter().rev().map(|&(glyph, _)| self.typecase.flags(glyph));
+        let last = flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
+        Remembered {
+            items: start..self.items.len(),
+            ends_sentence: last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE)),
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Settings that the document makes with `.if d kpfill .kpfill …`.
+
+use super::draft::Draft;
+use crate::linebreak::item::INFINITE_PENALTY;
+use crate::settings::Settings;
+
+/// How long a setting holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scope {
+    /// For every paragraph that begins after it.
+    Rest,
+    /// For the next paragraph to begin.
+    Next,
+    /// For the paragraph in progress, or the next if there is none.
+    This,
+}
+
+pub struct Directives {
+    settings: Settings,
+    /// For the next paragraph only.
+    once: Vec<(String, String)>,
+}
+
+impl Directives {
+    pub fn new(settings: Settings) -> Directives {
+        Directives { settings, once: Vec::new() }
+    }
+
+    /// The settings of a paragraph that begins now.
+    pub fn for_paragraph(&mut self) -> Settings {
+        let mut settings = self.settings.clone();
+        for (name, value) in self.once.drain(..) {
+            // Each was tried when it was given.
+            _ = settings.set(&name, &value);
+        }
+        settings
+    }
+
+    /// Obeys the arguments of one call, up to the first that is refused.
+    pub fn obey(&mut self, arguments: &str, mut draft: Option<&mut Draft>) -> Result<(), String> {
+        let mut scope = Scope::Rest;
+        for word in arguments.split_ascii_whitespace() {
+            let (name, value) = match (word, word.split_once('='), word.strip_prefix("no-")) {
+                ("next", ..) | ("this", ..) => {
+                    scope = if word == "next" { Scope::Next } else { Scope::This };
+                    continue;
+                }
+                (_, Some(("penalty", value)), _) => {
+                    set_penalty(value, draft.as_deref_mut())?;
+                    continue;
+                }
+                ("on" | "off", ..) => ("enabled", word),
+                (_, Some(pair), _) => pair,
+                (_, _, Some(name)) => (name, "off"),
+                _ => (word, "on"),
+            };
+            let mut changed = self.settings.clone();
+            changed.set(name, value).map_err(|refusal| refusal.to_string())?;
+            match (scope, draft.as_deref_mut()) {
+                (Scope::Rest, _) => self.settings = changed,
+                (Scope::This, Some(draft)) => {
+                    _ = draft.settings.set(name, value);
+                    draft.adopt_settings();
+                }
+                _ => self.once.push((name.into(), value.into())),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn set_penalty(value: &str, draft: Option<&mut Draft>) -> Result<(), String> {
+    let allowed = -INFINITE_PENALTY..=INFINITE_PENALTY;
+    let penalty = value.parse().ok().filter(|penalty| allowed.contains(penalty));
+    let refusal = || format!("penalty must be a whole number from -{INFINITE_PENALTY} to {INFINITE_PENALTY}, not '{value}'");
+    let penalty = penalty.ok_or_else(refusal)?;
+    if let Some(gap) = draft.and_then(|draft| draft.gap.as_mut()) {
+        gap.penalty.get_or_insert(penalty);
+    }
+    Ok(())
+}
+
+impl Draft {
+    fn adopt_settings(&mut self) {
+        self.policy = self.settings.policy(&self.scale);
+        self.layout = None;
+        for item in &mut self.items {
+            if let crate::linebreak::item::Item::Glue(glue) = item {
+                *glue = self.policy.glue(glue.width);
+            }
+        }
+        if !self.settings.enabled() {
+            self.decline(super::findings::Reason::SwitchedOff);
+        }
+    }
+}

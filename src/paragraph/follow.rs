@@ -1,0 +1,220 @@
+//! Keeps the probe at the place on the page that the planned lines will reach.
+//!
+//! The probe never sets a paragraph. It holds one endless pending line, and moves down by as many
+//! lines as the plan has, so that traps spring where they will in the real run. Whatever a trap
+//! does to the measure is seen before the next line is planned.
+
+use super::draft::Draft;
+use super::findings::Traced;
+use super::{Planned, Planner};
+use crate::groff::probe::{Mode, State};
+use crate::linebreak::item::Item;
+use crate::linebreak::{self, Layout, Paragraph, Shape, Trace};
+use crate::units::Units;
+
+/// The least length of the probe's pending line.
+pub const ENDLESS: Units = Units(1_008_000_000);
+
+/// A paragraph of more items than this is committed a part at a time.
+pub const WINDOW: usize = 6000;
+
+/// The lines of such a part that stay open, since the text to come may break them better.
+const OVERLAP: usize = 12;
+
+/// The length of the probe's line for this paragraph, which no other open paragraph has.
+pub fn marked_length(draft: &Draft, grain: i64) -> Units {
+    Units((ENDLESS.0 / grain + 1 + draft.depth as i64) * grain)
+}
+
+impl Draft {
+    /// The measure that groff gives an uncommitted line.
+    pub(super) fn full_measure(&self, line: usize) -> Units {
+        if line == 0 { self.measure } else { self.opening.next_measure }
+    }
+
+    /// The indent and measure of an uncommitted line, within the shape that the author has set.
+    pub(super) fn extent(&self, line: usize, shape: &[(Units, Units)]) -> (Units, Units) {
+        let full = self.full_measure(line);
+        match shape.get(self.committed + line).or(shape.last()) {
+            Some(&(indent, measure)) if self.committed + line > 0 || !self.begun => {
+                (indent, measure.min(full - indent))
+            }
+            _ => (Units::ZERO, full),
+        }
+    }
+
+    pub(super) fn outline(&self) -> Vec<(Units, Units)> {
+        self.settings.shape(&self.scale).unwrap_or_default()
+    }
+}
+
+impl Planner {
+    /// Chooses the breaks of the innermost paragraph, unless they still stand. Returns the lines.
+    pub(super) fn lay_out(&mut self, open_ended: bool) -> usize {
+        let Some(draft) = self.drafts.last_mut() else {
+            return 0;
+        };
+        if let Some(layout) = &draft.layout {
+            return layout.lines.len();
+        }
+        let outline = draft.outline();
+        let distinct = outline.len().saturating_sub(draft.committed).max(1);
+        let mut shape = Shape {
+            first: (0..distinct).map(|line| draft.extent(line, &outline).1).collect(),
+            rest: draft.extent(distinct, &outline).1,
+        };
+        shape.first.pop_if(|last| *last == shape.rest);
+        let state = &draft.opening;
+        let is_typeset = !self.device.is_terminal();
+        let paragraph = Paragraph {
+            items: &draft.items,
+            shape,
+            em: draft.scale.em,
+            space: draft.space,
+            grain: Units(self.device.hor),
+            point: draft.scale.point,
+            justified: state.mode == Mode::Justified,
+            can_track: is_typeset,
+            can_scale: self.device.can_scale_glyphs() && !state.has_height,
+            can_hang: is_typeset,
+            max_hyphen_run: state.max_hyphen_run,
+            unhyphenated_lines: draft.unhyphenated.clone(),
+            open_ended,
+            line_offset: draft.committed,
+        };
+        let mut trace = self.tracing.then(Trace::default);
+        let layout = linebreak::plan(&paragraph, &draft.policy, trace.as_mut());
+        if let Some(trace) = trace {
+            let line = |anchor: &super::draft::Anchor| self.held.get(anchor.spot.passage.max(draft.start.spot.passage)).origin.line;
+            let lines = draft.anchors.iter().map(line).collect();
+            draft.trace = Some(Traced { origin: draft.origin.clone(), trace, lines });
+        }
+        draft.layout.insert(layout).lines.len()
+    }
+
+    /// Moves the probe down to the paragraph's last line so far, or near it if the paragraph is
+    /// `open_ended`. The lines before each trap on the way are committed.
+    pub(super) fn follow(&mut self, open_ended: bool) -> Planned {
+        loop {
+            let lines = self.lay_out(open_ended);
+            let due = lines.saturating_sub(if open_ended { OVERLAP } else { 1 }) as i64;
+            let (Some(draft), Some(state)) = (self.drafts.last_mut(), &mut self.state) else {
+                return Ok(());
+            };
+            let leading = state.leading.max(Units(1));
+            let to_trap = ((state.room + leading - Units(1)).0 / leading.0).max(1);
+            let steps = to_trap.min(due - draft.stepped);
+            let through = usize::try_from(draft.stepped + steps).unwrap_or(0);
+            let springs = steps == to_trap && through > 0;
+            if springs && state.spares_last_line() && draft.forbid_hyphen(through - 1) {
+                continue;
+            }
+            draft.stepped += steps;
+            state.room -= leading * steps;
+            if !state.diversion.is_empty() {
+                // The width of the diversion must come out right.
+                draft.mirrored = false;
+                if lines > 1 && !std::mem::replace(&mut draft.watched, true) {
+                    self.probe.watch_refill(draft.number);
+                    self.diverted.push(super::refill::Diverted::new(draft));
+                }
+            }
+            if steps != 0 {
+                self.probe.call(format_args!("advance {}", leading * steps));
+            }
+            if !springs {
+                return Ok(());
+            }
+            let environment = state.environment.clone();
+            let events = self.ask()?.events;
+            self.obey(&events)?;
+            let after = self.state.as_ref().filter(|after| after.environment == environment);
+            let next_measure = after.map(|after| after.next_measure);
+            self.commit(through, next_measure);
+            if let Some(draft) = self.drafts.last_mut() {
+                draft.mirrored = false;
+            }
+        }
+    }
+
+    /// Keeps memory and time in bounds however long a paragraph is.
+    pub(super) fn slide_window(&mut self) -> Planned {
+        if self.current().is_none_or(|draft| draft.items.len() < draft.window) {
+            return Ok(());
+        }
+        self.follow(true)?;
+        let stepped = self.drafts.last().map_or(0, |draft| draft.stepped);
+        self.commit(usize::try_from(stepped).unwrap_or(0), None);
+        if let Some(draft) = self.drafts.last_mut() {
+            (draft.window, draft.layout, draft.mirrored) = (WINDOW.max(2 * draft.items.len()), None, false);
+        }
+        Ok(())
+    }
+
+    /// Takes in a change of measure or adjustment in mid-paragraph. False if there is none.
+    pub(super) fn note_changes(&mut self, state: &State) -> bool {
+        let differs = |draft: &Draft| {
+            (draft.opening.mode, draft.opening.next_measure) != (state.mode, state.next_measure)
+        };
+        if !self.drafts.last().is_some_and(differs) {
+            return false;
+        }
+        // The change holds for the lines begun after it, so those begun before must stay so.
+        let lines = self.lay_out(false);
+        self.commit(lines.saturating_sub(1), None);
+        if let Some(draft) = self.drafts.last_mut() {
+            draft.freeze();
+            (draft.opening.mode, draft.opening.next_measure) = (state.mode, state.next_measure);
+            if draft.items.is_empty() && !draft.begun {
+                draft.measure = state.next_measure;
+            }
+        }
+        true
+    }
+
+    /// Makes the probe's pending line end as the real one will.
+    pub(super) fn mirror(&mut self) {
+        let trapped = self.is_trapped();
+        let Some(draft) = self.drafts.last().filter(|draft| !draft.mirrored && !trapped) else {
+            return;
+        };
+        let widths = draft.items.iter().map(|item| match item {
+            Item::Box(material) => material.width,
+            Item::Glue(glue) => glue.width,
+            Item::Discretionary(point) => point.replace.width,
+            _ => Units::ZERO,
+        });
+        let is_long = draft.committed > 0 || draft.stepped > 0;
+        let width = if is_long { draft.measure } else { widths.sum::<Units>().min(draft.measure) };
+        self.restart(width, draft.gap.is_none());
+        if let Some(draft) = self.drafts.last_mut() {
+            draft.mirrored = true;
+        }
+    }
+
+    /// Gives the probe a new pending line for the innermost paragraph.
+    pub(super) fn restart(&mut self, width: Units, joined: bool) {
+        let Some(draft) = self.drafts.last_mut() else {
+            return;
+        };
+        draft.mirrored = false;
+        let length = marked_length(draft, self.device.hor);
+        self.probe.call(format_args!("restart {length} {width}"));
+        if !joined {
+            self.probe.send(b"\\&\n");
+        }
+    }
+}
+
+impl Draft {
+    /// Whether a line ends in an added hyphen that it must now do without.
+    fn forbid_hyphen(&mut self, line: usize) -> bool {
+        let is_hyphenated = |layout: &Layout| self.adds_hyphen(layout.lines[line].end);
+        let must = self.layout.as_ref().is_some_and(is_hyphenated) && !self.unhyphenated.contains(&line);
+        if must {
+            self.unhyphenated.push(line);
+            self.layout = None;
+        }
+        must
+    }
+}

@@ -1,0 +1,113 @@
+//! The result of planning: passages of the input, with marks that say what to add to them.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use crate::troff::reader::Passage;
+use crate::units::{ScaledPoints, Units};
+
+/// A place in the input: a passage, by its number, and a byte of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Spot {
+    pub passage: usize,
+    pub at: usize,
+}
+
+/// The end of a planned line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Break {
+    /// The least width that the line can have if all went as planned.
+    pub least: Units,
+    /// The most, where groff would not itself have broken a longer line.
+    pub most: Option<Units>,
+    pub next_measure: Units,
+    pub spread: bool,
+    pub hyphen: Option<Rc<[u8]>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Action {
+    /// Ends the input line in place of this many spaces.
+    CutGap(usize),
+    /// Ends the input line inside a word.
+    CutWord,
+    /// Begins the output line, and ends the input line.
+    Prime,
+    /// Begins a paragraph, which was planned for this state.
+    Open {
+        measure: Units,
+        size: ScaledPoints,
+        font: Rc<str>,
+    },
+    /// Saves and restores the guard of the paragraph that another interrupts, at some depth.
+    Save(usize),
+    Restore(usize),
+    Break(Break),
+    /// Moves the edges of the line that begins here, both to the right.
+    Edges { left: Units, right: Units },
+    Move(Units),
+    /// Letterspaces a font, or with zero stops doing so.
+    Track(Rc<str>, Units),
+    Ligatures(u8),
+    /// Word and sentence space, in twelfths.
+    Spacing(i32, i32),
+    Scale { size: ScaledPoints, height: ScaledPoints },
+    Unscale(ScaledPoints),
+}
+
+#[derive(Clone, Debug)]
+pub struct Mark {
+    pub at: usize,
+    pub action: Action,
+    /// troff is in compatibility mode here.
+    pub compatible: bool,
+    pub(super) paragraph: usize,
+}
+
+/// A passage with its marks, which at each place are in the order that they take effect.
+#[derive(Clone, Debug)]
+pub struct Marked {
+    pub passage: Passage,
+    pub marks: Vec<Mark>,
+}
+
+/// The passages that may still get marks.
+#[derive(Default)]
+pub(super) struct Held {
+    first: usize,
+    passages: VecDeque<Marked>,
+}
+
+impl Held {
+    /// The number of the next passage.
+    pub fn end(&self) -> usize {
+        self.first + self.passages.len()
+    }
+
+    pub fn push(&mut self, passage: Passage) -> usize {
+        let marks = Vec::new();
+        self.passages.push_back(Marked { passage, marks });
+        self.end() - 1
+    }
+
+    pub fn get(&self, number: usize) -> &Passage {
+        &self.passages[number - self.first].passage
+    }
+
+    pub fn mark(&mut self, passage: usize, mark: Mark) {
+        self.passages[passage - self.first].marks.push(mark);
+    }
+
+    pub fn unmark(&mut self, paragraph: usize) {
+        for marked in &mut self.passages {
+            marked.marks.retain(|mark| mark.paragraph != paragraph);
+        }
+    }
+
+    /// Gives up the passages before `keep`.
+    pub fn release(&mut self, keep: usize) -> impl Iterator<Item = Marked> {
+        let count = keep.saturating_sub(self.first);
+        self.first += count;
+        self.passages.drain(..count)
+    }
+}

@@ -1,0 +1,262 @@
+//! Collects paragraphs from passages and the probe's state, has them broken, and marks the result.
+
+mod call;
+mod commit;
+mod compositor;
+mod directives;
+mod draft;
+pub mod findings;
+mod fit;
+mod follow;
+pub mod mark;
+mod pieces;
+mod points;
+mod refill;
+mod table;
+mod text;
+mod word;
+mod xray;
+
+use std::borrow::Cow;
+
+use memchr::memmem;
+use rustc_hash::FxHashMap;
+
+use crate::groff::coprocess::Lost;
+use crate::groff::device::Device;
+use crate::groff::preprocess::{Preprocessors, Tool};
+use crate::groff::probe::{Event, Probe, Reports, State};
+use crate::groff::typecase::Typecase;
+use crate::settings::Settings;
+use crate::troff::control::brace_balance;
+use crate::troff::escape::Delimiters;
+use crate::troff::reader::{Kind, Passage};
+use crate::troff::source::Origin;
+use call::Habit;
+use compositor::Compositor;
+use directives::Directives;
+use draft::Draft;
+use findings::Findings;
+use mark::{Held, Marked};
+use refill::Diverted;
+
+/// Planning stops for good when a program that it depends on is lost.
+type Planned<T = ()> = Result<T, Lost>;
+
+pub struct Planner {
+    pub probe: Probe,
+    pub findings: Findings,
+    preprocessors: Preprocessors,
+    device: Device,
+    compositor: Compositor,
+    directives: Directives,
+    tracing: bool,
+
+    held: Held,
+    /// The open paragraphs: one, and any that it interrupts.
+    drafts: Vec<Draft>,
+    /// How many have been opened.
+    paragraphs: usize,
+    diverted: Vec<Diverted>,
+    /// Plain lines of the current paragraph that are still to be set.
+    batch: Vec<usize>,
+    /// The first passage of the table being read.
+    table: Option<usize>,
+    /// How many conditional blocks are open in text that troff skips.
+    skipping: i64,
+
+    /// The probe's last answer.
+    state: Option<State>,
+    /// The probe has been sent something since then that may have changed it.
+    stale: bool,
+    /// Where that came from.
+    sent: Option<Origin>,
+    /// The text lines that `.ul` or `.cu` has still to count.
+    underlined: u32,
+    habits: FxHashMap<Box<[u8]>, Habit>,
+    /// The passage after the last text line that was listed as unplanned.
+    last_unplanned: Option<usize>,
+}
+
+impl Planner {
+    pub fn new(
+        probe: Probe,
+        preprocessors: Preprocessors,
+        device: Device,
+        typecase: Typecase,
+        settings: &Settings,
+        tracing: bool,
+    ) -> Planner {
+        Planner {
+            probe,
+            findings: Findings::default(),
+            preprocessors,
+            compositor: Compositor::new(typecase, device.is_terminal(), settings.clone()),
+            device,
+            directives: Directives::new(settings.clone()),
+            tracing,
+            held: Held::default(),
+            drafts: Vec::new(),
+            paragraphs: 0,
+            diverted: Vec::new(),
+            batch: Vec::new(),
+            table: None,
+            skipping: 0,
+            state: None,
+            stale: true,
+            sent: None,
+            underlined: 0,
+            habits: FxHashMap::default(),
+            last_unplanned: None,
+        }
+    }
+
+    /// Takes the next passage of the document.
+    pub fn feed(&mut self, passage: Passage) -> Planned {
+        let kind = passage.kind;
+        let number = self.held.push(passage);
+        match kind {
+            Kind::Table { opens_block } if self.skipping == 0 => {
+                self.set_batch()?;
+                let first = *self.table.get_or_insert(number);
+                if !opens_block {
+                    self.table(first)?;
+                    self.table = None;
+                }
+                Ok(())
+            }
+            _ if self.table.is_some() => Ok(()),
+            _ => self.plan(number),
+        }
+    }
+
+    /// Whether troff will read the next passage itself, so that a `.so` there can be followed.
+    pub fn is_reading(&self) -> bool {
+        self.skipping == 0 && self.table.is_none()
+    }
+
+    /// Ends the document.
+    pub fn finish(&mut self) -> Planned {
+        self.set_batch()?;
+        if self.current().is_some() {
+            self.follow(false)?;
+        }
+        if !self.diverted.is_empty() {
+            self.refresh()?;
+        }
+        while !self.drafts.is_empty() {
+            self.close();
+        }
+        Ok(())
+    }
+
+    /// The passages that will get no more marks, or with `all` every passage.
+    pub fn release(&mut self, all: bool) -> impl Iterator<Item = Marked> {
+        self.stop_waiting_for_old_diversions();
+        let open = self.drafts.iter().map(|draft| draft.start.spot.passage);
+        let diverted = self.diverted.iter().map(|diverted| diverted.start);
+        let needed = open.chain(diverted).chain(self.table).min().filter(|_| !all);
+        self.held.release(needed.unwrap_or(self.held.end()))
+    }
+
+    fn plan(&mut self, number: usize) -> Planned {
+        let passage = self.held.get(number);
+        if self.skipping > 0 {
+            self.skipping = (self.skipping + brace_balance(&passage.text)).max(0);
+            return Ok(());
+        }
+        match passage.kind {
+            Kind::Comment => {}
+            Kind::Plain | Kind::Text => self.text(number)?,
+            Kind::References => self.preprocessors.instruct_refer(&passage.text),
+            _ => {
+                self.set_batch()?;
+                self.call(number, None)?;
+            }
+        }
+        if self.probe.is_behind() {
+            self.set_batch()?;
+            self.stale = true;
+            self.refresh()?;
+        }
+        Ok(())
+    }
+
+    /// The paragraph that troff is in.
+    fn current(&self) -> Option<&Draft> {
+        self.drafts.last().filter(|draft| draft.absence.is_none())
+    }
+
+    /// Whether an input trap is counting text lines.
+    fn is_trapped(&self) -> bool {
+        self.underlined > 0 || self.state.as_ref().is_some_and(|state| state.input_trap)
+    }
+
+    fn ask(&mut self) -> Planned<Reports> {
+        self.state = self.probe.ask()?;
+        self.stale = false;
+        Ok(std::mem::take(&mut self.probe.reports))
+    }
+
+    fn refresh(&mut self) -> Planned {
+        match (self.stale, self.current()) {
+            (false, _) => Ok(()),
+            (true, None) => self.observe(),
+            (true, Some(_)) => {
+                let events = self.ask()?.events;
+                self.obey(&events)
+            }
+        }
+    }
+
+    fn obey(&mut self, events: &[Event]) -> Planned {
+        for event in events {
+            let arguments = String::from_utf8_lossy(&event.arguments);
+            match event.name.as_str() {
+                "refill" => self.read_back(event),
+                "ul" | "cu" => self.underlined = arguments.trim().parse().unwrap_or(1),
+                "kpfill" => {
+                    let draft = self.drafts.last_mut().filter(|draft| draft.absence.is_none());
+                    if let Err(refusal) = self.directives.obey(&arguments, draft) {
+                        let place = self.sent.as_ref().map(|origin| format!("{origin}: "));
+                        self.findings.refusals.push(place.unwrap_or_default() + &refusal);
+                    }
+                }
+                _ => self.compositor.obey(event),
+            }
+        }
+        Ok(())
+    }
+
+    fn send_passage(&mut self, number: usize) -> Planned {
+        let passage = self.held.get(number).clone();
+        self.send(&passage, &passage.text)
+    }
+
+    /// Sends the probe `text`, a form of `passage`, as groff's preprocessors would leave it.
+    fn send(&mut self, passage: &Passage, text: &[u8]) -> Planned {
+        self.sent = Some(passage.origin.clone());
+        let text = match passage.kind {
+            Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
+            _ if passage.citation.is_some() => self.preprocessors.cite(text)?.into(),
+            _ => Cow::Borrowed(text),
+        };
+        let holds_equation = match passage.kind {
+            Kind::Region => memmem::find(&text, b"\n.EQ").is_some(),
+            kind => kind == Kind::Equation,
+        };
+        let text = match holds_equation {
+            true => self.preprocessors.run(Tool::Eqn, &text)?.into(),
+            false => self.through_eqn(passage.delimiters, &text)?,
+        };
+        self.probe.send(&text);
+        Ok(())
+    }
+
+    fn through_eqn<'a>(&mut self, delimiters: Delimiters, text: &'a [u8]) -> Planned<Cow<'a, [u8]>> {
+        Ok(match delimiters {
+            Some((open, _)) if text.contains(&open) => self.preprocessors.run(Tool::Eqn, text)?.into(),
+            _ => text.into(),
+        })
+    }
+}

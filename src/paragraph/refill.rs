@@ -1,0 +1,50 @@
+//! Diverted paragraphs, whose marks are taken back if troff fills their text a second time.
+
+use super::Planner;
+use super::draft::Draft;
+use super::findings::Reason;
+use crate::groff::probe::Event;
+use crate::troff::source::Origin;
+
+/// How many passages a diverted paragraph is held back for, waiting to be read again.
+const MAX_WAIT: usize = 2000;
+
+pub struct Diverted {
+    paragraph: usize,
+    origin: Origin,
+    /// The passage in which it begins.
+    pub start: usize,
+}
+
+impl Diverted {
+    pub fn new(draft: &Draft) -> Diverted {
+        Diverted {
+            paragraph: draft.number,
+            origin: draft.origin.clone(),
+            start: draft.start.spot.passage,
+        }
+    }
+}
+
+impl Planner {
+    /// A diverted paragraph is being read back.
+    pub(super) fn read_back(&mut self, event: &Event) {
+        let is_it = |diverted: &Diverted| event.context.parse() == Ok(diverted.paragraph);
+        let Some(index) = self.diverted.iter().position(is_it) else {
+            return;
+        };
+        let Diverted { paragraph, origin, .. } = self.diverted.remove(index);
+        if event.arguments == b"1" {
+            self.held.unmark(paragraph);
+            match self.drafts.iter_mut().find(|draft| draft.number == paragraph) {
+                Some(draft) => draft.decline(Reason::Refilled),
+                None => self.findings.unplanned.push((origin, Reason::Refilled)),
+            }
+        }
+    }
+
+    pub(super) fn stop_waiting_for_old_diversions(&mut self) {
+        let now = self.held.end();
+        self.diverted.retain(|diverted| now - diverted.start < MAX_WAIT);
+    }
+}

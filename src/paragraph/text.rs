@@ -1,0 +1,301 @@
+//! Text lines: opening a paragraph, and adding plain and surveyed lines to it.
+
+use super::draft::{Absence, Anchor, Draft, Footing, Gap, Role};
+use super::findings::{Reason, Tally};
+use super::follow::{ENDLESS, WINDOW};
+use super::mark::Spot;
+use super::pieces::{self, Access, Collector};
+use super::{Planned, Planner};
+use crate::groff::probe::{Mode, State};
+use crate::settings::Scale;
+use crate::troff::escape::{self, tokens};
+use crate::troff::reader::Kind;
+use crate::units::Units;
+
+/// Plain lines wait to be set together, up to this many.
+const BATCH: usize = 200;
+
+impl Planner {
+    pub(super) fn text(&mut self, passage: usize) -> Planned {
+        let is_plain = self.held.get(passage).kind == Kind::Plain;
+        if is_plain && !self.batch.is_empty() && self.batch.len() < BATCH {
+            self.batch.push(passage);
+            return Ok(());
+        }
+        self.set_batch()?;
+        self.refresh()?;
+        let Some(at) = self.begin_text(passage)? else {
+            return self.pass_text(passage);
+        };
+        if is_plain && !self.is_trapped() && self.current().is_some_and(Draft::ends_word) {
+            self.batch.push(passage);
+            return Ok(());
+        }
+        self.survey(Spot { passage, at })
+    }
+
+    /// Sees that a paragraph is open. Returns the offset at which the line's part of it begins.
+    fn begin_text(&mut self, passage: usize) -> Planned<Option<usize>> {
+        let indent = self.indent_of(passage);
+        let is_joined = self.current().map(|draft| draft.gap.is_none());
+        let is_joined = is_joined.or(self.state.as_ref().map(|state| state.joined));
+        if indent == 0 || is_joined == Some(true) {
+            let is_open = self.current().is_some() || self.open(Spot { passage, at: 0 })?;
+            return Ok(is_open.then_some(0));
+        }
+        if self.is_trapped() || !self.state.as_ref().is_some_and(State::fills) {
+            return Ok(self.current().map(|_| 0));
+        }
+        // Leading spaces break the line, so the paragraph opens after them.
+        self.leave(passage, true)?;
+        self.probe.send(&self.held.get(passage).text[..indent]);
+        self.probe.send(b"\\&\\c\n");
+        self.observe()?;
+        if self.current().is_some() || self.open(Spot { passage, at: indent })? {
+            return Ok(Some(indent));
+        }
+        Ok(None)
+    }
+
+    /// The length of the spaces, and of any changes of font among them, that begin a line.
+    fn indent_of(&self, passage: usize) -> usize {
+        use escape::Kind::{Setting, Space};
+        let passage = self.held.get(passage);
+        let all = tokens(&passage.text, passage.body(), passage.delimiters);
+        let leading = all.take_while(|token| matches!(token.kind, Space | Setting));
+        let last_space = leading.filter(|token| token.kind == Space).last();
+        last_space.map_or(0, |token| token.span.end)
+    }
+
+    /// Sends the probe a line that is in no planned paragraph.
+    fn pass_text(&mut self, passage: usize) -> Planned {
+        let reason = match &self.state {
+            Some(state) if !state.fills() || self.is_trapped() => None,
+            Some(state) if state.line_length < ENDLESS => Some(Reason::SwitchedOff),
+            _ => Some(Reason::Unreadable),
+        };
+        if let Some(reason) = reason
+            && self.last_unplanned.replace(passage + 1) != Some(passage)
+        {
+            let origin = self.held.get(passage).origin.clone();
+            self.findings.unplanned.push((origin, reason));
+        }
+        let is_settled = match &self.state {
+            Some(state) => state.mode == Mode::Unfilled && !state.input_trap,
+            None => self.probe.is_deaf(),
+        };
+        self.underlined = self.underlined.saturating_sub(1);
+        self.send_passage(passage)?;
+        self.stale = !is_settled;
+        Ok(())
+    }
+
+    /// Opens a paragraph at `start` if one can be planned there.
+    pub(super) fn open(&mut self, start: Spot) -> Planned<bool> {
+        let can_plan = |planner: &Planner| {
+            let state = planner.state.as_ref().filter(|_| !planner.is_trapped())?;
+            (state.fills() && state.line_length < ENDLESS).then(|| state.clone())
+        };
+        let Some(mut state) = can_plan(self) else {
+            return Ok(false);
+        };
+        let settings = self.directives.for_paragraph();
+        if !settings.enabled() || state.mode == Mode::Ragged && !settings.ragged() {
+            return Ok(false);
+        }
+        // The first page's header can change everything.
+        let before_first_page = state.before_first_page && state.diversion.is_empty();
+        if before_first_page {
+            self.probe.send(b"\\&\\c\n");
+            self.ask()?;
+            match can_plan(self) {
+                Some(begun) => state = begun,
+                None => return Ok(false),
+            }
+        }
+        let is_pending = state.pending != Units::ZERO;
+        let gap = if is_pending && !state.joined { self.measure_gap()? } else { Units::ZERO };
+
+        let face = self.compositor.typecase.face(&state.font, state.size).ok();
+        let scale = Scale {
+            inch: Units(self.device.res),
+            em: self.device.em(state.size),
+            point: Units(self.device.res) / 72,
+        };
+        self.paragraphs += 1;
+        let mut draft = Draft {
+            number: self.paragraphs,
+            origin: self.held.get(start.passage).origin.clone(),
+            depth: self.drafts.len(),
+            policy: settings.policy(&scale),
+            settings,
+            scale,
+            space: face.as_ref().map_or(scale.em / 4, |face| face.space(state.space)),
+            monospaced: face.is_some_and(|face| face.is_monospaced()),
+            font: state.font.as_str().into(),
+            items: Vec::new(),
+            anchors: Vec::new(),
+            stretches: Vec::new(),
+            gap: None,
+            start: Anchor { spot: start, ..Anchor::default() },
+            primed: before_first_page || start.at > 0,
+            begun: before_first_page || is_pending || state.joined,
+            last_passage: start.passage,
+            ends_in_hyphen: false,
+            measure: state.measure(),
+            unhyphenated: Vec::new(),
+            layout: None,
+            trace: None,
+            window: WINDOW,
+            committed: 0,
+            guarded: false,
+            tally: Tally::default(),
+            declined: None,
+            mirrored: false,
+            stepped: 0,
+            watched: false,
+            absence: None,
+            opening: state,
+        };
+        if is_pending {
+            let width = draft.opening.pending - gap;
+            let hides_breaks = width > scale.em * 4;
+            draft.push_fixed(width, Anchor { spot: start, hides_breaks, ..Anchor::default() });
+            draft.gap = (!draft.opening.joined).then(|| Gap::new(gap, Units::ZERO, 0));
+        }
+        self.drafts.push(draft);
+        Ok(true)
+    }
+
+    /// Sets the waiting plain lines from the font files, if troff agrees on their glyphs.
+    pub(super) fn set_batch(&mut self) -> Planned {
+        let batch = std::mem::take(&mut self.batch);
+        let (false, Some(draft), Some(state)) = (batch.is_empty(), self.drafts.last(), self.state.clone()) else {
+            return Ok(());
+        };
+        let style = self.compositor.style(&state, draft);
+        let lines = batch.iter().map(|&passage| &self.held.get(passage).text[..]);
+        let specimen = style.as_ref().and_then(|style| self.compositor.specimen(lines, style, &state));
+        let mut agreed = false;
+        if let Some((text, width)) = specimen {
+            self.probe.report_width(&text);
+            agreed = self.ask()?.numbers == [width];
+        }
+        for passage in batch {
+            let start = Spot { passage, at: 0 };
+            if self.current().is_none() {
+                // A character's definition has broken the line.
+                self.pass_text(passage)?;
+            } else if let (true, Some(style), Some(draft)) = (agreed, &style, self.drafts.last_mut()) {
+                let text = &self.held.get(passage).text;
+                draft.enter(passage, Role::Text, &state, &state);
+                draft.check_hand_fitting(text);
+                draft.mirrored = false;
+                self.compositor.set_plain(text, start, style, &state, draft);
+                self.slide_window()?;
+            } else {
+                self.survey(start)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Has troff set a line, from `start` on, with a marker at each end of each piece.
+    fn survey(&mut self, start: Spot) -> Planned {
+        let trapped = self.is_trapped();
+        let passage = self.held.get(start.passage).clone();
+        let indicator = self.compositor.typecase.hyphen_indicator.and_then(|glyph| glyph.as_byte());
+        let mut pieces = pieces::split(&passage, start.at..passage.body().end, indicator);
+        pieces.pop_if(|last| last.kind == escape::Kind::Space);
+        let mut text = Vec::new();
+        for (marker, piece) in pieces.iter().enumerate() {
+            self.probe.mark(&mut text, marker, false);
+            if piece.kind != escape::Kind::Spread {
+                text.extend_from_slice(&passage.text[piece.span.clone()]);
+            }
+        }
+        self.probe.mark(&mut text, pieces.len(), false);
+        text.extend_from_slice(&passage.text[pieces.last().map_or(start.at, |last| last.span.end)..]);
+
+        self.leave(start.passage, passage.citation.is_some())?;
+        self.underlined = self.underlined.saturating_sub(1);
+        let compatible = self.state.as_ref().is_some_and(|state| state.compatible);
+        if compatible {
+            self.probe.send(b".cp 0\n");
+        }
+        self.send(&passage, &text)?;
+        if compatible {
+            self.probe.send(b".cp 1\n");
+        }
+        let reports = self.ask()?;
+        let Some((Absence { before, .. }, after)) = self.take_absence(&reports)? else {
+            return self.obey(&reports.events);
+        };
+        let seen = &reports.sightings;
+        let in_order = seen.iter().map(|sighting| sighting.marker).eq(0..=pieces.len());
+        let is_space = |(piece, ends): (&pieces::Piece, &[crate::groff::probe::Sighting])| {
+            let width = ends[1].pending - ends[0].pending;
+            let most = self.device.em(ends[1].size) * (piece.span.len() as i64 + 2);
+            piece.kind != escape::Kind::Space || width > Units::ZERO && width <= most
+        };
+        let brackets_differ = compatible && passage.text.contains(&b'[');
+        if !in_order || brackets_differ || !pieces.iter().zip(seen.windows(2)).all(is_space) {
+            let absence = Absence { passage: start.passage, before, waits: false };
+            self.absorb(&absence, &after, start.at)?;
+            return self.obey(&reports.events);
+        }
+
+        let last = &seen[pieces.len()];
+        let tail = after.pending - last.pending;
+        let is_usual = passage.citation.is_none() && tail <= self.device.em(last.size) * 2;
+        let gap = match () {
+            () if after.joined => Units::ZERO,
+            () if is_usual || self.is_trapped() => tail,
+            () => self.measure_gap()?,
+        };
+        let Some(draft) = self.drafts.last_mut() else {
+            return Ok(());
+        };
+        draft.enter(start.passage, Role::Text, &before, &after);
+        draft.check_hand_fitting(&passage.text[passage.body()]);
+        let access = Access {
+            passage: start.passage,
+            footing: if trapped { Footing::Requests } else { Footing::Free },
+            cuts_gaps: !trapped,
+            cuts_words: !trapped,
+            locks_track: false,
+        };
+        let mut collector = Collector::new(&mut self.compositor, draft, &passage.text, &before, access);
+        for (piece, ends) in pieces.iter().zip(seen.windows(2)) {
+            collector.piece(piece, &ends[0], &ends[1]);
+        }
+        if tail != gap || passage.citation.is_some() {
+            collector.opaque(passage.body().end, tail - gap, true);
+        }
+        collector.end_word();
+        if let (Some(_), Some(label)) = (passage.citation, collector.draft.anchors.last_mut()) {
+            label.slop += collector.draft.scale.em / 2;
+        }
+        if !after.joined {
+            collector.gap(gap, 0, true);
+        }
+        self.obey(&reports.events)?;
+        self.note_changes(&after);
+        self.slide_window()
+    }
+}
+
+impl Draft {
+    /// Whether the next text begins a word.
+    fn ends_word(&self) -> bool {
+        self.gap.is_some() || self.items.is_empty()
+    }
+
+    /// A line that ends in `Ali-` before one that begins `quyam` reads well only as groff breaks it.
+    fn check_hand_fitting(&mut self, line: &[u8]) {
+        if self.ends_in_hyphen && line.first().is_some_and(u8::is_ascii_alphabetic) {
+            self.decline(Reason::HandFitted);
+        }
+        self.ends_in_hyphen = matches!(line.trim_ascii_end(), [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']);
+    }
+}

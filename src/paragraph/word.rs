@@ -1,0 +1,271 @@
+//! Sets one word as boxes with discretionaries between them.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::draft::{Anchor, FontId};
+use super::points::{self, Spelling};
+use crate::groff::face::{Face, Shaping};
+use crate::groff::glyph::Glyph;
+use crate::groff::typecase::Typecase;
+use crate::linebreak::item::{Discretionary, Item, Join, Material};
+use crate::settings::Settings;
+use crate::units::Units;
+
+/// A word of more glyphs than this is measured piece by piece, to keep the cost linear.
+const LONG_WORD: usize = 64;
+
+/// How some glyphs are set.
+#[derive(Clone, Debug)]
+pub struct Style {
+    pub face: Rc<Face>,
+    pub shaping: Shaping,
+    /// The font, if it is one to letterspace.
+    pub tracked: Option<FontId>,
+    /// The value of `.hy`, or 0 in a font that is not to be hyphenated.
+    pub hyphenation: u32,
+    pub locks_track: bool,
+}
+
+#[derive(Debug)]
+enum Part {
+    /// Glyphs in one style, with their width if troff has measured it.
+    Run(Range<usize>, Style, Option<Units>),
+    Fixed(usize, Material, Anchor),
+}
+
+/// What stands between two gaps.
+#[derive(Debug, Default)]
+pub struct Word {
+    /// With byte 0 for each part that is not a run.
+    glyphs: Vec<Glyph>,
+    /// Where each glyph begins in its passage.
+    offsets: Vec<usize>,
+    parts: Vec<Part>,
+    /// The breaks that the author wrote, by the number of glyphs before each.
+    written: Vec<(usize, Join)>,
+    /// Glyphs before which no break can be made.
+    sealed: Vec<usize>,
+    /// The word has a `\%`, or may have been given one, so patterns do not apply.
+    pub unhyphenated: bool,
+    /// The input line cannot be cut here.
+    pub uncut: bool,
+}
+
+impl Word {
+    pub fn is_empty(&self) -> bool {
+        self.parts.is_empty()
+    }
+
+    /// Adds glyphs, each with its offset. False, and nothing is added, if one is in no font.
+    pub fn push_run(&mut self, run: &[(Glyph, usize)], style: &Style, width: Option<Units>) -> bool {
+        let known = run.iter().all(|&(glyph, _)| style.face.has(glyph));
+        if known {
+            let start = self.glyphs.len();
+            self.glyphs.extend(run.iter().map(|&(glyph, _)| glyph));
+            self.offsets.extend(run.iter().map(|&(_, offset)| offset));
+            self.parts.push(Part::Run(start..self.glyphs.len(), style.clone(), width));
+        }
+        known
+    }
+
+    pub fn push_fixed(&mut self, material: Material, anchor: Anchor) {
+        self.parts.push(Part::Fixed(self.glyphs.len(), material, anchor));
+        self.glyphs.push(Glyph::byte(0));
+        self.offsets.push(anchor.spot.at);
+    }
+
+    /// Forbids a break before the last part.
+    pub fn seal_last(&mut self) {
+        self.sealed.extend(self.glyphs.len().checked_sub(1));
+    }
+
+    /// Allows a break after what has been added so far.
+    pub fn allow_break(&mut self, join: Join) {
+        self.unhyphenated |= join == Join::Marked;
+        self.written.push((self.glyphs.len(), join));
+    }
+
+    /// Gives `put` each item. The anchors know their offset but not their passage.
+    pub fn set(
+        self,
+        typecase: &Typecase,
+        settings: &Settings,
+        language: &str,
+        mut put: impl FnMut(Item, Anchor),
+    ) {
+        let mut breaks = self.breaks(typecase, settings, language).into_iter().peekable();
+        let setter = Setter { word: &self, typecase, settings };
+        let mut last_style = None;
+        for part in &self.parts {
+            let (start, end) = match part {
+                Part::Run(glyphs, ..) => (glyphs.start, glyphs.end),
+                Part::Fixed(at, ..) => (*at, at + 1),
+            };
+            let between = breaks.next_if(|&(at, _)| at == start);
+            if let Some((at, join)) = between
+                && let Some(pre) = setter.ending(at, join, last_style)
+            {
+                // A kern across the point may be in the width of either part.
+                let slop = last_style.map_or(Units::ZERO, |style: &Style| style.face.space(12));
+                let point = discretionary(pre, Material::default(), join);
+                put(point, Anchor { slop, ..setter.anchor(at) });
+            }
+            match part {
+                Part::Fixed(_, material, anchor) => put(Item::Box(*material), *anchor),
+                Part::Run(_, style, width) => {
+                    let inside = std::iter::from_fn(|| breaks.next_if(|&(at, _)| at < end));
+                    setter.run(start..end, style, *width, inside, &mut put);
+                    last_style = Some(style);
+                }
+            }
+        }
+    }
+
+    fn breaks(&self, typecase: &Typecase, settings: &Settings, language: &str) -> Vec<(usize, Join)> {
+        let styles = self.parts.iter().filter_map(|part| match part {
+            Part::Run(_, style, _) => Some(style.hyphenation),
+            Part::Fixed(..) => None,
+        });
+        let spelling = Spelling {
+            glyphs: &self.glyphs,
+            language,
+            mode: styles.min().filter(|_| !self.unhyphenated).unwrap_or(0),
+        };
+        let mut breaks = Vec::new();
+        if !self.uncut {
+            points::find(&spelling, typecase, settings, &mut breaks);
+            breaks.splice(..0, self.written.iter().copied().filter(|&(at, _)| at > 0));
+            breaks.sort_by_key(|&(at, _)| at);
+            breaks.dedup_by_key(|&mut (at, _)| at);
+            breaks.retain(|(at, _)| !self.sealed.contains(at));
+        }
+        breaks
+    }
+}
+
+fn discretionary(pre: Material, replace: Material, join: Join) -> Item {
+    let post = Material::default();
+    Item::Discretionary(Discretionary { pre, post, replace, join })
+}
+
+/// The measurable part of `whole` that is not in `part`.
+fn less(whole: Material, part: Material) -> Material {
+    Material {
+        width: whole.width - part.width,
+        glyphs: whole.glyphs - part.glyphs,
+        ligature_gain: whole.ligature_gain - part.ligature_gain,
+        ligature_glyphs: whole.ligature_glyphs.saturating_sub(part.ligature_glyphs),
+        ..Material::default()
+    }
+}
+
+struct Setter<'a> {
+    word: &'a Word,
+    typecase: &'a Typecase,
+    settings: &'a Settings,
+}
+
+impl Setter<'_> {
+    fn anchor(&self, glyph: usize) -> Anchor {
+        let mut anchor = Anchor::default();
+        anchor.spot.at = self.word.offsets[glyph];
+        anchor
+    }
+
+    /// Sets a run so that the items before each break add up to its prefix set alone, and those
+    /// after it to its suffix. What the kern or ligature across the break adds is its `replace`.
+    fn run(
+        &self,
+        run: Range<usize>,
+        style: &Style,
+        measured: Option<Units>,
+        breaks: impl Iterator<Item = (usize, Join)>,
+        put: &mut impl FnMut(Item, Anchor),
+    ) {
+        let whole = self.measure(run.clone(), style);
+        // The document's `.tr`, `.char` or `.tkf` can make troff's width differ from the font's.
+        let error = measured.map_or(Units::ZERO, |width| width - whole.width);
+        let mut put_box = |glyphs: Range<usize>, mut material: Material, point: Option<Item>| {
+            let share = |at: usize| error * (at - run.start) as i64 / run.len() as i64;
+            material.width += share(glyphs.end) - share(glyphs.start);
+            material.hang_left = self.hang(self.word.glyphs[glyphs.start], style).0;
+            material.hang_right = self.hang(self.word.glyphs[glyphs.end - 1], style).1;
+            material.locks_track = style.locks_track;
+            material.locks_scale = measured.is_some();
+            let anchor = Anchor {
+                font: style.tracked,
+                doubt: if error == Units::ZERO { 0 } else { glyphs.len() as i32 },
+                hides_breaks: self.word.uncut && run.len() > 5,
+                ..self.anchor(glyphs.start)
+            };
+            put(Item::Box(material), anchor);
+            if let Some(point) = point {
+                put(point, Anchor { slop: error.abs(), ..self.anchor(glyphs.end) });
+            }
+        };
+        let (mut start, mut rest) = (run.start, whole);
+        for (at, join) in breaks {
+            let Some(pre) = self.ending(at, join, Some(style)) else {
+                continue;
+            };
+            let near = at.saturating_sub(LONG_WORD).max(run.start)..run.end.min(at + LONG_WORD);
+            let [before, after, both] =
+                [near.start..at, at..near.end, near].map(|glyphs| self.measure(glyphs, style));
+            let replace = less(less(both, before), after);
+            let from = start.saturating_sub(LONG_WORD).max(run.start);
+            let earlier = less(whole, rest);
+            let piece = match from == run.start {
+                true => less(self.measure(from..at, style), earlier),
+                false => self.measure(start..at, style),
+            };
+            put_box(start..at, piece, Some(discretionary(pre, replace, join)));
+            (start, rest) = (at, less(less(rest, piece), replace));
+        }
+        put_box(start..run.end, rest, None);
+    }
+
+    fn measure(&self, glyphs: Range<usize>, style: &Style) -> Material {
+        let glyphs = &self.word.glyphs[glyphs];
+        let measure = |shaping| style.face.measure(glyphs, shaping).unwrap_or_default();
+        let set = measure(style.shaping);
+        let loose = match set.glyphs as usize == glyphs.len() {
+            true => set,
+            false => measure(Shaping { ligatures: 0, ..style.shaping }),
+        };
+        let tracked = i32::from(style.tracked.is_some());
+        Material {
+            width: set.width,
+            glyphs: set.glyphs * tracked,
+            ligature_gain: (loose.width - set.width).0 as i32,
+            ligature_glyphs: ((loose.glyphs - set.glyphs) * tracked) as i16,
+            ..Material::default()
+        }
+    }
+
+    /// What ends a line broken before a glyph. `None` if it needs a hyphen and has none.
+    fn ending(&self, at: usize, join: Join, style: Option<&Style>) -> Option<Material> {
+        let (glyph, width) = match join {
+            Join::Pattern { .. } | Join::Marked => {
+                let hyphen = self.typecase.hyphen.0;
+                (hyphen, style?.face.width(hyphen)?)
+            }
+            _ => (self.word.glyphs[at - 1], Units::ZERO),
+        };
+        Some(Material {
+            width,
+            hang_right: style.map_or(0, |style| self.hang(glyph, style).1),
+            ..Material::default()
+        })
+    }
+
+    fn hang(&self, glyph: Glyph, style: &Style) -> (i32, i32) {
+        match style.face.width(glyph) {
+            Some(width) if self.settings.hangs() => {
+                let (left, right) = self.settings.hang(self.typecase.fonts.glyphs.name(glyph));
+                (left.of(width).0 as i32, right.of(width).0 as i32)
+            }
+            _ => (0, 0),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! The name and arguments of a control line.
+
+use std::ops::Range;
+
+use super::escape::{Kind, tokens};
+
+/// A control line, split after its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Control<'a> {
+    /// Empty on a line that holds only a comment or braces.
+    pub name: &'a [u8],
+    line: &'a [u8],
+    after_name: usize,
+}
+
+impl<'a> Control<'a> {
+    /// `None` for a text line. A leading `do` is passed over.
+    pub fn parse(line: &'a [u8]) -> Option<Control<'a>> {
+        let line = line.strip_suffix(b"\n").unwrap_or(line);
+        let start = match line {
+            [b'.' | b'\'', ..] => 1,
+            [b'\\', b'.', ..] => 2,
+            _ => return None,
+        };
+        let control = Control::named_at(line, start);
+        Some(match control.name {
+            b"do" => Control::named_at(line, control.after_name),
+            _ => control,
+        })
+    }
+
+    fn named_at(line: &'a [u8], start: usize) -> Control<'a> {
+        let start = line.len() - line[start..].trim_ascii_start().len();
+        let in_name = |byte: &&u8| !byte.is_ascii_whitespace() && **byte != b'\\';
+        let after_name = start + line[start..].iter().take_while(in_name).count();
+        Control {
+            name: &line[start..after_name],
+            line,
+            after_name,
+        }
+    }
+
+    /// Whether the line does nothing at all.
+    pub fn is_comment(&self) -> bool {
+        let rest = &self.line[self.after_name..];
+        self.name.is_empty() && (rest.is_empty() || rest.starts_with(b"\\\""))
+    }
+
+    /// Where each argument stands in the line, without its quotes, as a macro would get them.
+    pub fn arguments(&self) -> Vec<Range<usize>> {
+        let line = self.line;
+        let mut found = Vec::new();
+        let mut at = self.after_name;
+        loop {
+            at += line[at..].iter().take_while(|&&byte| byte == b' ').count();
+            if at == line.len() || line[at..].starts_with(b"\\\"") {
+                return found;
+            }
+            let quoted = line[at] == b'"';
+            at += usize::from(quoted);
+            let start = at;
+            loop {
+                at += match line[at..] {
+                    [] | [b'\\', b'"', ..] => break,
+                    [b'\\', _, ..] => 2,
+                    [b'"', b'"', ..] if quoted => 2,
+                    [b'"', ..] if quoted => break,
+                    [b' ', ..] if !quoted => break,
+                    _ => 1,
+                };
+            }
+            found.push(start..at);
+            at += usize::from(line.get(at) == Some(&b'"'));
+        }
+    }
+
+    /// The text of one argument, counted from 0.
+    pub fn argument(&self, index: usize) -> Option<&'a [u8]> {
+        Some(&self.line[self.arguments().into_iter().nth(index)?])
+    }
+}
+
+/// The escapes of one letter that troff sees when it only copies or skips a line.
+fn copied_escapes(line: &[u8]) -> impl Iterator<Item = (usize, u8)> {
+    let mut at = 0;
+    std::iter::from_fn(move || {
+        let found = at + memchr::memchr(b'\\', line.get(at..)?)?;
+        let letter = *line.get(found + 1)?;
+        at = match letter {
+            b'"' | b'#' => found + memchr::memchr(b'\n', &line[found..]).unwrap_or(line.len()),
+            _ => found + 2,
+        };
+        Some((found, letter))
+    })
+}
+
+/// How many more conditional blocks the text opens than it closes.
+pub fn brace_balance(text: &[u8]) -> i64 {
+    let step = |(_, letter)| i64::from(letter == b'{') - i64::from(letter == b'}');
+    copied_escapes(text).map(step).sum()
+}
+
+/// Whether troff joins the next line to this one.
+pub fn is_continued(line: &[u8]) -> bool {
+    matches!(copied_escapes(line).last(), Some((_, b'\n' | b'#')))
+}
+
+/// Whether an inline equation begins in the line and does not end there.
+pub fn has_open_equation(line: &[u8], (open, close): (u8, u8)) -> bool {
+    line.contains(&open)
+        && tokens(line, 0..line.len(), Some((open, close)))
+            .last()
+            .is_some_and(|last| last.kind == Kind::Equation)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn arguments_are_split_as_for_a_macro() {
+        let line = br#"'do  BR "a ""b"" c" d\ e "" f \" g"#;
+        let control = Control::parse(line).unwrap();
+        let found: Vec<_> = control.arguments().into_iter().map(|at| &line[at]).collect();
+        assert_eq!(control.name, b"BR");
+        assert_eq!(found, [&br#"a ""b"" c"#[..], br"d\ e", b"", b"f"]);
+    }
+
+    #[test]
+    fn a_comment_hides_braces_and_continuations() {
+        assert_eq!(brace_balance(b".if n \\{\\{\\} \\\" \\}\n"), 1);
+        assert!(is_continued(b"a\\\n") && is_continued(b"a\\# b\n"));
+        assert!(!is_continued(b"a\\\\\n") && !is_continued(b"a\\\" b\\\n"));
+    }
+}
