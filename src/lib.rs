@@ -4,11 +4,13 @@
 #![allow(dead_code)]
 
 mod cli;
+mod emit;
 #[cfg(any(test, feature = "fuzz"))]
 #[doc(hidden)]
 pub mod fuzz;
 mod groff;
 mod linebreak;
+mod paragraph;
 mod pipeline;
 mod report;
 mod settings;

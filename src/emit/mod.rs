@@ -20,7 +20,13 @@ pub fn begins_guard(line: &[u8]) -> bool {
 
 /// Text of the user's that troff will read as it stands, and as one word.
 fn inert(text: &str) -> String {
-    let keep = |c: char| if c.is_ascii_graphic() && !"\\\"".contains(c) { c } else { '_' };
+    let keep = |c: char| {
+        if c.is_ascii_graphic() && !"\\\"".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
     text.chars().map(keep).collect()
 }
 
@@ -63,12 +69,17 @@ impl<'a> Emitter<'a> {
         if let Some(options) = self.options.take() {
             self.write_guard(&options, &passage.origin);
         }
-        if self.file.as_ref().is_some_and(|file| *file != passage.origin.file) {
+        if self
+            .file
+            .as_ref()
+            .is_some_and(|file| *file != passage.origin.file)
+        {
             self.renumber(&passage.origin, 0);
         }
         marks.sort_by_key(|mark| mark.at);
         let (before, marks) = marks.split_at(marks.partition_point(|mark| mark.at == 0));
-        let (inside, after) = marks.split_at(marks.partition_point(|mark| mark.at < passage.text.len()));
+        let (inside, after) =
+            marks.split_at(marks.partition_point(|mark| mark.at < passage.text.len()));
         self.requests(before, &passage);
         self.locate(&passage, 0);
         self.motions(before);
@@ -76,7 +87,10 @@ impl<'a> Emitter<'a> {
             Kind::Plain | Kind::Text => self.text(&passage, inside),
             _ => self.call(&passage, inside),
         }
-        self.line = self.line.filter(|_| inside.is_empty()).map(|_| passage.next.line);
+        self.line = self
+            .line
+            .filter(|_| inside.is_empty())
+            .map(|_| passage.next.line);
         self.file = self.file.take().map(|_| passage.next.file.clone());
         self.requests(after, &passage);
         self.out.write_all(&self.buffer)
@@ -84,7 +98,10 @@ impl<'a> Emitter<'a> {
 
     fn write_guard(&mut self, options: &[String], origin: &Origin) {
         let mut lines = GUARD.split_inclusive('\n');
-        let code = lines.next().into_iter().chain(lines.filter(|line| !line.starts_with(".\\\"")));
+        let code = lines
+            .next()
+            .into_iter()
+            .chain(lines.filter(|line| !line.starts_with(".\\\"")));
         self.buffer.extend(code.flat_map(str::bytes));
         let options: Vec<String> = options.iter().map(|option| inert(option)).collect();
         _ = writeln!(self.buffer, ".do ds kp-options {}", options.join(" "));
@@ -94,7 +111,11 @@ impl<'a> Emitter<'a> {
     fn renumber(&mut self, origin: &Origin, lines_in: usize) {
         let line = origin.line + lines_in;
         _ = write!(self.buffer, ".lf {line}");
-        if self.file.replace(origin.file.clone()).is_some_and(|file| file != origin.file) {
+        if self
+            .file
+            .replace(origin.file.clone())
+            .is_some_and(|file| file != origin.file)
+        {
             _ = write!(self.buffer, " {}", inert(&origin.file));
         }
         self.buffer.push(b'\n');
@@ -171,11 +192,18 @@ impl<'a> Emitter<'a> {
         let slots: Vec<&[Mark]> = marks.chunk_by(|one, other| one.at == other.at).collect();
         for (slot, marks) in slots.iter().enumerate() {
             let in_word = marks.iter().any(|mark| mark.action == Action::CutWord);
-            let mut body = if in_word { b"\\c\n".to_vec() } else { b"\n".to_vec() };
-            marks.iter().for_each(|mark| request::write(mark, passage.origin.line, &mut body));
+            let mut body = if in_word {
+                b"\\c\n".to_vec()
+            } else {
+                b"\n".to_vec()
+            };
+            marks
+                .iter()
+                .for_each(|mark| request::write(mark, passage.origin.line, &mut body));
             _ = writeln!(self.buffer, ".ds kp-0-{slot}\n.de kp-1-{slot}");
             for byte in body {
-                self.buffer.extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
+                self.buffer
+                    .extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
             }
             _ = writeln!(self.buffer, "\\&\n..\n.chop kp-1-{slot}");
             self.line = None;
@@ -183,7 +211,8 @@ impl<'a> Emitter<'a> {
         self.locate(passage, 0);
         let mut copied = 0;
         for (slot, marks) in slots.iter().enumerate() {
-            self.buffer.extend_from_slice(&passage.text[copied..marks[0].at]);
+            self.buffer
+                .extend_from_slice(&passage.text[copied..marks[0].at]);
             _ = write!(self.buffer, "\\E*[kp-\\En[.u]-{slot}]");
             copied = marks[0].at;
         }
@@ -199,7 +228,9 @@ impl<'a> Emitter<'a> {
 fn gap_ending(before: &[u8], spaces: usize) -> &'static str {
     match before.last() {
         None => "\\&\n",
-        Some(last) if spaces > 1 || last.is_ascii_alphanumeric() && !before.contains(&b'\\') => "\n",
+        Some(last) if spaces > 1 || last.is_ascii_alphanumeric() && !before.contains(&b'\\') => {
+            "\n"
+        }
         Some(b',' | b';' | b':') => "\n",
         // A newline after the end of a sentence would add a sentence space.
         Some(_) => "\\&\n",

@@ -9,19 +9,39 @@ use crate::units::Units;
 pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
     let dot = if mark.compatible { ".do " } else { "." };
     _ = match &mark.action {
-        Action::Open { measure, size, font } => {
+        Action::Open {
+            measure,
+            size,
+            font,
+        } => {
             writeln!(out, "{dot}kp-open {measure} {} {font} {line}", size.0)
         }
         Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
         Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
-        Action::Break(Break { least, most: None, next_measure, spread: true, .. }) => {
+        Action::Break(Break {
+            least,
+            most: None,
+            next_measure,
+            spread: true,
+            ..
+        }) => {
             writeln!(out, "{dot}kp-spread {least} {next_measure}")
         }
-        Action::Break(Break { least, most, next_measure, spread, hyphen }) => {
+        Action::Break(Break {
+            least,
+            most,
+            next_measure,
+            spread,
+            hyphen,
+        }) => {
             let most = most.unwrap_or(Units(i32::MAX.into()));
             let request = if *spread { "brp" } else { "br" };
             _ = write!(out, "{dot}kp-break {least} {next_measure} {most} {request}");
-            out.extend(hyphen.iter().flat_map(|hyphen| b" ".iter().chain(hyphen.iter())));
+            out.extend(
+                hyphen
+                    .iter()
+                    .flat_map(|hyphen| b" ".iter().chain(hyphen.iter())),
+            );
             writeln!(out)
         }
         Action::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),

@@ -62,7 +62,10 @@ impl Coprocess {
         };
         let running = Running::start(command.stdin(reading)).map_err(unstarted);
         // The command holds the program's ends of the pipes, which would hide its death.
-        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        command
+            .stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null());
         Ok(Coprocess {
             name: name.into(),
             running: running?,
@@ -167,6 +170,9 @@ impl Coprocess {
 
     /// Whether the program, which has ended, did so of its own accord and without complaint.
     pub fn succeeded(&mut self) -> bool {
-        self.running.child.wait().is_ok_and(|status| status.success())
+        self.running
+            .child
+            .wait()
+            .is_ok_and(|status| status.success())
     }
 }

@@ -1,5 +1,6 @@
 //! The installed groff: finding it, its fonts and patterns, and the probe.
 
+pub mod coprocess;
 pub mod device;
 pub mod face;
 pub mod font;
@@ -8,8 +9,7 @@ pub mod hyphenation;
 pub mod options;
 pub mod paths;
 pub mod patterns;
-pub mod running;
-pub mod coprocess;
 pub mod preprocess;
 pub mod probe;
+pub mod running;
 pub mod typecase;

@@ -55,10 +55,14 @@ impl Preprocessors {
             (Some(program), _) => program,
             (None, Tool::Tbl) => self.start("tbl", &[])?,
             (None, Tool::Pic) => self.start("pic", &[])?,
-            (None, Tool::Eqn) => self.start("eqn", &[format!("-T{}", self.installation.device())])?,
+            (None, Tool::Eqn) => {
+                self.start("eqn", &[format!("-T{}", self.installation.device())])?
+            }
         };
         let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
-        program.outbox.extend([piece, END, b"\n", &padding].concat());
+        program
+            .outbox
+            .extend([piece, END, b"\n", &padding].concat());
         program.expect();
         let mut output = Vec::new();
         loop {
@@ -90,7 +94,9 @@ impl Preprocessors {
     pub fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
         let mut refer = self.start("refer", &[format!("-f{}", self.citations + 1)])?;
         self.citations += memmem::find_iter(piece, b"\n.[").count();
-        refer.outbox.extend([&self.references, END, b"\n", piece].concat());
+        refer
+            .outbox
+            .extend([&self.references, END, b"\n", piece].concat());
         refer.close();
         let mut output = Vec::new();
         loop {

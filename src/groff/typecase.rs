@@ -139,7 +139,9 @@ impl Typecase {
 
     fn set_flags(&mut self, arguments: &[u8]) {
         let mut words = arguments.split(u8::is_ascii_whitespace);
-        let number = words.next().and_then(|word| str::from_utf8(word).ok()?.parse().ok());
+        let number = words
+            .next()
+            .and_then(|word| str::from_utf8(word).ok()?.parse().ok());
         let flags = Flags(number.unwrap_or_default());
         for word in words {
             if let Some(class) = class_name(word).filter(|name| self.classes.contains_key(*name)) {

@@ -36,14 +36,21 @@ impl Planner {
         let passage = self.held.get(number);
         let habit = self.habits.get(name_of(passage)).copied();
         let habit = habit.or((passage.kind == Kind::Spliced).then_some(Habit::Inline));
-        let depth = if let Kind::Branch(depth) = passage.kind { depth } else { 0 };
+        let depth = if let Kind::Branch(depth) = passage.kind {
+            depth
+        } else {
+            0
+        };
         let is_directive = memchr::memmem::find(&passage.text, b"kpfill").is_some();
         let matters = !self.drafts.is_empty() || habit == Some(Habit::Inline) || depth > 0;
         if matters {
             self.refresh()?;
         }
         if habit == Some(Habit::Inline) && self.current().is_none() {
-            self.open(Spot { passage: number, at: 0 })?;
+            self.open(Spot {
+                passage: number,
+                at: 0,
+            })?;
         }
         self.leave(number, habit.is_none_or(|habit| habit == Habit::Disruptive))?;
         match stand_in {
@@ -92,7 +99,11 @@ impl Planner {
         self.probe.report(".k");
         self.probe.report(".int");
         if let (Some(draft), Some(before)) = (self.drafts.last_mut(), self.state.clone()) {
-            draft.absence = Some(Absence { passage, before, waits: false });
+            draft.absence = Some(Absence {
+                passage,
+                before,
+                waits: false,
+            });
         }
         Ok(())
     }
@@ -121,13 +132,19 @@ impl Planner {
     /// Closes the paragraphs that have ended. If troff is back in one, returns how it left it, and
     /// the state now.
     pub(super) fn take_absence(&mut self, reports: &Reports) -> Planned<Option<(Absence, State)>> {
-        let left = self.drafts.last_mut().and_then(|draft| draft.absence.as_mut());
+        let left = self
+            .drafts
+            .last_mut()
+            .and_then(|draft| draft.absence.as_mut());
         if let (Some(absence), &[pending, joined, ..]) = (left, &reports.numbers[..])
             && !absence.waits
         {
             (absence.before.pending, absence.before.joined) = (pending, joined != Units::ZERO);
         }
-        let boxed = reports.events.iter().any(|event| event.name.starts_with("box"));
+        let boxed = reports
+            .events
+            .iter()
+            .any(|event| event.name.starts_with("box"));
         let state = self.state.clone();
         let grain = self.device.hor;
         let resumed = state.as_ref().and_then(|state| {
@@ -141,7 +158,9 @@ impl Planner {
                 self.close();
             }
             let draft = self.drafts.get_mut(index);
-            return Ok(draft.and_then(|draft| draft.absence.take()).zip(Some(state.clone())));
+            return Ok(draft
+                .and_then(|draft| draft.absence.take())
+                .zip(Some(state.clone())));
         }
         while !self.drafts.is_empty() && !self.is_waiting(state.as_ref(), boxed)? {
             self.close();
@@ -151,7 +170,11 @@ impl Planner {
 
     /// Whether the innermost paragraph, which troff is not in, still has its line pending.
     fn is_waiting(&mut self, state: Option<&State>, boxed: bool) -> Planned<bool> {
-        let Some((draft, absence)) = self.drafts.last().and_then(|draft| Some((draft, draft.absence.as_ref()?))) else {
+        let Some((draft, absence)) = self
+            .drafts
+            .last()
+            .and_then(|draft| Some((draft, draft.absence.as_ref()?)))
+        else {
             return Ok(false);
         };
         let before = &absence.before;
@@ -164,13 +187,18 @@ impl Planner {
             Some(_) if absence.waits => true,
             Some(_) => {
                 let length = marked_length(draft, self.device.hor);
-                self.probe.request(format_args!("ev {}", before.environment));
+                self.probe
+                    .request(format_args!("ev {}", before.environment));
                 self.probe.report(".ll");
                 self.probe.request(format_args!("ev"));
                 self.ask()?.numbers == [length]
             }
         };
-        if let Some(absence) = self.drafts.last_mut().and_then(|draft| draft.absence.as_mut()) {
+        if let Some(absence) = self
+            .drafts
+            .last_mut()
+            .and_then(|draft| draft.absence.as_mut())
+        {
             absence.waits = waits;
         }
         Ok(waits)
@@ -179,7 +207,11 @@ impl Planner {
     /// Adds to the current paragraph what troff set during an absence, which began at offset `at`
     /// of its passage. False if that was nothing.
     pub(super) fn absorb(&mut self, absence: &Absence, after: &State, at: usize) -> Planned<bool> {
-        let Absence { passage, before, waits } = absence;
+        let Absence {
+            passage,
+            before,
+            waits,
+        } = absence;
         let grown = after.pending - before.pending;
         let is_idle = grown == Units::ZERO && after.joined == before.joined;
         let trapped = before.input_trap || self.underlined > 0;
@@ -193,11 +225,22 @@ impl Planner {
             () if self.is_trapped() => space,
             () => self.measure_gap()?,
         };
-        let footing = if trapped { Footing::Requests } else { Footing::Lines };
-        let spot = Spot { passage: *passage, at };
+        let footing = if trapped {
+            Footing::Requests
+        } else {
+            Footing::Lines
+        };
+        let spot = Spot {
+            passage: *passage,
+            at,
+        };
         let width = grown - gap;
         let is_repeatable = !waits && !trapped && width > Units::ZERO && at == 0;
-        let xray = if is_repeatable { self.xray(absence, after, width)? } else { None };
+        let xray = if is_repeatable {
+            self.xray(absence, after, width)?
+        } else {
+            None
+        };
         let Some(draft) = self.drafts.last_mut() else {
             return Ok(false);
         };
@@ -214,13 +257,25 @@ impl Planner {
         draft.touch(spot, footing);
         let mut gap = Gap::new(gap, if *waits { Units::ZERO } else { space }, 0);
         if let Some(xray) = xray {
-            xray.collect(&mut self.compositor, draft, self.held.get(*passage), absence);
+            xray.collect(
+                &mut self.compositor,
+                draft,
+                self.held.get(*passage),
+                absence,
+            );
         } else if width < Units::ZERO && draft.gap.is_some() && !after.joined {
             // It has only changed the width of the gap before it.
             gap.width = grown;
         } else if width != Units::ZERO {
             let hides_breaks = width > draft.scale.em * 2;
-            draft.push_fixed(width, Anchor { spot, hides_breaks, ..Anchor::default() });
+            draft.push_fixed(
+                width,
+                Anchor {
+                    spot,
+                    hides_breaks,
+                    ..Anchor::default()
+                },
+            );
         }
         if !after.joined {
             draft.push_gap(gap);

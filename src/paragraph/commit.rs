@@ -20,12 +20,16 @@ impl Draft {
     /// Why groff would do better than this layout, if it would.
     fn objection(&self, layout: &Layout) -> Option<Reason> {
         let hides_breaks = |line: &crate::linebreak::Line| {
-            self.anchors[line.start..line.end].iter().any(|anchor| anchor.hides_breaks)
+            self.anchors[line.start..line.end]
+                .iter()
+                .any(|anchor| anchor.hides_breaks)
         };
         for (index, line) in layout.lines.iter().enumerate() {
             let gapes = match line.fit {
                 Fit::Justified => line.gap_slack > self.space * (2 * line.gaps as i64),
-                Fit::Ragged => line.natural < line.measure / 2 || line.gaps == 0 && hides_breaks(line),
+                Fit::Ragged => {
+                    line.natural < line.measure / 2 || line.gaps == 0 && hides_breaks(line)
+                }
                 Fit::Last => false,
                 Fit::Overfull if hides_breaks(line) => true,
                 Fit::Overfull => return Some(Reason::Overfull),
@@ -40,11 +44,17 @@ impl Draft {
     /// Drops the items of the first `count` lines.
     fn forget_lines(&mut self, mut layout: Layout, count: usize) -> Layout {
         let end = layout.lines[count - 1].end;
-        let next = layout.lines.get(count).map_or(self.items.len(), |line| line.start);
+        let next = layout
+            .lines
+            .get(count)
+            .map_or(self.items.len(), |line| line.start);
         self.start = self.anchors.get(end).copied().unwrap_or(self.start);
         self.items.drain(..next);
         self.anchors.drain(..next);
-        let current = self.stretches.iter().rposition(|&(first, _)| first <= self.start.spot.passage);
+        let current = self
+            .stretches
+            .iter()
+            .rposition(|&(first, _)| first <= self.start.spot.passage);
         self.stretches.drain(..current.unwrap_or(0));
         layout.lines.drain(..count);
         for line in &mut layout.lines {
@@ -66,7 +76,10 @@ impl Planner {
         let Some(draft) = self.drafts.last_mut() else {
             return;
         };
-        let Some(layout) = draft.layout.take_if(|layout| (1..=layout.lines.len()).contains(&count)) else {
+        let Some(layout) = draft
+            .layout
+            .take_if(|layout| (1..=layout.lines.len()).contains(&count))
+        else {
             return;
         };
         self.findings.traces.extend(draft.trace.take());
@@ -78,13 +91,18 @@ impl Planner {
             let fitter = Fitter {
                 draft,
                 compositor: &self.compositor,
-                end: Spot { passage: draft.last_passage, at: self.held.get(draft.last_passage).text.len() },
+                end: Spot {
+                    passage: draft.last_passage,
+                    at: self.held.get(draft.last_passage).text.len(),
+                },
             };
             match fitter.lines(&layout.lines[..count], next_measure) {
                 Some(marks) => {
                     if !marks.is_empty() && !std::mem::replace(&mut draft.guarded, true) {
                         let opening = opening(draft).map(|action| (draft.start.spot, action));
-                        opening.for_each(|(spot, action)| self.held.mark(spot.passage, mark(draft, spot, action)));
+                        opening.for_each(|(spot, action)| {
+                            self.held.mark(spot.passage, mark(draft, spot, action))
+                        });
                     }
                     for (spot, action) in marks {
                         self.held.mark(spot.passage, mark(draft, spot, action));
@@ -111,8 +129,12 @@ impl Planner {
         };
         if draft.guarded && draft.depth > 0 {
             let passage = draft.last_passage;
-            let end = Spot { passage, at: self.held.get(passage).text.len() };
-            self.held.mark(passage, mark(&draft, end, Action::Restore(draft.depth)));
+            let end = Spot {
+                passage,
+                at: self.held.get(passage).text.len(),
+            };
+            self.held
+                .mark(passage, mark(&draft, end, Action::Restore(draft.depth)));
         }
         match draft.declined {
             Some(reason) => self.findings.unplanned.push((draft.origin, reason)),

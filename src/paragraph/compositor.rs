@@ -89,14 +89,20 @@ impl Compositor {
             face,
             shaping: state.shaping,
             tracked: (!monospaced || settings.track_monospace()).then_some(FontId(font as u32)),
-            hyphenation: if is_code && !settings.hyphenate_code() { 0 } else { state.hyphenation },
+            hyphenation: if is_code && !settings.hyphenate_code() {
+                0
+            } else {
+                state.hyphenation
+            },
             locks_track: self.typecase.is_tracked_by_author(),
         })
     }
 
     /// The glyphs of a run of text, each with its offset.
     pub fn glyphs(&mut self, text: &[u8], span: Range<usize>) -> Vec<(Glyph, usize)> {
-        let Typecase { fonts, hyphenator, .. } = &mut self.typecase;
+        let Typecase {
+            fonts, hyphenator, ..
+        } = &mut self.typecase;
         let found = tokens(text, span, None).filter_map(|token| match token.kind {
             Kind::Byte(byte) => Some((hyphenator.translated(Glyph::byte(byte)), token.span.start)),
             Kind::Special(name) => Some((fonts.glyphs.named(name), token.span.start)),
@@ -128,11 +134,21 @@ impl Compositor {
                 }
             }
         }
-        let mut text: Vec<u8> = (b'!'..=b'~').filter(|&byte| seen[usize::from(byte)]).collect();
+        let mut text: Vec<u8> = (b'!'..=b'~')
+            .filter(|&byte| seen[usize::from(byte)])
+            .collect();
         text.extend(specials.concat());
         text.extend_from_slice(&self.typecase.hyphen.1);
-        let glyphs: Vec<Glyph> = self.glyphs(&text, 0..text.len()).iter().map(|at| at.0).collect();
-        if self.typecase.hyphen_indicator.is_some_and(|indicator| glyphs.contains(&indicator)) {
+        let glyphs: Vec<Glyph> = self
+            .glyphs(&text, 0..text.len())
+            .iter()
+            .map(|at| at.0)
+            .collect();
+        if self
+            .typecase
+            .hyphen_indicator
+            .is_some_and(|indicator| glyphs.contains(&indicator))
+        {
             return None;
         }
         let width = style.face.measure(&glyphs, style.shaping)?.width;
@@ -141,7 +157,14 @@ impl Compositor {
     }
 
     /// Adds a plain line to a paragraph.
-    pub fn set_plain(&mut self, text: &[u8], start: Spot, style: &Style, state: &State, draft: &mut Draft) {
+    pub fn set_plain(
+        &mut self,
+        text: &[u8],
+        start: Spot,
+        style: &Style,
+        state: &State,
+        draft: &mut Draft,
+    ) {
         if self.items.len() > MAX_REMEMBERED || self.settings != draft.settings {
             self.settings = draft.settings.clone();
             self.forget();
@@ -150,15 +173,27 @@ impl Compositor {
         let context = Context {
             font: state.font.clone(),
             language: state.language.clone(),
-            numbers: (state.size, state.shaping, style.hyphenation, style.locks_track, tracks),
+            numbers: (
+                state.size,
+                state.shaping,
+                style.hyphenation,
+                style.locks_track,
+                tracks,
+            ),
         };
         let mut words = self.words.remove(&context).unwrap_or_default();
-        let (space, sentence) = (style.face.space(state.space), style.face.space(state.sentence_space));
+        let (space, sentence) = (
+            style.face.space(state.space),
+            style.face.space(state.sentence_space),
+        );
         let text = text.trim_ascii_end();
         let mut at = start.at;
         while at < text.len() {
             let rest = &text[at..];
-            let spelling = &rest[..rest.iter().position(|&byte| byte == b' ').unwrap_or(rest.len())];
+            let spelling = &rest[..rest
+                .iter()
+                .position(|&byte| byte == b' ')
+                .unwrap_or(rest.len())];
             let word = match words.get(spelling) {
                 Some(word) => word,
                 None => {
@@ -168,10 +203,16 @@ impl Compositor {
             };
             draft.touch(Spot { at, ..start }, Footing::Free);
             for &(item, mut anchor) in &self.items[word.items.clone()] {
-                anchor.spot = Spot { at: at + anchor.spot.at, ..start };
+                anchor.spot = Spot {
+                    at: at + anchor.spot.at,
+                    ..start
+                };
                 draft.push(item, anchor);
             }
-            let spaces = rest[spelling.len()..].iter().take_while(|&&byte| byte == b' ').count();
+            let spaces = rest[spelling.len()..]
+                .iter()
+                .take_while(|&&byte| byte == b' ')
+                .count();
             let width = match spaces {
                 // With no sentence space, troff takes every further space for the second.
                 0 | 2.. if word.ends_sentence && sentence == Units::ZERO => space,
@@ -190,9 +231,15 @@ impl Compositor {
         word.push_run(&glyphs, style, None);
         let start = self.items.len();
         let items = &mut self.items;
-        word.set(&self.typecase, &self.settings, language, |item, anchor| items.push((item, anchor)));
-        let mut flags = glyphs.iter().rev().map(|&(glyph, _)| self.typecase.flags(glyph));
-        let last = flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
+        word.set(&self.typecase, &self.settings, language, |item, anchor| {
+            items.push((item, anchor))
+        });
+        let mut flags = glyphs
+            .iter()
+            .rev()
+            .map(|&(glyph, _)| self.typecase.flags(glyph));
+        let last =
+            flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
         Remembered {
             items: start..self.items.len(),
             ends_sentence: last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE)),

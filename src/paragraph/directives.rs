@@ -23,7 +23,10 @@ pub struct Directives {
 
 impl Directives {
     pub fn new(settings: Settings) -> Directives {
-        Directives { settings, once: Vec::new() }
+        Directives {
+            settings,
+            once: Vec::new(),
+        }
     }
 
     /// The settings of a paragraph that begins now.
@@ -42,7 +45,11 @@ impl Directives {
         for word in arguments.split_ascii_whitespace() {
             let (name, value) = match (word, word.split_once('='), word.strip_prefix("no-")) {
                 ("next", ..) | ("this", ..) => {
-                    scope = if word == "next" { Scope::Next } else { Scope::This };
+                    scope = if word == "next" {
+                        Scope::Next
+                    } else {
+                        Scope::This
+                    };
                     continue;
                 }
                 (_, Some(("penalty", value)), _) => {
@@ -55,7 +62,9 @@ impl Directives {
                 _ => (word, "on"),
             };
             let mut changed = self.settings.clone();
-            changed.set(name, value).map_err(|refusal| refusal.to_string())?;
+            changed
+                .set(name, value)
+                .map_err(|refusal| refusal.to_string())?;
             match (scope, draft.as_deref_mut()) {
                 (Scope::Rest, _) => self.settings = changed,
                 (Scope::This, Some(draft)) => {
@@ -71,8 +80,15 @@ impl Directives {
 
 fn set_penalty(value: &str, draft: Option<&mut Draft>) -> Result<(), String> {
     let allowed = -INFINITE_PENALTY..=INFINITE_PENALTY;
-    let penalty = value.parse().ok().filter(|penalty| allowed.contains(penalty));
-    let refusal = || format!("penalty must be a whole number from -{INFINITE_PENALTY} to {INFINITE_PENALTY}, not '{value}'");
+    let penalty = value
+        .parse()
+        .ok()
+        .filter(|penalty| allowed.contains(penalty));
+    let refusal = || {
+        format!(
+            "penalty must be a whole number from -{INFINITE_PENALTY} to {INFINITE_PENALTY}, not '{value}'"
+        )
+    };
     let penalty = penalty.ok_or_else(refusal)?;
     if let Some(gap) = draft.and_then(|draft| draft.gap.as_mut()) {
         gap.penalty.get_or_insert(penalty);

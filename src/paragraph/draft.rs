@@ -178,7 +178,11 @@ impl Draft {
             ligatures: before.shaping.ligatures,
             spacing: Some(spacing(before)).filter(|&same| same == spacing(after)),
         };
-        if self.stretches.last().is_none_or(|(_, last)| *last != stretch) {
+        if self
+            .stretches
+            .last()
+            .is_none_or(|(_, last)| *last != stretch)
+        {
             self.stretches.push((passage, stretch));
         }
         if role != Role::Aside {
@@ -199,7 +203,9 @@ impl Draft {
             gap.width += earlier.width;
             gap.anchor.slop += earlier.anchor.slop + earlier.width;
             gap.anchor.space = gap.anchor.space.max(earlier.anchor.space).min(gap.width);
-            gap.penalty = gap.penalty.or(earlier.penalty.filter(|_| !earlier.anchor.forced));
+            gap.penalty = gap
+                .penalty
+                .or(earlier.penalty.filter(|_| !earlier.anchor.forced));
         }
         self.gap = Some(gap);
     }
@@ -209,7 +215,13 @@ impl Draft {
         if let Some(gap) = self.gap.take() {
             let penalty = gap.penalty.or((!gap.placed).then_some(INFINITE_PENALTY));
             if self.items.is_empty() {
-                self.push_fixed(gap.width, Anchor { slop: gap.width, ..gap.anchor });
+                self.push_fixed(
+                    gap.width,
+                    Anchor {
+                        slop: gap.width,
+                        ..gap.anchor
+                    },
+                );
             } else {
                 self.push_glue(gap.width, penalty, gap.anchor);
             }
@@ -246,7 +258,10 @@ impl Draft {
     /// Forbids every break among the items so far.
     pub fn freeze(&mut self) {
         let gap = self.gap.take();
-        let (items, anchors) = (std::mem::take(&mut self.items), std::mem::take(&mut self.anchors));
+        let (items, anchors) = (
+            std::mem::take(&mut self.items),
+            std::mem::take(&mut self.anchors),
+        );
         for (item, anchor) in items.into_iter().zip(anchors) {
             match item {
                 Item::Penalty(_) => {}

@@ -51,33 +51,54 @@ struct Span<'a> {
 impl Span<'_> {
     fn gaps(&self) -> impl Iterator<Item = &Anchor> {
         let all = self.items.iter().zip(self.anchors);
-        all.filter(|(item, _)| matches!(item, Item::Glue(_))).map(|(_, anchor)| anchor)
+        all.filter(|(item, _)| matches!(item, Item::Glue(_)))
+            .map(|(_, anchor)| anchor)
     }
 
     fn boxes(&self) -> impl Iterator<Item = (Units, &Anchor)> {
-        self.items.iter().zip(self.anchors).filter_map(|(item, anchor)| match item {
-            Item::Box(material) => Some((material.width, anchor)),
-            _ => None,
-        })
+        self.items
+            .iter()
+            .zip(self.anchors)
+            .filter_map(|(item, anchor)| match item {
+                Item::Box(material) => Some((material.width, anchor)),
+                _ => None,
+            })
     }
 
     /// How to take at least `excess` out of the gaps, and the most that this may take.
     fn narrow(&self, excess: Units) -> Option<(Gaps, Units)> {
-        let movable = self.gaps().filter(|gap| gap.footing == Footing::Free).count() as i64;
-        let is_visible = self.gaps().count() as i64 == movable && self.boxes().all(|(_, anchor)| !anchor.hides_breaks);
+        let movable = self
+            .gaps()
+            .filter(|gap| gap.footing == Footing::Free)
+            .count() as i64;
+        let is_visible = self.gaps().count() as i64 == movable
+            && self.boxes().all(|(_, anchor)| !anchor.hides_breaks);
         let spacing = self.stretches.first()?.1.spacing;
-        let is_steady = self.stretches.iter().all(|(_, stretch)| stretch.spacing == spacing);
+        let is_steady = self
+            .stretches
+            .iter()
+            .all(|(_, stretch)| stretch.spacing == spacing);
         let spaces: Units = self.gaps().map(|gap| gap.space).sum();
         if let Some((space, _)) = spacing.filter(|_| !is_visible && is_steady && spaces > excess) {
             let less = (excess * space.into() + spaces - Units(1)).0 / spaces.0;
-            let hidden = self.boxes().filter(|(_, anchor)| anchor.doubt > 0 || anchor.font.is_none());
+            let hidden = self
+                .boxes()
+                .filter(|(_, anchor)| anchor.doubt > 0 || anchor.font.is_none());
             let most = spaces + hidden.map(|(width, _)| width.abs()).sum();
             let narrowed = space - less as i32;
-            return (narrowed > 0).then_some((Gaps::Narrowed(narrowed), most * less / space.into()));
+            return (narrowed > 0)
+                .then_some((Gaps::Narrowed(narrowed), most * less / space.into()));
         }
-        let each = (excess + Units(movable - 1)).0.checked_div(movable).map(Units)?;
-        let fits = |gap: &Anchor| gap.footing != Footing::Free || gap.space == Units::ZERO || each < gap.space;
-        self.gaps().all(fits).then_some((Gaps::Moved(-each), each * movable))
+        let each = (excess + Units(movable - 1))
+            .0
+            .checked_div(movable)
+            .map(Units)?;
+        let fits = |gap: &Anchor| {
+            gap.footing != Footing::Free || gap.space == Units::ZERO || each < gap.space
+        };
+        self.gaps()
+            .all(fits)
+            .then_some((Gaps::Moved(-each), each * movable))
     }
 }
 
@@ -89,7 +110,11 @@ impl Fitter<'_> {
         let mut start = self.draft.start;
         for (index, line) in lines.iter().enumerate() {
             let is_last = index + 1 == lines.len();
-            let next = if is_last { next_measure } else { self.draft.full_measure(index + 1) };
+            let next = if is_last {
+                next_measure
+            } else {
+                self.draft.full_measure(index + 1)
+            };
             let indent = self.draft.extent(index, &outline).0;
             self.line(line, index, &start, indent, next, &mut marks)?;
             start = self.draft.anchors.get(line.end).copied().unwrap_or(start);
@@ -98,7 +123,12 @@ impl Fitter<'_> {
     }
 
     fn span(&self, line: &Line, from: Spot) -> Span<'_> {
-        let Draft { items, anchors, stretches, .. } = self.draft;
+        let Draft {
+            items,
+            anchors,
+            stretches,
+            ..
+        } = self.draft;
         let to = anchors.get(line.end).map_or(self.end, |anchor| anchor.spot);
         let first = stretches.partition_point(|&(passage, _)| passage <= from.passage);
         let last = stretches.partition_point(|&(passage, _)| Spot { passage, at: 0 } < to);
@@ -125,7 +155,10 @@ impl Fitter<'_> {
         let end = draft.anchors.get(line.end);
         let full = draft.full_measure(index);
         let is_begun = draft.begun && draft.committed + index == 0;
-        let (mut left, mut right) = (indent - line.hang_left, indent + line.measure + line.hang_right - full);
+        let (mut left, mut right) = (
+            indent - line.hang_left,
+            indent + line.measure + line.hang_right - full,
+        );
         if is_begun || start.footing == Footing::Requests {
             (line.measure == full).then_some(())?;
             (left, right) = (Units::ZERO, Units::ZERO);
@@ -139,19 +172,25 @@ impl Fitter<'_> {
             _ => None,
         };
         let width = left + line.natural + line.scale.of(line.natural) + line.track * line.glyphs;
-        let slop = self.slop(line, &span) + end.map_or(Units::ZERO, |end| end.slop)
-            + if start.spaces == 0 && start.space == Units::ZERO { start.slop } else { Units::ZERO };
+        let slop = self.slop(line, &span)
+            + end.map_or(Units::ZERO, |end| end.slop)
+            + if start.spaces == 0 && start.space == Units::ZERO {
+                start.slop
+            } else {
+                Units::ZERO
+            };
         let room = full + right;
         let excess = width + slop - room;
         let is_movable = span.gaps().all(|gap| gap.footing == Footing::Free);
         let (gaps, taken) = match line.fit {
             // A terminal's spaces cannot shrink, and its widths leave no real doubt.
-            _ if excess > Units::ZERO && (width > room || !self.compositor.is_terminal()) => {
-                span.narrow(excess).or((width <= room).then_some((Gaps::Natural, Units::ZERO)))?
-            }
-            Fit::Last if line.gap_slack > Units::ZERO && is_movable && line.gaps > 0 => {
-                (Gaps::Moved(line.gap_slack.min(-excess) / line.gaps as i64), Units::ZERO)
-            }
+            _ if excess > Units::ZERO && (width > room || !self.compositor.is_terminal()) => span
+                .narrow(excess)
+                .or((width <= room).then_some((Gaps::Natural, Units::ZERO)))?,
+            Fit::Last if line.gap_slack > Units::ZERO && is_movable && line.gaps > 0 => (
+                Gaps::Moved(line.gap_slack.min(-excess) / line.gaps as i64),
+                Units::ZERO,
+            ),
             _ => (Gaps::Natural, Units::ZERO),
         };
         if let Gaps::Moved(distance) = gaps
@@ -159,7 +198,9 @@ impl Fitter<'_> {
         {
             let movable = span.gaps().filter(|gap| gap.footing == Footing::Free);
             // At the start of a passage the motion must follow the requests that `dress` adds.
-            let motions: Marks = movable.map(|gap| (gap.spot, Action::Move(distance))).collect();
+            let motions: Marks = movable
+                .map(|gap| (gap.spot, Action::Move(distance)))
+                .collect();
             self.dress(line, &span, gaps, end, marks);
             marks.extend(motions);
         } else {
@@ -168,11 +209,14 @@ impl Fitter<'_> {
 
         if end.is_some_and(|end| !end.forced) {
             let ending = Break {
-                least: (width - hyphen.unwrap_or_default() - taken - slop - draft.scale.em / 2).max(Units(1)),
+                least: (width - hyphen.unwrap_or_default() - taken - slop - draft.scale.em / 2)
+                    .max(Units(1)),
                 most: hyphen.map(|hyphen| room - hyphen),
                 next_measure,
                 spread: line.fit == Fit::Justified || draft.opening.mode != Mode::Justified,
-                hyphen: draft.adds_hyphen(line.end).then(|| self.compositor.typecase.hyphen.1.clone()),
+                hyphen: draft
+                    .adds_hyphen(line.end)
+                    .then(|| self.compositor.typecase.hyphen.1.clone()),
             };
             marks.push((span.to, Action::Break(ending)));
         }
@@ -182,8 +226,16 @@ impl Fitter<'_> {
     /// How far the width of a line's boxes may be from the plan.
     fn slop(&self, line: &Line, span: &Span) -> Units {
         let em = self.draft.scale.em;
-        let doubt: i64 = span.boxes().map(|(_, anchor)| i64::from(anchor.doubt)).sum();
-        let per_glyph = line.track.abs() + if line.ligatures { Units::ZERO } else { em / 100 };
+        let doubt: i64 = span
+            .boxes()
+            .map(|(_, anchor)| i64::from(anchor.doubt))
+            .sum();
+        let per_glyph = line.track.abs()
+            + if line.ligatures {
+                Units::ZERO
+            } else {
+                em / 100
+            };
         let mut slop = per_glyph * doubt + span.boxes().map(|(_, anchor)| anchor.slop).sum();
         if line.scale != Permille(0) {
             // Every glyph's width is rounded anew, and the hyphen is not scaled.
@@ -209,7 +261,10 @@ impl Fitter<'_> {
         }
         let mut worn: Option<&Stretch> = None;
         for (passage, stretch) in span.stretches {
-            let spot = span.from.max(Spot { passage: *passage, at: 0 });
+            let spot = span.from.max(Spot {
+                passage: *passage,
+                at: 0,
+            });
             if let Some(worn) = worn.replace(stretch) {
                 self.switch(&dress, worn, false, spot, marks);
             }
@@ -245,7 +300,11 @@ impl Fitter<'_> {
         if dress.scale != Permille(0) {
             let height = stretch.size;
             let size = ScaledPoints(height.0 + dress.scale.of(Units(height.0.into())).0 as i32);
-            put(if on { Action::Scale { size, height } } else { Action::Unscale(height) });
+            put(if on {
+                Action::Scale { size, height }
+            } else {
+                Action::Unscale(height)
+            });
         }
     }
 }

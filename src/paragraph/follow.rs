@@ -29,7 +29,11 @@ pub fn marked_length(draft: &Draft, grain: i64) -> Units {
 impl Draft {
     /// The measure that groff gives an uncommitted line.
     pub(super) fn full_measure(&self, line: usize) -> Units {
-        if line == 0 { self.measure } else { self.opening.next_measure }
+        if line == 0 {
+            self.measure
+        } else {
+            self.opening.next_measure
+        }
     }
 
     /// The indent and measure of an uncommitted line, within the shape that the author has set.
@@ -60,7 +64,9 @@ impl Planner {
         let outline = draft.outline();
         let distinct = outline.len().saturating_sub(draft.committed).max(1);
         let mut shape = Shape {
-            first: (0..distinct).map(|line| draft.extent(line, &outline).1).collect(),
+            first: (0..distinct)
+                .map(|line| draft.extent(line, &outline).1)
+                .collect(),
             rest: draft.extent(distinct, &outline).1,
         };
         shape.first.pop_if(|last| *last == shape.rest);
@@ -85,9 +91,18 @@ impl Planner {
         let mut trace = self.tracing.then(Trace::default);
         let layout = linebreak::plan(&paragraph, &draft.policy, trace.as_mut());
         if let Some(trace) = trace {
-            let line = |anchor: &super::draft::Anchor| self.held.get(anchor.spot.passage.max(draft.start.spot.passage)).origin.line;
+            let line = |anchor: &super::draft::Anchor| {
+                self.held
+                    .get(anchor.spot.passage.max(draft.start.spot.passage))
+                    .origin
+                    .line
+            };
             let lines = draft.anchors.iter().map(line).collect();
-            draft.trace = Some(Traced { origin: draft.origin.clone(), trace, lines });
+            draft.trace = Some(Traced {
+                origin: draft.origin.clone(),
+                trace,
+                lines,
+            });
         }
         draft.layout.insert(layout).lines.len()
     }
@@ -128,7 +143,10 @@ impl Planner {
             let environment = state.environment.clone();
             let events = self.ask()?.events;
             self.obey(&events)?;
-            let after = self.state.as_ref().filter(|after| after.environment == environment);
+            let after = self
+                .state
+                .as_ref()
+                .filter(|after| after.environment == environment);
             let next_measure = after.map(|after| after.next_measure);
             self.commit(through, next_measure);
             if let Some(draft) = self.drafts.last_mut() {
@@ -139,14 +157,18 @@ impl Planner {
 
     /// Keeps memory and time in bounds however long a paragraph is.
     pub(super) fn slide_window(&mut self) -> Planned {
-        if self.current().is_none_or(|draft| draft.items.len() < draft.window) {
+        if self
+            .current()
+            .is_none_or(|draft| draft.items.len() < draft.window)
+        {
             return Ok(());
         }
         self.follow(true)?;
         let stepped = self.drafts.last().map_or(0, |draft| draft.stepped);
         self.commit(usize::try_from(stepped).unwrap_or(0), None);
         if let Some(draft) = self.drafts.last_mut() {
-            (draft.window, draft.layout, draft.mirrored) = (WINDOW.max(2 * draft.items.len()), None, false);
+            (draft.window, draft.layout, draft.mirrored) =
+                (WINDOW.max(2 * draft.items.len()), None, false);
         }
         Ok(())
     }
@@ -175,7 +197,11 @@ impl Planner {
     /// Makes the probe's pending line end as the real one will.
     pub(super) fn mirror(&mut self) {
         let trapped = self.is_trapped();
-        let Some(draft) = self.drafts.last().filter(|draft| !draft.mirrored && !trapped) else {
+        let Some(draft) = self
+            .drafts
+            .last()
+            .filter(|draft| !draft.mirrored && !trapped)
+        else {
             return;
         };
         let widths = draft.items.iter().map(|item| match item {
@@ -185,7 +211,11 @@ impl Planner {
             _ => Units::ZERO,
         });
         let is_long = draft.committed > 0 || draft.stepped > 0;
-        let width = if is_long { draft.measure } else { widths.sum::<Units>().min(draft.measure) };
+        let width = if is_long {
+            draft.measure
+        } else {
+            widths.sum::<Units>().min(draft.measure)
+        };
         self.restart(width, draft.gap.is_none());
         if let Some(draft) = self.drafts.last_mut() {
             draft.mirrored = true;
@@ -210,7 +240,8 @@ impl Draft {
     /// Whether a line ends in an added hyphen that it must now do without.
     fn forbid_hyphen(&mut self, line: usize) -> bool {
         let is_hyphenated = |layout: &Layout| self.adds_hyphen(layout.lines[line].end);
-        let must = self.layout.as_ref().is_some_and(is_hyphenated) && !self.unhyphenated.contains(&line);
+        let must =
+            self.layout.as_ref().is_some_and(is_hyphenated) && !self.unhyphenated.contains(&line);
         if must {
             self.unhyphenated.push(line);
             self.layout = None;

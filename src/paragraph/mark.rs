@@ -44,14 +44,20 @@ pub enum Action {
     Restore(usize),
     Break(Break),
     /// Moves the edges of the line that begins here, both to the right.
-    Edges { left: Units, right: Units },
+    Edges {
+        left: Units,
+        right: Units,
+    },
     Move(Units),
     /// Letterspaces a font, or with zero stops doing so.
     Track(Rc<str>, Units),
     Ligatures(u8),
     /// Word and sentence space, in twelfths.
     Spacing(i32, i32),
-    Scale { size: ScaledPoints, height: ScaledPoints },
+    Scale {
+        size: ScaledPoints,
+        height: ScaledPoints,
+    },
     Unscale(ScaledPoints),
 }
 

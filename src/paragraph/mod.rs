@@ -155,7 +155,11 @@ impl Planner {
         self.stop_waiting_for_old_diversions();
         let open = self.drafts.iter().map(|draft| draft.start.spot.passage);
         let diverted = self.diverted.iter().map(|diverted| diverted.start);
-        let needed = open.chain(diverted).chain(self.table).min().filter(|_| !all);
+        let needed = open
+            .chain(diverted)
+            .chain(self.table)
+            .min()
+            .filter(|_| !all);
         self.held.release(needed.unwrap_or(self.held.end()))
     }
 
@@ -216,10 +220,15 @@ impl Planner {
                 "refill" => self.read_back(event),
                 "ul" | "cu" => self.underlined = arguments.trim().parse().unwrap_or(1),
                 "kpfill" => {
-                    let draft = self.drafts.last_mut().filter(|draft| draft.absence.is_none());
+                    let draft = self
+                        .drafts
+                        .last_mut()
+                        .filter(|draft| draft.absence.is_none());
                     if let Err(refusal) = self.directives.obey(&arguments, draft) {
                         let place = self.sent.as_ref().map(|origin| format!("{origin}: "));
-                        self.findings.refusals.push(place.unwrap_or_default() + &refusal);
+                        self.findings
+                            .refusals
+                            .push(place.unwrap_or_default() + &refusal);
                     }
                 }
                 _ => self.compositor.obey(event),
@@ -253,9 +262,15 @@ impl Planner {
         Ok(())
     }
 
-    fn through_eqn<'a>(&mut self, delimiters: Delimiters, text: &'a [u8]) -> Planned<Cow<'a, [u8]>> {
+    fn through_eqn<'a>(
+        &mut self,
+        delimiters: Delimiters,
+        text: &'a [u8],
+    ) -> Planned<Cow<'a, [u8]>> {
         Ok(match delimiters {
-            Some((open, _)) if text.contains(&open) => self.preprocessors.run(Tool::Eqn, text)?.into(),
+            Some((open, _)) if text.contains(&open) => {
+                self.preprocessors.run(Tool::Eqn, text)?.into()
+            }
             _ => text.into(),
         })
     }

@@ -28,7 +28,13 @@ pub fn split(passage: &Passage, span: Range<usize>, indicator: Option<u8>) -> Ve
             token.kind = Kind::HyphenPoint;
         }
         match (pieces.last_mut(), token.kind) {
-            (Some(Token { kind: Kind::Join, .. }), _) | (_, Kind::Comment) => break,
+            (
+                Some(Token {
+                    kind: Kind::Join, ..
+                }),
+                _,
+            )
+            | (_, Kind::Comment) => break,
             (Some(last), kind)
                 if is_run(last) && is_run(&token) || [last.kind, kind] == [Kind::Space; 2] =>
             {
@@ -124,7 +130,10 @@ impl<'a> Collector<'a> {
             Kind::Tie if !self.word.is_empty() => {
                 self.end_word();
                 let mut anchor = Gap::new(width, width, 0).anchor;
-                anchor.spot = Spot { passage: self.access.passage, at: piece.span.end };
+                anchor.spot = Spot {
+                    passage: self.access.passage,
+                    at: piece.span.end,
+                };
                 anchor.footing = footing;
                 self.draft.push_glue(width, Some(INFINITE_PENALTY), anchor);
             }
@@ -134,7 +143,14 @@ impl<'a> Collector<'a> {
             Kind::Positional | Kind::Equation => self.opaque(at, width, true),
             Kind::Opaque => self.opaque(at, width, false),
             _ if width == Units::ZERO => {}
-            _ => self.fixed(at, Material { width, ..Material::default() }, Anchor::default()),
+            _ => self.fixed(
+                at,
+                Material {
+                    width,
+                    ..Material::default()
+                },
+                Anchor::default(),
+            ),
         }
     }
 
@@ -155,7 +171,10 @@ impl<'a> Collector<'a> {
         if width == Units::ZERO && self.word.is_empty() && !locks_track {
             return;
         }
-        let font = self.compositor.style(&self.state, self.draft).and_then(|style| style.tracked);
+        let font = self
+            .compositor
+            .style(&self.state, self.draft)
+            .and_then(|style| style.tracked);
         let ems = |parts: i64| (width.abs().0 * parts / self.draft.scale.em.0.max(1)) as i32;
         let material = Material {
             width,
@@ -189,7 +208,8 @@ impl<'a> Collector<'a> {
             self.draft.lock_track();
             (gap.penalty, gap.anchor.forced) = (Some(-INFINITE_PENALTY), true);
         }
-        self.draft.push_gap(if breakable { gap } else { gap.out_of_reach() });
+        self.draft
+            .push_gap(if breakable { gap } else { gap.out_of_reach() });
     }
 
     pub fn end_word(&mut self) {
@@ -201,6 +221,11 @@ impl<'a> Collector<'a> {
             (anchor.spot.passage, anchor.footing) = (access.passage, access.footing);
             draft.push(item, anchor);
         };
-        word.set(&self.compositor.typecase, &settings, &self.state.language, put);
+        word.set(
+            &self.compositor.typecase,
+            &settings,
+            &self.state.language,
+            put,
+        );
     }
 }

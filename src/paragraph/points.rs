@@ -21,7 +21,10 @@ fn classify(word: &str) -> Class {
     let word = word.trim_matches(|mark: char| !mark.is_alphanumeric() && !"-/_".contains(mark));
     let slashes = word.matches('/').count();
     let has_dot = word.contains('.');
-    if word.starts_with("www.") || slashes > 1 && (has_dot || word.starts_with('/')) || slashes == 1 && has_dot {
+    if word.starts_with("www.")
+        || slashes > 1 && (has_dot || word.starts_with('/'))
+        || slashes == 1 && has_dot
+    {
         return Class::Address;
     }
     // Unicode keeps `a_b`, `a.out` and `x86` together as words, and splits prose at its marks.
@@ -50,7 +53,12 @@ pub struct Spelling<'a> {
 }
 
 /// Replaces `out` with each break, in order, by the number of glyphs before it.
-pub fn find(word: &Spelling, typecase: &Typecase, settings: &Settings, out: &mut Vec<(usize, Join)>) {
+pub fn find(
+    word: &Spelling,
+    typecase: &Typecase,
+    settings: &Settings,
+    out: &mut Vec<(usize, Join)>,
+) {
     out.clear();
     let glyphs = word.glyphs;
     let names = &typecase.fonts.glyphs;
@@ -95,9 +103,13 @@ pub fn find(word: &Spelling, typecase: &Typecase, settings: &Settings, out: &mut
         let is_hyphen = |&(at, _): &(usize, Join)| matches!(characters[at - 1], '-' | '\u{2010}');
         let in_compound = out.iter().any(is_hyphen);
         let mut points = Vec::new();
-        typecase.hyphenator.points(word.language, glyphs, word.mode, &mut points);
+        typecase
+            .hyphenator
+            .points(word.language, glyphs, word.mode, &mut points);
         let letters = |run: &mut dyn Iterator<Item = usize>| {
-            run.take_while(|&at| is_letter(at)).take(u8::MAX.into()).count() as u8
+            run.take_while(|&at| is_letter(at))
+                .take(u8::MAX.into())
+                .count() as u8
         };
         for at in points {
             let join = Join::Pattern {
@@ -117,9 +129,18 @@ mod tests {
     #[test]
     fn words_are_told_from_code_and_addresses() {
         let cases = [
-            (Class::Prose, "(harbour), and/or well-known isn't HARBOUR Harbour."),
-            (Class::Code, "--verbose line_break lineBreak a.out x86ish name=value"),
-            (Class::Address, "<https://example.org/a> /usr/share www.example.org src/main.rs"),
+            (
+                Class::Prose,
+                "(harbour), and/or well-known isn't HARBOUR Harbour.",
+            ),
+            (
+                Class::Code,
+                "--verbose line_break lineBreak a.out x86ish name=value",
+            ),
+            (
+                Class::Address,
+                "<https://example.org/a> /usr/share www.example.org src/main.rs",
+            ),
         ];
         for (class, words) in cases {
             for word in words.split(' ') {

@@ -33,10 +33,16 @@ impl Planner {
         let Some(index) = self.diverted.iter().position(is_it) else {
             return;
         };
-        let Diverted { paragraph, origin, .. } = self.diverted.remove(index);
+        let Diverted {
+            paragraph, origin, ..
+        } = self.diverted.remove(index);
         if event.arguments == b"1" {
             self.held.unmark(paragraph);
-            match self.drafts.iter_mut().find(|draft| draft.number == paragraph) {
+            match self
+                .drafts
+                .iter_mut()
+                .find(|draft| draft.number == paragraph)
+            {
                 Some(draft) => draft.decline(Reason::Refilled),
                 None => self.findings.unplanned.push((origin, Reason::Refilled)),
             }
@@ -45,6 +51,7 @@ impl Planner {
 
     pub(super) fn stop_waiting_for_old_diversions(&mut self) {
         let now = self.held.end();
-        self.diverted.retain(|diverted| now - diverted.start < MAX_WAIT);
+        self.diverted
+            .retain(|diverted| now - diverted.start < MAX_WAIT);
     }
 }

@@ -24,13 +24,19 @@ impl Planner {
         loop {
             let found = memmem::find(rest, label.as_bytes());
             let (code, after) = rest.split_at(found.unwrap_or(rest.len()));
-            let code = self.through_eqn(self.held.get(first).delimiters, code)?.into_owned();
+            let code = self
+                .through_eqn(self.held.get(first).delimiters, code)?
+                .into_owned();
             self.call(frame, Some(&code))?;
             let Some(end) = memchr::memchr(b'\n', after) else {
                 return Ok(());
             };
-            let block = str::from_utf8(&after[label.len()..end]).ok().and_then(|block| block.parse().ok());
-            if let Some(&[opening, closing]) = block.and_then(|block: usize| frames.get(block..block + 2)) {
+            let block = str::from_utf8(&after[label.len()..end])
+                .ok()
+                .and_then(|block| block.parse().ok());
+            if let Some(&[opening, closing]) =
+                block.and_then(|block: usize| frames.get(block..block + 2))
+            {
                 (opening + 1..closing).try_for_each(|passage| self.plan(passage))?;
                 self.set_batch()?;
                 frame = closing;

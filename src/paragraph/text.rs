@@ -51,7 +51,12 @@ impl Planner {
         self.probe.send(&self.held.get(passage).text[..indent]);
         self.probe.send(b"\\&\\c\n");
         self.observe()?;
-        if self.current().is_some() || self.open(Spot { passage, at: indent })? {
+        if self.current().is_some()
+            || self.open(Spot {
+                passage,
+                at: indent,
+            })?
+        {
             return Ok(Some(indent));
         }
         Ok(None)
@@ -114,7 +119,11 @@ impl Planner {
             }
         }
         let is_pending = state.pending != Units::ZERO;
-        let gap = if is_pending && !state.joined { self.measure_gap()? } else { Units::ZERO };
+        let gap = if is_pending && !state.joined {
+            self.measure_gap()?
+        } else {
+            Units::ZERO
+        };
 
         let face = self.compositor.typecase.face(&state.font, state.size).ok();
         let scale = Scale {
@@ -130,14 +139,19 @@ impl Planner {
             policy: settings.policy(&scale),
             settings,
             scale,
-            space: face.as_ref().map_or(scale.em / 4, |face| face.space(state.space)),
+            space: face
+                .as_ref()
+                .map_or(scale.em / 4, |face| face.space(state.space)),
             monospaced: face.is_some_and(|face| face.is_monospaced()),
             font: state.font.as_str().into(),
             items: Vec::new(),
             anchors: Vec::new(),
             stretches: Vec::new(),
             gap: None,
-            start: Anchor { spot: start, ..Anchor::default() },
+            start: Anchor {
+                spot: start,
+                ..Anchor::default()
+            },
             primed: before_first_page || start.at > 0,
             begun: before_first_page || is_pending || state.joined,
             last_passage: start.passage,
@@ -160,7 +174,14 @@ impl Planner {
         if is_pending {
             let width = draft.opening.pending - gap;
             let hides_breaks = width > scale.em * 4;
-            draft.push_fixed(width, Anchor { spot: start, hides_breaks, ..Anchor::default() });
+            draft.push_fixed(
+                width,
+                Anchor {
+                    spot: start,
+                    hides_breaks,
+                    ..Anchor::default()
+                },
+            );
             draft.gap = (!draft.opening.joined).then(|| Gap::new(gap, Units::ZERO, 0));
         }
         self.drafts.push(draft);
@@ -170,12 +191,18 @@ impl Planner {
     /// Sets the waiting plain lines from the font files, if troff agrees on their glyphs.
     pub(super) fn set_batch(&mut self) -> Planned {
         let batch = std::mem::take(&mut self.batch);
-        let (false, Some(draft), Some(state)) = (batch.is_empty(), self.drafts.last(), self.state.clone()) else {
+        let (false, Some(draft), Some(state)) =
+            (batch.is_empty(), self.drafts.last(), self.state.clone())
+        else {
             return Ok(());
         };
         let style = self.compositor.style(&state, draft);
-        let lines = batch.iter().map(|&passage| &self.held.get(passage).text[..]);
-        let specimen = style.as_ref().and_then(|style| self.compositor.specimen(lines, style, &state));
+        let lines = batch
+            .iter()
+            .map(|&passage| &self.held.get(passage).text[..]);
+        let specimen = style
+            .as_ref()
+            .and_then(|style| self.compositor.specimen(lines, style, &state));
         let mut agreed = false;
         if let Some((text, width)) = specimen {
             self.probe.report_width(&text);
@@ -186,7 +213,9 @@ impl Planner {
             if self.current().is_none() {
                 // A character's definition has broken the line.
                 self.pass_text(passage)?;
-            } else if let (true, Some(style), Some(draft)) = (agreed, &style, self.drafts.last_mut()) {
+            } else if let (true, Some(style), Some(draft)) =
+                (agreed, &style, self.drafts.last_mut())
+            {
                 let text = &self.held.get(passage).text;
                 draft.enter(passage, Role::Text, &state, &state);
                 draft.check_hand_fitting(text);
@@ -204,7 +233,11 @@ impl Planner {
     fn survey(&mut self, start: Spot) -> Planned {
         let trapped = self.is_trapped();
         let passage = self.held.get(start.passage).clone();
-        let indicator = self.compositor.typecase.hyphen_indicator.and_then(|glyph| glyph.as_byte());
+        let indicator = self
+            .compositor
+            .typecase
+            .hyphen_indicator
+            .and_then(|glyph| glyph.as_byte());
         let mut pieces = pieces::split(&passage, start.at..passage.body().end, indicator);
         pieces.pop_if(|last| last.kind == escape::Kind::Space);
         let mut text = Vec::new();
@@ -215,7 +248,9 @@ impl Planner {
             }
         }
         self.probe.mark(&mut text, pieces.len(), false);
-        text.extend_from_slice(&passage.text[pieces.last().map_or(start.at, |last| last.span.end)..]);
+        text.extend_from_slice(
+            &passage.text[pieces.last().map_or(start.at, |last| last.span.end)..],
+        );
 
         self.leave(start.passage, passage.citation.is_some())?;
         self.underlined = self.underlined.saturating_sub(1);
@@ -232,7 +267,10 @@ impl Planner {
             return self.obey(&reports.events);
         };
         let seen = &reports.sightings;
-        let in_order = seen.iter().map(|sighting| sighting.marker).eq(0..=pieces.len());
+        let in_order = seen
+            .iter()
+            .map(|sighting| sighting.marker)
+            .eq(0..=pieces.len());
         let is_space = |(piece, ends): (&pieces::Piece, &[crate::groff::probe::Sighting])| {
             let width = ends[1].pending - ends[0].pending;
             let most = self.device.em(ends[1].size) * (piece.span.len() as i64 + 2);
@@ -240,7 +278,11 @@ impl Planner {
         };
         let brackets_differ = compatible && passage.text.contains(&b'[');
         if !in_order || brackets_differ || !pieces.iter().zip(seen.windows(2)).all(is_space) {
-            let absence = Absence { passage: start.passage, before, waits: false };
+            let absence = Absence {
+                passage: start.passage,
+                before,
+                waits: false,
+            };
             self.absorb(&absence, &after, start.at)?;
             return self.obey(&reports.events);
         }
@@ -260,12 +302,17 @@ impl Planner {
         draft.check_hand_fitting(&passage.text[passage.body()]);
         let access = Access {
             passage: start.passage,
-            footing: if trapped { Footing::Requests } else { Footing::Free },
+            footing: if trapped {
+                Footing::Requests
+            } else {
+                Footing::Free
+            },
             cuts_gaps: !trapped,
             cuts_words: !trapped,
             locks_track: false,
         };
-        let mut collector = Collector::new(&mut self.compositor, draft, &passage.text, &before, access);
+        let mut collector =
+            Collector::new(&mut self.compositor, draft, &passage.text, &before, access);
         for (piece, ends) in pieces.iter().zip(seen.windows(2)) {
             collector.piece(piece, &ends[0], &ends[1]);
         }
@@ -296,6 +343,9 @@ impl Draft {
         if self.ends_in_hyphen && line.first().is_some_and(u8::is_ascii_alphabetic) {
             self.decline(Reason::HandFitted);
         }
-        self.ends_in_hyphen = matches!(line.trim_ascii_end(), [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']);
+        self.ends_in_hyphen = matches!(
+            line.trim_ascii_end(),
+            [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']
+        );
     }
 }

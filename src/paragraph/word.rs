@@ -58,19 +58,26 @@ impl Word {
     }
 
     /// Adds glyphs, each with its offset. False, and nothing is added, if one is in no font.
-    pub fn push_run(&mut self, run: &[(Glyph, usize)], style: &Style, width: Option<Units>) -> bool {
+    pub fn push_run(
+        &mut self,
+        run: &[(Glyph, usize)],
+        style: &Style,
+        width: Option<Units>,
+    ) -> bool {
         let known = run.iter().all(|&(glyph, _)| style.face.has(glyph));
         if known {
             let start = self.glyphs.len();
             self.glyphs.extend(run.iter().map(|&(glyph, _)| glyph));
             self.offsets.extend(run.iter().map(|&(_, offset)| offset));
-            self.parts.push(Part::Run(start..self.glyphs.len(), style.clone(), width));
+            self.parts
+                .push(Part::Run(start..self.glyphs.len(), style.clone(), width));
         }
         known
     }
 
     pub fn push_fixed(&mut self, material: Material, anchor: Anchor) {
-        self.parts.push(Part::Fixed(self.glyphs.len(), material, anchor));
+        self.parts
+            .push(Part::Fixed(self.glyphs.len(), material, anchor));
         self.glyphs.push(Glyph::byte(0));
         self.offsets.push(anchor.spot.at);
     }
@@ -94,8 +101,15 @@ impl Word {
         language: &str,
         mut put: impl FnMut(Item, Anchor),
     ) {
-        let mut breaks = self.breaks(typecase, settings, language).into_iter().peekable();
-        let setter = Setter { word: &self, typecase, settings };
+        let mut breaks = self
+            .breaks(typecase, settings, language)
+            .into_iter()
+            .peekable();
+        let setter = Setter {
+            word: &self,
+            typecase,
+            settings,
+        };
         let mut last_style = None;
         for part in &self.parts {
             let (start, end) = match part {
@@ -109,7 +123,13 @@ impl Word {
                 // A kern across the point may be in the width of either part.
                 let slop = last_style.map_or(Units::ZERO, |style: &Style| style.face.space(12));
                 let point = discretionary(pre, Material::default(), join);
-                put(point, Anchor { slop, ..setter.anchor(at) });
+                put(
+                    point,
+                    Anchor {
+                        slop,
+                        ..setter.anchor(at)
+                    },
+                );
             }
             match part {
                 Part::Fixed(_, material, anchor) => put(Item::Box(*material), *anchor),
@@ -122,7 +142,12 @@ impl Word {
         }
     }
 
-    fn breaks(&self, typecase: &Typecase, settings: &Settings, language: &str) -> Vec<(usize, Join)> {
+    fn breaks(
+        &self,
+        typecase: &Typecase,
+        settings: &Settings,
+        language: &str,
+    ) -> Vec<(usize, Join)> {
         let styles = self.parts.iter().filter_map(|part| match part {
             Part::Run(_, style, _) => Some(style.hyphenation),
             Part::Fixed(..) => None,
@@ -146,7 +171,12 @@ impl Word {
 
 fn discretionary(pre: Material, replace: Material, join: Join) -> Item {
     let post = Material::default();
-    Item::Discretionary(Discretionary { pre, post, replace, join })
+    Item::Discretionary(Discretionary {
+        pre,
+        post,
+        replace,
+        join,
+    })
 }
 
 /// The measurable part of `whole` that is not in `part`.
@@ -195,13 +225,23 @@ impl Setter<'_> {
             material.locks_scale = measured.is_some();
             let anchor = Anchor {
                 font: style.tracked,
-                doubt: if error == Units::ZERO { 0 } else { glyphs.len() as i32 },
+                doubt: if error == Units::ZERO {
+                    0
+                } else {
+                    glyphs.len() as i32
+                },
                 hides_breaks: self.word.uncut && run.len() > 5,
                 ..self.anchor(glyphs.start)
             };
             put(Item::Box(material), anchor);
             if let Some(point) = point {
-                put(point, Anchor { slop: error.abs(), ..self.anchor(glyphs.end) });
+                put(
+                    point,
+                    Anchor {
+                        slop: error.abs(),
+                        ..self.anchor(glyphs.end)
+                    },
+                );
             }
         };
         let (mut start, mut rest) = (run.start, whole);
@@ -231,7 +271,10 @@ impl Setter<'_> {
         let set = measure(style.shaping);
         let loose = match set.glyphs as usize == glyphs.len() {
             true => set,
-            false => measure(Shaping { ligatures: 0, ..style.shaping }),
+            false => measure(Shaping {
+                ligatures: 0,
+                ..style.shaping
+            }),
         };
         let tracked = i32::from(style.tracked.is_some());
         Material {

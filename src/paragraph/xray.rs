@@ -56,7 +56,9 @@ fn arguments(passage: &Passage) -> Vec<Range<usize>> {
     let has_equation = |(open, _)| passage.text.contains(&open);
     match (passage.kind, passage.control()) {
         (Kind::Spliced, _) => passage.spliced_text(),
-        _ if passage.citation.is_some() || passage.delimiters.is_some_and(has_equation) => Vec::new(),
+        _ if passage.citation.is_some() || passage.delimiters.is_some_and(has_equation) => {
+            Vec::new()
+        }
         (Kind::Call, Some(control)) if !matches!(control.name, b"if" | b"ie" | b"el" | b"so") => {
             control.arguments()
         }
@@ -70,19 +72,38 @@ fn split<'a>(passage: &'a Passage, span: &Range<usize>) -> Vec<Piece<'a>> {
 
 impl Planner {
     /// What is inside a call that has just set `width` and then a gap.
-    pub(super) fn xray(&mut self, absence: &Absence, after: &State, width: Units) -> Planned<Option<Xray>> {
+    pub(super) fn xray(
+        &mut self,
+        absence: &Absence,
+        after: &State,
+        width: Units,
+    ) -> Planned<Option<Xray>> {
         let passage = self.held.get(absence.passage).clone();
         let spans = arguments(&passage);
         let before = &absence.before;
-        let unchanged = State { pending: after.pending, joined: after.joined, ..before.clone() };
-        let unchanged = State { line_length: after.line_length, indent: after.indent, ..unchanged };
+        let unchanged = State {
+            pending: after.pending,
+            joined: after.joined,
+            ..before.clone()
+        };
+        let unchanged = State {
+            line_length: after.line_length,
+            indent: after.indent,
+            ..unchanged
+        };
         if spans.is_empty() || unchanged != *after || after.compatible {
             return Ok(None);
         }
         let mut runs = 1;
         let plain = self.expose(&passage, &spans, absence, after, None)?;
-        let printed = plain.as_ref().and_then(|plain| self.printed(&passage, &spans, plain, after, width));
-        let mut xray = printed.map(|printed| Xray { printed, width, slots: Slots::default() });
+        let printed = plain
+            .as_ref()
+            .and_then(|plain| self.printed(&passage, &spans, plain, after, width));
+        let mut xray = printed.map(|printed| Xray {
+            printed,
+            width,
+            slots: Slots::default(),
+        });
         if let Some(xray) = &mut xray
             && plain.as_ref().is_some_and(|plain| plain.is_contained)
         {
@@ -115,10 +136,16 @@ impl Planner {
         let (mut text, mut copied) = (Vec::new(), 0);
         for span in spans {
             let pieces = split(passage, span);
-            let printed = xray.and_then(|xray| Some((xray.slots, xray.printed.iter().find(|printed| printed.span == *span)?)));
+            let printed = xray.and_then(|xray| {
+                Some((
+                    xray.slots,
+                    xray.printed.iter().find(|printed| printed.span == *span)?,
+                ))
+            });
             let ends = pieces.last().map(|last| (last.span.end, None));
             let starts = pieces.iter().map(|piece| (piece.span.start, Some(piece)));
-            let mut after_gap = printed.is_some_and(|(slots, printed)| slots.between_arguments && printed.after_space);
+            let mut after_gap = printed
+                .is_some_and(|(slots, printed)| slots.between_arguments && printed.after_space);
             for (at, piece) in starts.chain(ends) {
                 text.extend_from_slice(&passage.text[std::mem::replace(&mut copied, at)..at]);
                 if let (Some((slots, _)), Some(piece)) = (printed, piece) {
@@ -146,7 +173,10 @@ impl Planner {
             return Ok(None);
         };
         let grown = after.pending - absence.before.pending;
-        if state.pending - start != grown || state.joined != after.joined || state.font != after.font {
+        if state.pending - start != grown
+            || state.joined != after.joined
+            || state.font != after.font
+        {
             return Ok(None);
         }
         reports.sightings.retain(|sighting| sighting.filling);
@@ -156,7 +186,10 @@ impl Planner {
             (Units::ZERO..=grown).contains(&sighting.pending)
         });
         let is_contained = read == reports.sightings.len() && !reports.leaked;
-        Ok(Some(Exposure { sightings: reports.sightings, is_contained }))
+        Ok(Some(Exposure {
+            sightings: reports.sightings,
+            is_contained,
+        }))
     }
 
     /// The arguments that a run has printed. `None` if they do not lie side by side, once each.
@@ -171,13 +204,20 @@ impl Planner {
         let mut printed = Vec::new();
         for span in spans {
             let within = |sighting: &&Sighting| (span.start..=span.end).contains(&sighting.marker);
-            let sightings: Vec<Sighting> = exposure.sightings.iter().filter(within).cloned().collect();
+            let sightings: Vec<Sighting> =
+                exposure.sightings.iter().filter(within).cloned().collect();
             // An argument that names a font or a size is read, but takes no room.
-            if sightings.iter().all(|sighting| sighting.pending == sightings[0].pending) {
+            if sightings
+                .iter()
+                .all(|sighting| sighting.pending == sightings[0].pending)
+            {
                 continue;
             }
             let pieces = split(passage, span);
-            let markers = pieces.iter().map(|piece| piece.span.start).chain(pieces.last().map(|last| last.span.end));
+            let markers = pieces
+                .iter()
+                .map(|piece| piece.span.start)
+                .chain(pieces.last().map(|last| last.span.end));
             let has_width = |(piece, ends): (&Piece, &[Sighting])| {
                 piece.kind != escape::Kind::Space || ends[1].pending > ends[0].pending
             };
@@ -186,15 +226,27 @@ impl Planner {
             {
                 return None;
             }
-            printed.push(Printed { span: span.clone(), sightings, after_space: false });
+            printed.push(Printed {
+                span: span.clone(),
+                sightings,
+                after_space: false,
+            });
         }
         printed.sort_by_key(|printed| printed.sightings[0].pending);
         let mut last: Option<Sighting> = None;
         for argument in &mut printed {
-            let between = argument.sightings[0].pending - last.as_ref().map_or(Units::ZERO, |last| last.pending);
-            let face = last.and_then(|last| self.compositor.typecase.face(&last.font, last.size).ok());
+            let between = argument.sightings[0].pending
+                - last.as_ref().map_or(Units::ZERO, |last| last.pending);
+            let face =
+                last.and_then(|last| self.compositor.typecase.face(&last.font, last.size).ok());
             argument.after_space = face.is_some_and(|face| face.space(state.space) == between);
-            last = Some(argument.sightings.last().filter(|_| between >= Units::ZERO)?.clone());
+            last = Some(
+                argument
+                    .sightings
+                    .last()
+                    .filter(|_| between >= Units::ZERO)?
+                    .clone(),
+            );
         }
         last.filter(|last| last.pending <= width).map(|_| printed)
     }
@@ -206,18 +258,37 @@ impl Xray {
         let text = |printed: &Printed| &passage.text[printed.span.clone()];
         let all = Slots {
             between_arguments: self.printed.iter().any(|printed| printed.after_space),
-            in_gaps: self.printed.iter().any(|printed| text(printed).contains(&b' ')),
+            in_gaps: self
+                .printed
+                .iter()
+                .any(|printed| text(printed).contains(&b' ')),
             in_words: self.printed.iter().any(|printed| text(printed).len() > 4),
         };
-        let within = Slots { between_arguments: false, ..all };
-        let mut choices = vec![all, within, Slots { in_gaps: false, ..within }];
+        let within = Slots {
+            between_arguments: false,
+            ..all
+        };
+        let mut choices = vec![
+            all,
+            within,
+            Slots {
+                in_gaps: false,
+                ..within
+            },
+        ];
         choices.dedup();
         choices.retain(|&slots| slots != Slots::default());
         choices
     }
 
     /// Adds what the call sets, all but its last gap, to the paragraph.
-    pub(super) fn collect(self, compositor: &mut Compositor, draft: &mut Draft, passage: &Passage, absence: &Absence) {
+    pub(super) fn collect(
+        self,
+        compositor: &mut Compositor,
+        draft: &mut Draft,
+        passage: &Passage,
+        absence: &Absence,
+    ) {
         let is_equation = passage.kind == Kind::Spliced;
         let access = Access {
             passage: absence.passage,
@@ -226,7 +297,8 @@ impl Xray {
             cuts_words: self.slots.in_words,
             locks_track: is_equation,
         };
-        let mut collector = Collector::new(compositor, draft, &passage.text, &absence.before, access);
+        let mut collector =
+            Collector::new(compositor, draft, &passage.text, &absence.before, access);
         let mut set = Units::ZERO;
         for printed in &self.printed {
             let between = printed.sightings[0].pending - set;
@@ -235,7 +307,10 @@ impl Xray {
             } else if between != Units::ZERO {
                 collector.unseen(printed.span.start, between);
             }
-            for (piece, ends) in split(passage, &printed.span).iter().zip(printed.sightings.windows(2)) {
+            for (piece, ends) in split(passage, &printed.span)
+                .iter()
+                .zip(printed.sightings.windows(2))
+            {
                 collector.piece(piece, &ends[0], &ends[1]);
                 set = ends[1].pending;
             }

@@ -31,26 +31,37 @@ pub fn fill(
     notes: &mut dyn FnMut(Note),
 ) -> Result<Outcome, Error> {
     let mut groff = job.groff.clone();
-    let mut source = Source::new(groff.encoding.clone(), groff.include_dirs.clone(), groff.soelim);
+    let mut source = Source::new(
+        groff.encoding.clone(),
+        groff.include_dirs.clone(),
+        groff.soelim,
+    );
     for Input { name, reader } in inputs.into_iter().rev() {
         source.push(&name, reader, None);
     }
     if groff.macros.is_empty() {
         groff.macros.extend(setup::guess_package(&mut source));
     }
-    let is_planned = (0..=emit::LEADING_COMMENTS).any(|line| source.peek(line).is_some_and(emit::begins_guard));
+    let is_planned =
+        (0..=emit::LEADING_COMMENTS).any(|line| source.peek(line).is_some_and(emit::begins_guard));
     let (planner, failure) = match (!is_planned).then(|| setup::start_planner(job, &groff)) {
         Some(Ok(planner)) => (planner, None),
         Some(Err(cause)) => (None, Some(cause)),
         None => (None, None),
     };
-    let words = groff.arguments().into_iter().map(|word| word.to_string_lossy().into());
+    let words = groff
+        .arguments()
+        .into_iter()
+        .map(|word| word.to_string_lossy().into());
     let mut run = Run {
         emitter: Emitter::new(out, planner.is_some().then(|| words.collect())),
         reader: Reader::new(source),
         planner,
         failure,
-        outcome: Outcome { stats: Stats::default(), groff },
+        outcome: Outcome {
+            stats: Stats::default(),
+            groff,
+        },
         notes,
     };
     run.all().map_err(Cause::Output)?;
@@ -107,13 +118,19 @@ impl Run<'_> {
         let origin = passage.origin.clone();
         if passage.kind == Kind::Oversize && self.planner.is_some() {
             let limit = MAX_PASSAGE >> 20;
-            self.warn_unplanned(&origin, &format!("a definition, table or picture is over {limit} MiB"));
+            self.warn_unplanned(
+                &origin,
+                &format!("a definition, table or picture is over {limit} MiB"),
+            );
         }
         if passage.kind == Kind::Oversize || emit::begins_guard(&passage.text) {
             self.stop(None)?;
         }
         let Some(planner) = &mut self.planner else {
-            return self.emitter.write(Marked { passage, marks: Vec::new() });
+            return self.emitter.write(Marked {
+                passage,
+                marks: Vec::new(),
+            });
         };
         match planner.feed(passage) {
             Ok(()) => Ok(()),
@@ -128,7 +145,9 @@ impl Run<'_> {
         for traced in planner.findings.traces.drain(..) {
             (self.notes)(Note::Trace(trace::paragraph(&traced)));
         }
-        planner.release(all).try_for_each(|marked| self.emitter.write(marked))
+        planner
+            .release(all)
+            .try_for_each(|marked| self.emitter.write(marked))
     }
 
     /// Writes out what the planner holds, and ends it.
@@ -143,7 +162,10 @@ impl Run<'_> {
             None => {}
         }
         let refusals = std::mem::take(&mut planner.findings.refusals);
-        self.failure = self.failure.take().or((!refusals.is_empty()).then_some(Cause::Settings(refusals)));
+        self.failure = self
+            .failure
+            .take()
+            .or((!refusals.is_empty()).then_some(Cause::Settings(refusals)));
         self.outcome.stats = planner.findings.into();
         Ok(())
     }

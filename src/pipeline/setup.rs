@@ -19,8 +19,14 @@ const MAX_GUESSING: usize = 1000;
 /// The package that the document's first lines call for.
 pub fn guess_package(source: &mut Source) -> Option<String> {
     let mut guess = Guess::default();
-    let certain = (0..MAX_GUESSING).map_while(|index| Some(guess.see(source.peek(index)?))).flatten().next();
-    certain.unwrap_or_else(|| guess.best()).macro_option().map(String::from)
+    let certain = (0..MAX_GUESSING)
+        .map_while(|index| Some(guess.see(source.peek(index)?)))
+        .flatten()
+        .next();
+    certain
+        .unwrap_or_else(|| guess.best())
+        .macro_option()
+        .map(String::from)
 }
 
 /// Adds the preprocessor that a passage is written for.
@@ -44,21 +50,37 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
         installation.set_version(&String::from_utf8_lossy(&start.arguments));
     }
     let device = Device::load(&installation, installation.device())?;
-    if let Some(name) = options.macros.iter().find(|name| !installation.has_package(name)) {
+    if let Some(name) = options
+        .macros
+        .iter()
+        .find(|name| !installation.has_package(name))
+    {
         return Err(Cause::Package(name.clone()));
     }
     let mut typecase = Typecase::new(&installation, device.clone());
     typecase.obey(&started.map_err(Cause::Probe)?);
     let family = options.family.as_deref().unwrap_or("T");
     if options.family.is_some() && !device.is_terminal() {
-        typecase.face(&format!("{family}R"), ScaledPoints(10 * device.sizescale as i32))?;
+        typecase.face(
+            &format!("{family}R"),
+            ScaledPoints(10 * device.sizescale as i32),
+        )?;
     }
-    let Typecase { hyphenator, fonts, .. } = &mut typecase;
+    let Typecase {
+        hyphenator, fonts, ..
+    } = &mut typecase;
     match (&job.patterns, &job.language) {
         (Some(file), _) => hyphenator.use_patterns(file, &mut fonts.glyphs)?,
         (_, Some(language)) => hyphenator.use_language(language, &mut fonts.glyphs)?,
         _ => {}
     }
     let preprocessors = Preprocessors::new(installation, options);
-    Ok(Some(Planner::new(probe, preprocessors, device, typecase, &job.settings, job.trace)))
+    Ok(Some(Planner::new(
+        probe,
+        preprocessors,
+        device,
+        typecase,
+        &job.settings,
+        job.trace,
+    )))
 }

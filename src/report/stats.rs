@@ -4,6 +4,9 @@ use std::fmt;
 
 use serde::Serialize;
 
+use crate::paragraph::findings::Findings;
+use crate::troff::source::Origin;
+
 /// A line of the author's input.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Place {
@@ -104,4 +107,38 @@ impl fmt::Display for Stats {
 
 fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+impl From<&Origin> for Place {
+    fn from(origin: &Origin) -> Place {
+        Place {
+            file: origin.file.to_string(),
+            line: origin.line,
+        }
+    }
+}
+
+impl From<Findings> for Stats {
+    fn from(
+        Findings {
+            planned, unplanned, ..
+        }: Findings,
+    ) -> Stats {
+        let unplanned = unplanned.iter().map(|(origin, reason)| {
+            let (reason, advice) = reason.explained();
+            Unplanned {
+                place: origin.into(),
+                reason: reason.into(),
+                advice: advice.into(),
+            }
+        });
+        Stats {
+            planned_paragraphs: planned.paragraphs,
+            planned_lines: planned.lines,
+            hyphenated_lines: planned.hyphenated,
+            rivers: planned.rivers,
+            unplanned: unplanned.collect(),
+            pages: Vec::new(),
+        }
+    }
 }

@@ -1,6 +1,7 @@
 //! A breaker's trace in the notation of TeX's `\tracingparagraphs`.
 
 use crate::linebreak::trace::{Break, Event, Trace};
+use crate::paragraph::findings::Traced;
 
 /// One line for each event, and a line `[line N]` wherever the source line changes.
 ///
@@ -74,6 +75,24 @@ fn name(kind: Break) -> &'static str {
 
 fn or_star(figure: Option<impl ToString>) -> String {
     figure.map_or("*".into(), |figure| figure.to_string())
+}
+
+/// The trace of one paragraph, under its place in the input.
+pub fn paragraph(
+    Traced {
+        origin,
+        trace,
+        lines,
+    }: &Traced,
+) -> String {
+    let line = |item: usize| {
+        lines
+            .get(item)
+            .or(lines.last())
+            .copied()
+            .unwrap_or(origin.line)
+    };
+    format!("{origin}: paragraph\n{}", render(trace, &line))
 }
 
 #[cfg(test)]

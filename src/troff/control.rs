@@ -121,7 +121,11 @@ mod tests {
     fn arguments_are_split_as_for_a_macro() {
         let line = br#"'do  BR "a ""b"" c" d\ e "" f \" g"#;
         let control = Control::parse(line).unwrap();
-        let found: Vec<_> = control.arguments().into_iter().map(|at| &line[at]).collect();
+        let found: Vec<_> = control
+            .arguments()
+            .into_iter()
+            .map(|at| &line[at])
+            .collect();
         assert_eq!(control.name, b"BR");
         assert_eq!(found, [&br#"a ""b"" c"#[..], br"d\ e", b"", b"f"]);
     }

@@ -27,7 +27,9 @@ pub enum Kind {
     /// A definition, an ignored block or a loop.
     Region,
     /// Input to tbl, up to a text block or to the table's end.
-    Table { opens_block: bool },
+    Table {
+        opens_block: bool,
+    },
     Picture,
     Equation,
     /// Commands to refer.
@@ -200,7 +202,11 @@ impl Reader {
             },
             None => text_kind(passage),
         };
-        while self.source.peek(0).is_some_and(|line| line.starts_with(b".[")) {
+        while self
+            .source
+            .peek(0)
+            .is_some_and(|line| line.starts_with(b".["))
+        {
             passage.citation.get_or_insert(passage.text.len());
             if !self.extend(passage, |line| line.starts_with(b".]")) {
                 break;
@@ -265,7 +271,9 @@ impl Reader {
     fn watch(&mut self, line: &[u8]) {
         if self.in_equation {
             self.in_equation = !calls(line, b"EN");
-            let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+            let mut words = line
+                .split(u8::is_ascii_whitespace)
+                .filter(|word| !word.is_empty());
             self.delimiters = match words.find(|word| word == b"delim").and(words.next()) {
                 Some(b"off") => None,
                 Some(b"on") => self.last_delimiters,
@@ -289,7 +297,9 @@ impl Reader {
 
 /// Whether a preprocessor would take the line for its macro `name`.
 fn calls(line: &[u8], name: &[u8]) -> bool {
-    let rest = line.strip_prefix(b".").and_then(|rest| rest.strip_prefix(name));
+    let rest = line
+        .strip_prefix(b".")
+        .and_then(|rest| rest.strip_prefix(name));
     rest.is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
 }
 

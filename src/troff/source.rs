@@ -117,7 +117,11 @@ impl Source {
 
     /// A line still to come in the current file.
     pub fn peek(&mut self, index: usize) -> Option<&[u8]> {
-        while self.open.last().is_some_and(|open| !open.ended && open.ahead.len() <= index) {
+        while self
+            .open
+            .last()
+            .is_some_and(|open| !open.ended && open.ahead.len() <= index)
+        {
             self.read_ahead();
         }
         Some(&self.open.last()?.ahead.get(index)?.text)

@@ -73,7 +73,9 @@ pub struct Probe {
 }
 
 fn nonce() -> String {
-    std::iter::repeat_with(fastrand::alphabetic).take(8).collect()
+    std::iter::repeat_with(fastrand::alphabetic)
+        .take(8)
+        .collect()
 }
 
 impl Probe {
@@ -102,7 +104,9 @@ impl Probe {
             reports: Reports::default(),
         };
         let prefix = probe.prefix.clone();
-        probe.request(format_args!("tm {prefix} start \\n[.hla] \\n(.x.\\n(.y.\\n(.Y"));
+        probe.request(format_args!(
+            "tm {prefix} start \\n[.hla] \\n(.x.\\n(.y.\\n(.Y"
+        ));
         probe.send(b".cp 0\n");
         probe.send(MACROS.replace('@', &prefix).as_bytes());
         probe.request(format_args!("cp {}", u8::from(options.compatible)));
@@ -121,7 +125,8 @@ impl Probe {
         self.troff.expect();
         while self.reports.events.is_empty() {
             if let Some(line) = self.troff.line(Duration::MAX)? {
-                self.reports.take(line, &self.password, &self.prefix, &self.tag);
+                self.reports
+                    .take(line, &self.password, &self.prefix, &self.tag);
             }
         }
         Ok(self.reports.events.remove(0))
@@ -236,7 +241,8 @@ impl Probe {
             } else if after(line, &echo).is_some() {
                 return Ok(None);
             }
-            self.reports.take(line, &self.password, &self.prefix, &self.tag);
+            self.reports
+                .take(line, &self.password, &self.prefix, &self.tag);
         }
     }
 

@@ -93,7 +93,10 @@ impl State {
             compatible: number()? != 0,
             has_height: number()? != 0,
             input_trap: number()? != 0,
-            font: number().filter(|&foreign| foreign == 0).and(fields.next())?.into(),
+            font: number()
+                .filter(|&foreign| foreign == 0)
+                .and(fields.next())?
+                .into(),
             language: fields.next()?.into(),
             environment: fields.next()?.into(),
             diversion: fields.next()?.into(),
