@@ -1,6 +1,7 @@
 //! What the targets in `fuzz/` run. Each function takes any bytes, and panics on a fault.
 
 use std::fs;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use crate::groff::device::Device;
@@ -10,6 +11,9 @@ use crate::groff::hyphenation::Hyphenator;
 use crate::groff::options::GroffOptions;
 use crate::groff::paths::Installation;
 use crate::troff::encoding::Decoder;
+use crate::troff::escape::tokens;
+use crate::troff::reader::Reader;
+use crate::troff::source::Source;
 use crate::units::ScaledPoints;
 
 const DEVICE: &str = "fuzz";
@@ -100,16 +104,36 @@ impl Sandbox {
     }
 }
 
-/// Takes a document in any encoding, and reads it. Returns whether it held a line.
+/// Takes a document in any encoding, and reads it to the end. Returns whether it held a line.
 pub fn reader(input: &[u8]) -> bool {
     let mut decoder = Decoder::new(input, None).expect("no encoding is named");
-    let (mut line, mut has_line) = (Vec::new(), false);
-    while let Ok(true) = decoder.read_line(&mut line) {
-        assert!(line.ends_with(b"\n"));
-        has_line = true;
-        line.clear();
+    let mut decoded = Vec::new();
+    while let Ok(true) = decoder.read_line(&mut decoded) {}
+
+    let mut source = Source::new(None, Vec::new(), false);
+    source.push("input", Box::new(Cursor::new(input.to_vec())), None);
+    let mut reader = Reader::new(source);
+    let mut read = Vec::new();
+    while let Some(passage) = reader.next_passage() {
+        let body = passage.body();
+        let mut end = body.start;
+        for token in tokens(&passage.text, body.clone(), passage.delimiters) {
+            assert!(token.span.start == end && token.span.end > end);
+            end = token.span.end;
+        }
+        assert_eq!(end, body.end);
+        let arguments = passage.control().map(|control| control.arguments());
+        for span in arguments
+            .into_iter()
+            .flatten()
+            .chain(passage.spliced_text())
+        {
+            assert!(passage.text.get(span).is_some());
+        }
+        read.extend(passage.text);
     }
-    has_line
+    assert_eq!(read, decoded);
+    !read.is_empty()
 }
 
 fn parts<const N: usize>(input: &[u8]) -> [&[u8]; N] {
