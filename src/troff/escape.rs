@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until};
-use nom::character::complete::{char, none_of, one_of, satisfy};
-use nom::combinator::{not, opt, peek, recognize, value};
+use nom::character::complete::{char, one_of, satisfy};
+use nom::combinator::{not, opt, peek, recognize, value, verify};
 use nom::error::{Error, ErrorKind};
 use nom::multi::many0_count;
 use nom::sequence::preceded;
@@ -163,7 +163,9 @@ fn special<'a>((rest, name): (&'a [u8], &'a [u8])) -> (&'a [u8], Kind<'a>) {
 /// One byte, or one whole escape.
 fn atom(input: &[u8], depth: u8) -> Parsed<'_, &[u8]> {
     let escape = recognize(|input| escape(input, depth));
-    alt((escape, recognize(none_of("\\\n")))).parse(input)
+    // nom's character parsers would take two bytes for one above 127.
+    let byte = verify(nom::number::complete::u8, |byte| !b"\\\n".contains(byte));
+    alt((escape, recognize(byte))).parse(input)
 }
 
 /// Everything up to `close`, which is consumed.
@@ -222,6 +224,13 @@ mod tests {
         for escape in escapes.replace('\n', "").split(" ; ") {
             assert_eq!(split(&format!("{escape}7 ")), [escape, "7", " "]);
         }
+    }
+
+    #[test]
+    fn an_eight_bit_character_in_an_escape_is_one_byte() {
+        let text = b"\\w'\xE9' \\f\xE9";
+        let spans = tokens(text, 0..text.len(), None).map(|token| token.span);
+        assert_eq!(spans.collect::<Vec<_>>(), [0..5, 5..6, 6..9]);
     }
 
     #[test]
