@@ -134,8 +134,7 @@ pub(super) fn first_fit(job: &Job, log: &mut Log) -> Broken {
             return line.shortest();
         };
         let job = line.job;
-        let growth = job.spacer.divide(&last.span, last.slack).gap_slack;
-        let gapes = growth > job.policy.blend.max_gap * last.span.gaps;
+        let gapes = job.gapes(&last.span, last.slack);
         Some(match last.kind {
             Break::End => last.choose(Finish::Natural, "last line"),
             _ if !job.paragraph.justified => last.choose(Finish::Natural, "first fit"),

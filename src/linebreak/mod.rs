@@ -16,8 +16,7 @@ mod tex;
 pub mod trace;
 
 use crate::units::Units;
-use breakpoints::{Breakpoint, Breakpoints};
-#[allow(unused_imports)]
+use breakpoints::{Breakpoint, Breakpoints, Span};
 pub use paragraph::{Fit, Layout, Line, Paragraph, Shape, Tier};
 pub use policy::{Model, Policy};
 use rivers::Rivers;
@@ -73,6 +72,13 @@ impl<'a> Job<'a> {
             0 => self.paragraph.special_lines(),
             _ => usize::MAX,
         }
+    }
+
+    /// Whether a line would look worse justified than ragged. On a terminal, one more cell is
+    /// already a wide gap, and readers expect it.
+    fn gapes(&self, span: &Span, slack: Units) -> bool {
+        let growth = self.spacer.divide(span, slack).gap_slack;
+        !self.paragraph.on_terminal() && growth > self.policy.max_gap * span.gaps
     }
 
     /// The ends and the measure of each line of a layout.

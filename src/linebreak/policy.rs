@@ -26,6 +26,8 @@ pub struct Policy {
     pub tolerance: i32,
     pub space_stretch: Permille,
     pub space_shrink: Permille,
+    /// A line of last resort whose gaps would each grow by more than this is left ragged.
+    pub max_gap: Units,
     pub letters: Letters,
     pub smooth: Smooth,
     pub tex: Tex,
@@ -128,8 +130,6 @@ pub struct Blend {
     pub tiers: std::sync::Arc<[Permille]>,
     /// When every tier fails, fill greedily. Otherwise accept any ratio.
     pub greedy: bool,
-    /// A greedy line whose gaps would each grow by more than this is left ragged.
-    pub max_gap: Units,
 }
 
 /// The parameters of Schaffter's breaker.

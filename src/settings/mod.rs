@@ -173,13 +173,13 @@ impl Settings {
             tolerance: values.tolerance,
             space_stretch: values.space_stretch,
             space_shrink: values.space_shrink,
+            max_gap: values.max_gap.units(scale),
             letters: values.letters(scale),
             smooth: values.smooth(scale),
             tex: values.tex(scale),
             blend: Blend {
                 tiers: Arc::clone(&values.tiers),
                 greedy: values.greedy,
-                max_gap: values.max_gap.units(scale),
             },
             schaffter: Schaffter {
                 min_space: values.min_space,

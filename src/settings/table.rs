@@ -95,7 +95,7 @@ impl Preset {
             Preset::Blend => &[
                 ("letter-share", "1/3"),
                 ("max-track", "0.03m"),
-                ("min-track", "-0.02m"),
+                ("max-gap", "14p"),
                 ("double-hyphen-demerits", "3000"),
                 ("final-hyphen-demerits", "0"),
                 ("adj-demerits", "100"),
@@ -163,7 +163,9 @@ parameters! {
         "Stretch of a word space, as a part of its width";
     "space-shrink", space_shrink: Permille = Ratio(0, 900), "1/3",
         "Most that a word space may shrink, as a part of its width";
-    "letter-share", letter_share: Permille = SHARE, "0.6",
+    "max-gap", max_gap: Length = Distance("0", "100i"), "100i",
+        "Leave a line ragged if its gaps would grow by more than this (presets default and blend)";
+    "letter-share", letter_share: Permille = SHARE, "0.59",
         "Part of a line's slack that goes into letterspacing";
     "max-track", max_track: Length = Distance("0", "0.25m"), "0.02m",
         "Most space added to each letter";
@@ -186,9 +188,9 @@ parameters! {
         "Cost of scaling glyphs by 1% (preset default)";
     "grey-demerits", grey: i32 = DEMERITS, "20",
         "Cost of slack that is 1% of the measure, wherever it goes (preset default)";
-    "jump-demerits", jump: i32 = DEMERITS, "5000",
+    "jump-demerits", jump: i32 = DEMERITS, "12000",
         "Cost of gaps that differ by a whole space from the line before (preset default)";
-    "hyphen-demerits", hyphen: i32 = DEMERITS, "2000",
+    "hyphen-demerits", hyphen: i32 = DEMERITS, "2300",
         "Cost of an added hyphen (preset default)";
     "explicit-hyphen-demerits", explicit_hyphen: i32 = DEMERITS, "600",
         "Cost of a break after a hyphen or dash of the text (preset default)";
@@ -246,8 +248,6 @@ parameters! {
         "Greatest stretch ratio of each pass (preset blend)";
     "greedy-fallback", greedy: bool = Switch, "on",
         "Fill greedily when every tier fails; when off, accept any ratio (preset blend)";
-    "max-gap", max_gap: Length = Distance("0", "100i"), "14p",
-        "Leave a greedy line ragged if its gaps would grow by more than this (preset blend)";
 
     "min-space", min_space: Permille = Ratio(100, 1000), "2/3",
         "Narrowest word space, as a part of the natural one (schaffter)";

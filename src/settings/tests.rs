@@ -87,11 +87,7 @@ fn lengths_take_the_scaling_indicators_of_troff() {
         ("2", 24_000),
     ];
     for (text, units) in lengths {
-        assert_eq!(
-            policy("max-gap", text).blend.max_gap,
-            Units(units),
-            "{text}"
-        );
+        assert_eq!(policy("max-gap", text).max_gap, Units(units), "{text}");
     }
 }
 

@@ -94,8 +94,13 @@ fn fits(look: &Look) -> bool {
 }
 
 fn set(job: &Job, costs: &Costs, ends: [&Breakpoint; 2], measure: Units, tier: Tier) -> Line {
-    let look = costs.line(ends[0], ends[1], measure);
-    let finish = look.map_or(Finish::Overfull, |look| look.finish);
+    let [from, to] = ends;
+    let (span, slack) = job.spacer.measure(from, to, measure);
+    let finish = match costs.line(from, to, measure) {
+        None => Finish::Overfull,
+        Some(_) if !to.kind.is_compulsory() && job.gapes(&span, slack) => Finish::Natural,
+        Some(look) => look.finish,
+    };
     job.spacer.set(ends, measure, finish, tier)
 }
 

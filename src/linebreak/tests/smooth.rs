@@ -160,6 +160,14 @@ fn an_unbreakable_space_stretches_with_the_others() {
 }
 
 #[test]
+fn a_line_that_passes_the_greatest_gap_is_left_ragged_unless_its_break_is_forced() {
+    let fit = |text, measure| set(text, measure, "letterspace=off max-gap=2m").lines[0].fit;
+    assert_eq!(fit(WORDS, 62_500), Fit::Justified);
+    assert_eq!(fit(WORDS, 62_501), Fit::Ragged);
+    assert_eq!(fit("aaaa aaaa!aaaa", 62_501), Fit::Justified);
+}
+
+#[test]
 fn ragged_text_has_rigid_spaces_and_a_more_even_rag_than_first_fit() {
     let rag = |settings: &str| -> i64 {
         let items = prose(&mut Rng::with_seed(3), 2000);
