@@ -139,3 +139,24 @@ fn a_difference_is_printed_and_sets_the_status() {
     );
     assert!(text.lines().last().unwrap().starts_with("not sound"));
 }
+
+#[test]
+fn the_examples_are_sound_and_better_spaced() {
+    for name in ["paper.ms", "story.mom"] {
+        let ran = kpfill(example(name), "--check --json").succeeded();
+        let found: serde_json::Value = serde_json::from_slice(&ran.stdout).unwrap();
+        let rms = |setting: &str| found[setting]["rms"].as_f64().unwrap();
+        assert_eq!(found["sound"], true);
+        assert!(rms("kpfill") < 0.75 * rms("groff"), "{name}: {found:#}");
+        assert!(found["stats"]["planned_paragraphs"].as_u64() > Some(10));
+    }
+}
+
+#[test]
+fn a_guard_that_stands_down_fails_the_check_at_its_line() {
+    let document = paragraphs(1);
+    let check = compare(&document, fill(&document, NARROW), "-ms -rLL=20P");
+    let guard = &check.differences[0];
+    assert_eq!(guard.kind, Harm::Guard, "{check}");
+    assert_eq!(guard.place.as_ref().unwrap().line, 2);
+}

@@ -1,0 +1,125 @@
+//! Runs the recipes of docs/recipes.md as they stand there.
+
+mod common;
+
+use std::fs;
+use std::process::Command;
+
+use common::*;
+use tempfile::TempDir;
+
+const MANUAL: &str = "The manual page and completions";
+
+/// The blocks of code under a heading.
+fn blocks(heading: &str) -> Vec<String> {
+    let page = fs::read_to_string(in_repository("docs/recipes.md")).unwrap();
+    let mut sections = page.split("\n## ");
+    let section = sections.find(|section| section.lines().next() == Some(heading));
+    let fenced = section.unwrap().split("```").skip(1).step_by(2);
+    fenced
+        .map(|block| block.split_once('\n').unwrap().1.into())
+        .collect()
+}
+
+/// A home directory with a document of each kind, where `kpfill` has these options added.
+fn home(options: &str) -> TempDir {
+    let home = tempfile::tempdir().unwrap();
+    script(
+        home.path(),
+        "kpfill",
+        &format!("exec '{KPFILL}' {options} \"$@\""),
+    );
+    for (name, text) in [
+        ("doc.ms", example("paper.ms")),
+        ("doc.mom", example("story.mom")),
+        (
+            "doc.md",
+            format!("# The *surveyor*\n\n{PROSE}\n“Café” {PROSE}\n- {PROSE}"),
+        ),
+        ("Makefile", blocks("make").concat()),
+    ] {
+        fs::write(home.path().join(name), text).unwrap();
+    }
+    shell(&home, &blocks(MANUAL).concat());
+    home
+}
+
+#[track_caller]
+fn shell(home: &TempDir, commands: &str) -> String {
+    let mut shell = Command::new("bash");
+    shell
+        .args(["-e", "-o", "pipefail", "-c", commands])
+        .current_dir(home);
+    shell
+        .env("HOME", home.path())
+        .env("PATH", path_with(home.path()));
+    shell
+        .env("MANPATH", home.path().join(".local/share/man"))
+        .env("LC_ALL", "C.UTF-8");
+    let ran = run(&mut shell, "").succeeded();
+    assert!(
+        !ran.stderr.contains("kpfill:"),
+        "{commands}: {}",
+        ran.stderr
+    );
+    ran.text()
+}
+
+/// Asserts that the commands print the same letters with kpfill on and off, in other lines.
+#[track_caller]
+fn assert_refills(commands: &str) {
+    let [planned, plain] = ["", "--no-enabled"].map(|options| shell(&home(options), commands));
+    assert_ne!(planned, plain, "nothing was planned");
+    let letters = |text: &str| {
+        // Running heads and folios aside; ligatures come and go with the letterspacing.
+        let kept = text.chars().filter(|letter| "bgkpvwy".contains(*letter));
+        kept.count()
+    };
+    let (planned, plain) = (letters(&planned), letters(&plain));
+    assert!(
+        plain > 100 && planned.abs_diff(plain) * 50 < plain,
+        "{planned} against {plain}"
+    );
+}
+
+#[track_caller]
+fn assert_makes_pdf(commands: &str) {
+    assert_refills(&format!("{commands}\npdftotext -raw doc.pdf -"));
+}
+
+#[test]
+fn a_pipe() {
+    assert_makes_pdf(&blocks("A pipe").concat());
+}
+
+#[test]
+fn one_command() {
+    assert_makes_pdf(&blocks("One command").concat());
+}
+
+#[test]
+fn make() {
+    assert_makes_pdf("make -s doc.pdf doc.check > log");
+}
+
+#[test]
+fn pdfmom() {
+    assert_makes_pdf(&blocks("pdfmom").concat());
+}
+
+#[test]
+fn pdfroff() {
+    assert_makes_pdf(&blocks("pdfroff").concat());
+}
+
+#[test]
+fn pandoc() {
+    assert_makes_pdf(&blocks("pandoc").concat());
+}
+
+#[test]
+fn manual_pages() {
+    let blocks = blocks("Manual pages");
+    blocks.iter().for_each(|block| assert_makes_pdf(block));
+    assert_refills(&format!("{}cat doc.txt", blocks[1]));
+}
