@@ -100,6 +100,32 @@ fn run_sets_what_the_pipe_sets() {
 }
 
 #[test]
+fn run_finds_the_package_and_the_preprocessors_or_names_those_missing() {
+    let paper = example("paper.ms");
+    let [guessed, told] =
+        ["", "-ms -t -e"].map(|options| kpfill(&paper, &format!("--run -Z {options}")).succeeded());
+    assert!(guessed.stdout == told.stdout && guessed.stderr.is_empty() && told.stderr.is_empty());
+    let lacking = kpfill(&paper, "--run -z -ms -e").stderr;
+    assert!(lacking.ends_with("did not run; add -t\n"), "{lacking}");
+}
+
+#[test]
+fn stats_count_what_was_planned_and_name_what_was_not() {
+    let document = format!("{}.PP\nA tab\tin the text:\n{PROSE}", paragraphs(2));
+    let ran = kpfill(&document, "-ms --stats").succeeded();
+    assert_eq!(ran.stdout, fill(&document, "-ms"));
+    let figures = stats(&document, "-ms");
+    let lines = set(fill(paragraphs(2), "-ms"), "-ms").lines.len();
+    assert_eq!(figures["planned_lines"], lines);
+    let left = &figures["unplanned"][0];
+    assert_eq!((&left["file"], &left["line"]), (&"-".into(), &18.into()));
+    let told: Vec<&str> = ran.stderr.lines().collect();
+    assert!(told[0].starts_with(&format!("planned: 2 paragraphs, {lines} lines")));
+    let reason = format!("-:18: {}", left["reason"].as_str().unwrap());
+    assert_eq!(told[1..], ["left to groff: 1 paragraph", &reason]);
+}
+
+#[test]
 fn run_passes_on_options_diagnostics_and_status() {
     let landscape = kpfill(paragraphs(1), "--run -ms -P-l").succeeded();
     assert!(landscape.text().contains("%%Orientation: Landscape"));

@@ -23,7 +23,8 @@ les résultats considérables de ses opérations de la veille.
 fn pages(filled: &[u8], options: &str) -> String {
     let ran = groff(filled, &format!("{OPTIONS} {options} -Z")).succeeded();
     assert_eq!(ran.stderr, "");
-    ran.text()
+    // preconv names the file.
+    ran.text().replace("x F -\n", "")
 }
 
 fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

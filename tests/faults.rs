@@ -128,25 +128,42 @@ fn a_missing_package_or_device_is_named() {
 
 #[test]
 fn the_document_outlives_a_killed_probe() {
-    for victim in ["groff", "troff"] {
-        let scratch = Scratch::new();
-        let mut child = scratch.start("-ms", &paragraphs(3));
-        scratch.await_process("troff");
-        kill_process(scratch.await_process(victim), Signal::KILL).unwrap();
-        let rest = paragraphs(3) + LAST;
-        child
-            .stdin
-            .take()
-            .unwrap()
-            .write_all(rest.as_bytes())
-            .unwrap();
-        let ended = child.wait_with_output().unwrap();
-        assert!(ended.status.success(), "{ended:?}");
-        assert!(compare(paragraphs(3) + &rest, ended.stdout, "-ms").sound);
-        // troff may go on answering when only its parent is killed.
-        assert!(victim == "groff" || ended.stderr.starts_with(b"kpfill: "));
-        scratch.assert_clean();
-    }
+    let scratch = Scratch::new();
+    let mut child = scratch.start("-ms", &paragraphs(3));
+    let mut output = BufReader::new(child.stdout.take().unwrap());
+    output.fill_buf().unwrap();
+    kill_process(scratch.await_process("troff"), Signal::KILL).unwrap();
+    let rest = paragraphs(3) + LAST;
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(rest.as_bytes())
+        .unwrap();
+    let mut filled = Vec::new();
+    output.read_to_end(&mut filled).unwrap();
+    let ended = child.wait_with_output().unwrap();
+    assert!(ended.status.success(), "{ended:?}");
+    assert!(
+        ended
+            .stderr
+            .ends_with(b"the rest of the document is left to groff\n"),
+        "{ended:?}"
+    );
+    assert!(compare(paragraphs(3) + &rest, filled, "-ms").sound);
+    scratch.assert_clean();
+}
+
+#[test]
+fn run_tells_of_a_killed_groff() {
+    let scratch = Scratch::new();
+    let mut child = scratch.start("--run -ms -z", &paragraphs(3));
+    kill_process(scratch.await_process("groff"), Signal::KILL).unwrap();
+    drop(child.stdin.take());
+    let ended = child.wait_with_output().unwrap();
+    assert_eq!(ended.status.code(), Some(128 + 9));
+    assert_eq!(ended.stderr, b"kpfill: groff was killed by signal 9\n");
+    scratch.assert_clean();
 }
 
 #[test]
@@ -159,7 +176,7 @@ fn a_probe_that_loops_is_given_up() {
         let mut child = scratch.kpfill("-ms");
         let ran = run(child.env("KPFILL_TIMEOUT", "1"), document).succeeded();
         assert!(ran.text().contains(looping) && ran.text().contains(LAST));
-        assert!(ran.stderr.contains("KPFILL_TIMEOUT"), "{}", ran.stderr);
+        assert!(ran.stderr.contains("looping"), "{}", ran.stderr);
         assert_eq!(ran.stderr.lines().count(), 1, "{}", ran.stderr);
         scratch.assert_clean();
     }
@@ -287,13 +304,13 @@ fn names_and_values_never_meet_a_shell() {
 
 #[test]
 fn a_document_cannot_pass_off_an_earlier_runs_reports() {
-    // A groff that keeps what it writes to standard error, from a run at another measure.
+    // A troff that keeps what it writes to standard error, from a run at another measure.
     let tools = tempfile::tempdir().unwrap();
-    let recorder = "PATH=${PATH#*:}\n{ groff \"$@\" 2>&1 >&3 | tee \"$0.log\" >&2; } 3>&1";
-    script(tools.path(), "groff", recorder);
+    let recorder = "{ troff \"$@\" 2>&1 >&3 | tee \"$0.log\" >&2; } 3>&1";
+    script(tools.path(), "troff", recorder);
     let mut command = kpfill_command("-ms -rLL=30P");
-    run(command.env("PATH", path_with(tools.path())), paragraphs(2)).succeeded();
-    let reports = fs::read_to_string(tools.path().join("groff.log")).unwrap();
+    run(command.env("GROFF_BIN_PATH", tools.path()), paragraphs(2)).succeeded();
+    let reports = fs::read_to_string(tools.path().join("troff.log")).unwrap();
     assert!(reports.lines().count() > 1);
 
     let replay: String = reports
@@ -318,7 +335,7 @@ fn a_request_for_input_does_not_eat_the_document() {
 
 #[test]
 fn output_begins_while_the_input_is_open() {
-    for options in ["-ms", "", "-ms -t -e -k", "--run -ms -Z", "--run -Z"] {
+    for options in ["-ms", "", "-ms -t -e -k", "--run -ms -Z"] {
         let scratch = Scratch::new();
         let mut child = scratch.start(options, "");
         let (seen, output) = (

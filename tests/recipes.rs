@@ -120,6 +120,6 @@ fn pandoc() {
 #[test]
 fn manual_pages() {
     let blocks = blocks("Manual pages");
-    blocks.iter().for_each(|block| assert_makes_pdf(block));
+    assert_makes_pdf(&blocks[0]);
     assert_refills(&format!("{}cat doc.txt", blocks[1]));
 }

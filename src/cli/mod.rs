@@ -126,17 +126,30 @@ fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Ou
 }
 
 fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
-    let inputs = open(&request.files)?;
-    if request.job.groff.macros.is_empty() {
-        // groff cannot start until the document has shown what it needs.
+    let (inputs, given) = (open(&request.files)?, &request.job.groff);
+    if given.macros.is_empty() {
+        // groff cannot start until the whole document has shown which preprocessors it needs.
         let mut filled = Vec::new();
         let outcome = fill(request, inputs, &mut filled)?;
         return Typesetter::start(&outcome.groff, &request.for_groff)?.set(&filled);
     }
-    let mut groff = Typesetter::start(&request.job.groff, &request.for_groff)?;
+    let mut groff = Typesetter::start(given, &request.for_groff)?;
     match fill(request, inputs, &mut groff) {
-        Err(failure) if !failure.is_broken_pipe() => groff.finish().and(Err(failure)),
-        _ => groff.finish(),
+        Ok(outcome) => {
+            let status = groff.finish();
+            let lacking = outcome
+                .groff
+                .switches()
+                .filter(|switch| !given.switches().any(|on| on == *switch));
+            for switch in lacking {
+                console::complain(&format_args!(
+                    "the document needs a preprocessor that groff did not run; add {switch}"
+                ));
+            }
+            status
+        }
+        Err(failure) if failure.is_broken_pipe() => groff.finish(),
+        Err(failure) => groff.finish().and(Err(failure)),
     }
 }
 

@@ -45,10 +45,8 @@ pub struct GroffOptions {
 }
 
 impl GroffOptions {
-    /// These options as groff's arguments, for input that kpfill has already decoded.
-    pub fn arguments(&self) -> Vec<OsString> {
-        // Decoded input is ASCII, which groff would garble if told that it is UTF-16.
-        let encoding = self.encoding.as_ref().filter(|name| !garbles_ascii(name));
+    /// The options without a value that are on.
+    pub(crate) fn switches(&self) -> impl Iterator<Item = &'static str> {
         let switches = [
             ("-k", self.preconv),
             ("-t", self.tbl),
@@ -58,9 +56,17 @@ impl GroffOptions {
             ("-s", self.soelim),
             ("-C", self.compatible),
         ];
-        let given = switches.into_iter().filter(|&(_, on)| on);
-        given
-            .map(|(switch, _)| switch.into())
+        switches
+            .into_iter()
+            .filter_map(|(switch, on)| on.then_some(switch))
+    }
+
+    /// These options as groff's arguments, for input that kpfill has already decoded.
+    pub fn arguments(&self) -> Vec<OsString> {
+        // Decoded input is ASCII, which groff would garble if told that it is UTF-16.
+        let encoding = self.encoding.as_ref().filter(|name| !garbles_ascii(name));
+        self.switches()
+            .map(OsString::from)
             .chain(each("-K", encoding))
             .chain(each("-T", &self.device))
             .chain(each("-f", &self.family))

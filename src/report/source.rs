@@ -7,14 +7,16 @@ use memchr::memmem;
 use rustc_hash::FxHashSet;
 
 use super::stats::Place;
+use crate::troff::control::Control;
 use crate::troff::encoding::{DecodeError, Decoder};
+use crate::troff::escape::{Kind, tokens};
 
 /// How deep `.so` is followed.
 const MAX_DEPTH: usize = 16;
 /// How many letters in a row are looked for, from the surest to the most forgiving.
 const PROBES: [usize; 4] = [48, 24, 14, 8];
 /// The requests and macros that number output lines.
-const NUMBERING: [&str; 4] = ["nm", "n1", "n2", "NUMBER_LINES"];
+const NUMBERING: [&[u8]; 4] = [b"nm", b"n1", b"n2", b"NUMBER_LINES"];
 
 /// A document before kpfill has touched it.
 #[derive(Debug, Default)]
@@ -59,8 +61,7 @@ impl Source {
         self.resume(name, 1);
         while decoder.read_line(&mut line)? {
             number += 1;
-            let text = String::from_utf8_lossy(&line).into_owned();
-            if self.include(&text) {
+            if self.include(&line) {
                 self.resume(name, number + 1);
             } else {
                 self.troff.extend(&line);
@@ -70,7 +71,7 @@ impl Source {
                     file: name.into(),
                     line: number,
                 },
-                text,
+                &line,
             );
             line.clear();
         }
@@ -92,11 +93,12 @@ impl Source {
 
     /// Indexes the file that a `.so` line names. True if its text also takes the place of the
     /// line, because groff would not decode it.
-    fn include(&mut self, line: &str) -> bool {
-        let Some(("so", name)) = call(line) else {
+    fn include(&mut self, line: &[u8]) -> bool {
+        let request = Control::parse(line).filter(|control| control.name == b"so");
+        let Some(name) = request.and_then(|request| str::from_utf8(request.argument(0)?).ok())
+        else {
             return false;
         };
-        let name = name.split_whitespace().next().unwrap_or_default();
         let dirs = self
             .include_dirs
             .iter()
@@ -118,17 +120,25 @@ impl Source {
         decoded
     }
 
-    fn index(&mut self, place: Place, mut text: String) {
-        let start = self.letters.len();
-        text.pop();
-        let (name, words) = call(&text).unwrap_or(("", &text));
-        self.numbers_lines |= NUMBERING.contains(&name);
-        let shown = without_escapes(words);
+    fn index(&mut self, place: Place, line: &[u8]) {
+        let (start, line) = (self.letters.len(), line.trim_ascii_end());
+        let shown = match Control::parse(line) {
+            Some(control) => {
+                self.numbers_lines |= NUMBERING.contains(&control.name);
+                control
+                    .arguments()
+                    .into_iter()
+                    .map(|argument| without_escapes(&line[argument]))
+                    .collect()
+            }
+            None => without_escapes(line),
+        };
         for (at, _) in shown.match_indices(BREAK_POINT) {
             let (before, after) = (shown[..at].chars().next_back(), shown[at..].chars().nth(1));
             self.break_points.extend(before.zip(after));
         }
         self.letters.extend(letters(&shown));
+        let text = String::from_utf8_lossy(line).into();
         self.lines.push(SourceLine { place, text, start });
     }
 
@@ -196,12 +206,6 @@ impl Source {
     }
 }
 
-/// The name and the arguments of a control line.
-fn call(line: &str) -> Option<(&str, &str)> {
-    let call = line.strip_prefix(['.', '\''])?.trim_start();
-    Some(call.split_at(call.find([' ', '\t', '\n', '\\']).unwrap_or(call.len())))
-}
-
 fn letters(text: &str) -> Vec<u8> {
     let letters = text.bytes().filter(u8::is_ascii_alphanumeric);
     letters.map(|letter| letter.to_ascii_lowercase()).collect()
@@ -212,35 +216,13 @@ const BREAK_POINT: char = '\u{200B}';
 const SPECIAL: char = '\u{FFFD}';
 
 /// Roughly what `text` prints. A mistake here costs at most the line number in a message.
-fn without_escapes(text: &str) -> String {
-    let mut shown = String::new();
-    let mut rest = text.chars();
-    while let Some(character) = rest.next() {
-        if character != '\\' {
-            shown.push(character);
-            continue;
-        }
-        let name = |first: Option<char>, rest: &mut std::str::Chars| match first {
-            Some('(') => _ = rest.nth(1),
-            Some('[') => _ = rest.find(|&character| character == ']'),
-            _ => {}
-        };
-        match rest.next() {
-            Some('"' | '#') => break,
-            Some(':') => shown.push(BREAK_POINT),
-            first @ Some('(' | '[') => {
-                name(first, &mut rest);
-                shown.push(SPECIAL);
-            }
-            Some('f' | 'F' | '*' | 'n' | 'k' | 'm' | 'M' | 's') => {
-                name(rest.find(|sign| !"+-".contains(*sign)), &mut rest);
-            }
-            Some('h' | 'v' | 'w' | 'l' | 'D' | 'H' | 'N' | 'S' | 'X' | 'x') => {
-                let delimiter = rest.next();
-                rest.find(|&character| Some(character) == delimiter);
-            }
-            _ => {}
-        }
-    }
-    shown
+fn without_escapes(text: &[u8]) -> String {
+    let shown = tokens(text, 0..text.len(), None).filter_map(|token| match token.kind {
+        Kind::Byte(byte) if byte.is_ascii() => Some(char::from(byte)),
+        Kind::Byte(_) | Kind::Special(_) => Some(SPECIAL),
+        Kind::Space => Some(' '),
+        Kind::BreakPoint => Some(BREAK_POINT),
+        _ => None,
+    });
+    shown.collect()
 }
