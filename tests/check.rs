@@ -90,6 +90,27 @@ fn other_breaks_and_other_pages_are_no_harm() {
 }
 
 #[test]
+fn a_tab_may_close_up_and_a_break_point_may_open() {
+    let tabbed = |stop| format!(".ft CR\n.ta {stop}\nab\tcd\n");
+    assert!(compare(tabbed("12.1p"), tabbed("1i"), "").sound);
+    let narrowed = |measure| format!(".na\n.nh\n.ll {measure}\nsome long\\:path\n");
+    let check = compare(narrowed("3i"), narrowed("5m"), "");
+    assert_eq!(texts(&check.filled.proof), ["some long", "path"]);
+    assert!(check.sound, "{check}");
+}
+
+#[test]
+fn a_folio_may_fall_before_a_number() {
+    let rows = |rows: std::ops::Range<u32>| {
+        rows.map(|row| format!("{row} {}\n", "x".repeat(row as usize)))
+            .collect::<String>()
+    };
+    let paged = |at| format!(".LP\n.nf\n{}.bp\n{}.bp\nend\n", rows(1..at), rows(at..30));
+    let check = compare(paged(14), paged(16), "-ms");
+    assert!(check.sound, "{check}");
+}
+
+#[test]
 fn a_letterspaced_running_head_is_found() {
     let document = format!(".ds LH A running head\n{}", paragraphs(24));
     let check = compare(

@@ -111,7 +111,7 @@ fn run_finds_the_package_and_the_preprocessors_or_names_those_missing() {
 
 #[test]
 fn stats_count_what_was_planned_and_name_what_was_not() {
-    let document = format!("{}.PP\nA tab\tin the text:\n{PROSE}", paragraphs(2));
+    let document = format!("{}.PP\n\\%{}\n{PROSE}", paragraphs(2), "m".repeat(99));
     let ran = kpfill(&document, "-ms --stats").succeeded();
     assert_eq!(ran.stdout, fill(&document, "-ms"));
     let figures = stats(&document, "-ms");

@@ -27,8 +27,8 @@ pub struct Source {
     /// The ASCII letters and digits of the text, in lower case.
     letters: Vec<u8>,
     lines: Vec<SourceLine>,
-    /// The characters on either side of each `\:`.
-    break_points: FxHashSet<(char, char)>,
+    /// Each `\:` and tab, between the characters on either side of it.
+    joints: FxHashSet<[char; 3]>,
     numbers_lines: bool,
     open: Vec<PathBuf>,
 }
@@ -133,10 +133,12 @@ impl Source {
             }
             None => without_escapes(line),
         };
-        for (at, _) in shown.match_indices(BREAK_POINT) {
-            let (before, after) = (shown[..at].chars().next_back(), shown[at..].chars().nth(1));
-            self.break_points.extend(before.zip(after));
-        }
+        let characters: Vec<char> = shown.chars().collect();
+        let joints = characters
+            .windows(3)
+            .filter(|three| matches!(three[1], BREAK_POINT | TAB));
+        self.joints
+            .extend(joints.map(|three| [three[0], three[1], three[2]]));
         self.letters.extend(letters(&shown));
         let text = String::from_utf8_lossy(line).into();
         self.lines.push(SourceLine { place, text, start });
@@ -146,8 +148,8 @@ impl Source {
         self.numbers_lines
     }
 
-    /// Whether a `\:` somewhere stands between the end of one text and the start of another.
-    pub(crate) fn allows_break(&self, before: &str, after: &str) -> bool {
+    /// Whether `joint` somewhere stands between the end of one text and the start of another.
+    pub(crate) fn joins(&self, before: &str, joint: char, after: &str) -> bool {
         let plain = |character: char| {
             if character.is_ascii() {
                 character
@@ -155,12 +157,8 @@ impl Source {
                 SPECIAL
             }
         };
-        let pair = before
-            .chars()
-            .map(plain)
-            .next_back()
-            .zip(after.chars().map(plain).next());
-        pair.is_some_and(|pair| self.break_points.contains(&pair))
+        let pair = before.chars().next_back().zip(after.chars().next());
+        pair.is_some_and(|(last, first)| self.joints.contains(&[plain(last), joint, plain(first)]))
     }
 
     /// Whether the source has the letters and digits of `text` in a row.
@@ -211,8 +209,9 @@ fn letters(text: &str) -> Vec<u8> {
     letters.map(|letter| letter.to_ascii_lowercase()).collect()
 }
 
-/// What `without_escapes` leaves of `\:`, and of a special character.
-const BREAK_POINT: char = '\u{200B}';
+/// What `without_escapes` leaves of `\:`, of a tab, and of a special character.
+pub const BREAK_POINT: char = '\u{200B}';
+pub const TAB: char = '\t';
 const SPECIAL: char = '\u{FFFD}';
 
 /// Roughly what `text` prints. A mistake here costs at most the line number in a message.
@@ -221,6 +220,7 @@ fn without_escapes(text: &[u8]) -> String {
         Kind::Byte(byte) if byte.is_ascii() => Some(char::from(byte)),
         Kind::Byte(_) | Kind::Special(_) => Some(SPECIAL),
         Kind::Space => Some(' '),
+        Kind::Positional => Some(TAB),
         Kind::BreakPoint => Some(BREAK_POINT),
         _ => None,
     });

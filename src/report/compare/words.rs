@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
+use crate::report::source::{BREAK_POINT, TAB};
 
 /// Footnotes on one page are numbered no higher than this.
 const MAX_FOOTNOTE: u64 = 99;
@@ -121,6 +122,13 @@ impl Comparison<'_> {
     /// Whether a letter and the next are joined alike in both settings, but for a line break.
     fn same_join(&self, at: usize, filled_at: usize) -> bool {
         let (plain, filled) = (&self.plain.letters[at], &self.filled.letters[filled_at]);
+        // A folio is as good a partner as any for a number at the top of a page.
+        let is_mismatched = |ahead| {
+            self.plain.is_furniture(at + ahead) != self.filled.is_furniture(filled_at + ahead)
+        };
+        if is_mismatched(0) || is_mismatched(1) {
+            return true;
+        }
         let in_word = || is_letter(plain) && is_letter(&self.plain.letters[at + 1]);
         let adds_hyphen = |broken: &Letter, other: &Letter| {
             broken.hyphenated
@@ -130,12 +138,16 @@ impl Comparison<'_> {
         if plain.hyphens != filled.hyphens {
             return adds_hyphen(plain, filled) || adds_hyphen(filled, plain);
         }
+        let joined_by = |joint| {
+            let (before, after) = self.plain.context(at + 1, 1);
+            self.source.joins(&before, joint, &after)
+        };
         match (plain.gap.min(filled.gap), plain.gap.max(filled.gap)) {
-            (Gap::None, Gap::Space) => false,
+            // The width of a tab depends on where the line began, and may be next to nothing.
+            (Gap::None, Gap::Space) => joined_by(TAB),
             (Gap::None, Gap::LineEnd) if plain.hyphens == 0 => {
-                let (before, after) = self.plain.context(at + 1, 1);
                 let harmful = in_word() || self.plain.is_closing_punctuation(at + 1);
-                !harmful || self.source.allows_break(&before, &after)
+                !harmful || joined_by(BREAK_POINT)
             }
             _ => true,
         }
