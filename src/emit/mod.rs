@@ -85,6 +85,9 @@ impl<'a> Emitter<'a> {
         self.motions(before);
         match passage.kind {
             Kind::Plain | Kind::Text => self.text(&passage, inside),
+            _ if inside.iter().any(|mark| mark.action == Action::CutCall) => {
+                self.calls(&passage, inside)
+            }
             _ => self.call(&passage, inside),
         }
         self.line = self
@@ -184,6 +187,25 @@ impl<'a> Emitter<'a> {
             copied = at;
         }
         self.buffer.extend_from_slice(&text[copied..]);
+    }
+
+    /// Writes a macro call as several, with requests between them.
+    fn calls(&mut self, passage: &Passage, marks: &[Mark]) {
+        let mut copied = 0;
+        for marks in marks.chunk_by(|one, other| one.at == other.at) {
+            let at = marks[0].at;
+            if let Some(division) = passage.control().and_then(|control| control.divide(at)) {
+                self.buffer
+                    .extend_from_slice(&passage.text[copied..division.head.max(copied)]);
+                self.buffer.extend(division.closing);
+                self.line = None;
+                self.requests(marks, passage);
+                self.locate(passage, at);
+                self.buffer.extend(division.opening);
+                copied = at;
+            }
+        }
+        self.buffer.extend_from_slice(&passage.text[copied..]);
     }
 
     /// Writes a macro call. Requests inside an argument go in a string, which ends the input line

@@ -54,6 +54,8 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
             writeln!(out, ".if \\n(k_ {dot}kp-scale {} {}", size.0, height.0)
         }
         Action::Unscale(size) => writeln!(out, ".if \\n(k_ {dot}kp-unscale {}", size.0),
-        Action::CutGap(_) | Action::CutWord | Action::Prime | Action::Move(_) => Ok(()),
+        Action::CutGap(_) | Action::CutCall | Action::CutWord | Action::Prime | Action::Move(_) => {
+            Ok(())
+        }
     };
 }

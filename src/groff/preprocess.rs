@@ -27,6 +27,8 @@ pub struct Preprocessors {
     installation: Installation,
     compatible: bool,
     running: [Option<Coprocess>; 3],
+    /// The equations that define something, for an eqn that has to start again.
+    definitions: Vec<u8>,
     /// The commands that refer has been given.
     references: Vec<u8>,
     citations: usize,
@@ -38,6 +40,7 @@ impl Preprocessors {
             installation,
             compatible: options.compatible,
             running: [None, None, None],
+            definitions: Vec::new(),
             references: Vec::new(),
             citations: 0,
         }
@@ -56,7 +59,14 @@ impl Preprocessors {
             (None, Tool::Tbl) => self.start("tbl", &[])?,
             (None, Tool::Pic) => self.start("pic", &[])?,
             (None, Tool::Eqn) => {
-                self.start("eqn", &[format!("-T{}", self.installation.device())])?
+                let device = format!("-T{}", self.installation.device());
+                self.running[tool as usize] = Some(self.start("eqn", &[device])?);
+                let definitions = std::mem::take(&mut self.definitions);
+                self.run(tool, &definitions)?;
+                return match self.running[tool as usize] {
+                    Some(_) => self.run(tool, piece),
+                    None => Ok(Vec::new()),
+                };
             }
         };
         let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
@@ -79,6 +89,11 @@ impl Preprocessors {
                 }
                 Err(lost) => return Err(lost),
             }
+        }
+        let defines = |word| memmem::find(piece, word).is_some();
+        let words = ["delim", "define", "include", "gsize", "gfont"].map(str::as_bytes);
+        if tool == Tool::Eqn && piece.starts_with(b".EQ") && words.into_iter().any(defines) {
+            self.definitions.extend_from_slice(piece);
         }
         self.running[tool as usize] = Some(program);
         Ok(output)

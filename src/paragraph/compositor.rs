@@ -19,6 +19,9 @@ use crate::units::{ScaledPoints, Units};
 /// The remembered words are forgotten when they have this many items.
 const MAX_REMEMBERED: usize = 80_000;
 
+/// Letters that most fonts kern with punctuation.
+const KERNED: &[u8] = b"sAyTV";
+
 /// Everything that the setting of a plain word depends on, besides the typecase.
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Context {
@@ -95,6 +98,7 @@ impl Compositor {
                 state.hyphenation
             },
             locks_track: self.typecase.is_tracked_by_author(),
+            locks_scale: self.typecase.is_tracked_by_author(),
         })
     }
 
@@ -138,6 +142,26 @@ impl Compositor {
             .filter(|&byte| seen[usize::from(byte)])
             .collect();
         text.extend(specials.concat());
+        // A mark that `.char` defines may keep its width, but it is no longer kerned.
+        for (mark, at) in self.glyphs(&text, 0..text.len()) {
+            if mark
+                .as_byte()
+                .is_none_or(|byte| !byte.is_ascii_alphanumeric())
+            {
+                let spelling = tokens(&text, at..text.len(), None).next()?.span;
+                let kern = |pair: [Glyph; 2]| style.face.kern(pair[0], pair[1]) != Units::ZERO;
+                let partner = |kerns: &dyn Fn(Glyph) -> bool| {
+                    KERNED.iter().find(|&&byte| kerns(Glyph::byte(byte)))
+                };
+                let before = partner(&|letter| kern([letter, mark]));
+                let after = partner(&|letter| kern([mark, letter]));
+                if before.or(after).is_some() {
+                    text.extend(before);
+                    text.extend_from_within(spelling);
+                    text.extend(after);
+                }
+            }
+        }
         text.extend_from_slice(&self.typecase.hyphen.1);
         let glyphs: Vec<Glyph> = self
             .glyphs(&text, 0..text.len())

@@ -27,12 +27,23 @@ pub enum Footing {
     Requests,
 }
 
+/// How a line is broken inside a macro call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Seam {
+    /// By a string in the argument, which ends the input line there.
+    #[default]
+    Strings,
+    /// By making two calls of the one.
+    Calls,
+}
+
 /// What the breakers need not know about an item.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Anchor {
     /// Where the next line begins if this item is broken at.
     pub spot: Spot,
     pub footing: Footing,
+    pub seam: Seam,
     /// The spaces of a gap, which end at `spot`.
     pub spaces: u32,
     /// How far the width may be wrong: always for a box, and when broken at for the rest.
@@ -195,6 +206,11 @@ impl Draft {
         if let Some(gap) = self.gap.as_mut().filter(|gap| !gap.placed) {
             (gap.anchor.spot, gap.anchor.footing, gap.placed) = (spot, footing, true);
         }
+    }
+
+    /// Whether the last gap still waits for what follows it.
+    pub fn ends_in_open_gap(&self) -> bool {
+        self.gap.is_some_and(|gap| !gap.placed)
     }
 
     /// Adds a gap. Two with nothing visible between them become one, which breaks at the second.

@@ -4,7 +4,7 @@
 //! margin exactly. So every doubt about a width is settled by making the gaps narrower.
 
 use super::compositor::Compositor;
-use super::draft::{Anchor, Draft, FontId, Footing, Role, Stretch};
+use super::draft::{Anchor, Draft, FontId, Footing, Role, Seam, Stretch};
 use super::mark::{Action, Break, Spot};
 use crate::groff::probe::Mode;
 use crate::linebreak::item::Item;
@@ -272,6 +272,7 @@ impl Fitter<'_> {
         }
         match (end, self.draft.items.get(line.end)) {
             (_, Some(Item::Discretionary(_))) => marks.push((span.to, Action::CutWord)),
+            (Some(end), _) if end.seam == Seam::Calls => marks.push((span.to, Action::CutCall)),
             (Some(end), _) => marks.push((span.to, Action::CutGap(end.spaces as usize))),
             _ => {}
         }

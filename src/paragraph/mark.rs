@@ -29,6 +29,8 @@ pub struct Break {
 pub enum Action {
     /// Ends the input line in place of this many spaces.
     CutGap(usize),
+    /// Ends a macro call at a gap, and calls the macro again for the rest.
+    CutCall,
     /// Ends the input line inside a word.
     CutWord,
     /// Begins the output line, and ends the input line.

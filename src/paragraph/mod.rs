@@ -20,7 +20,7 @@ mod xray;
 use std::borrow::Cow;
 
 use memchr::memmem;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::groff::coprocess::Lost;
 use crate::groff::device::Device;
@@ -29,9 +29,10 @@ use crate::groff::probe::{Event, Probe, Reports, State};
 use crate::groff::typecase::Typecase;
 use crate::settings::Settings;
 use crate::troff::control::brace_balance;
-use crate::troff::escape::Delimiters;
+
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
+use crate::units::Units;
 use call::Habit;
 use compositor::Compositor;
 use directives::Directives;
@@ -74,8 +75,10 @@ pub struct Planner {
     /// The text lines that `.ul` or `.cu` has still to count.
     underlined: u32,
     habits: FxHashMap<Box<[u8]>, Habit>,
-    /// The passage after the last text line that was listed as unplanned.
-    last_unplanned: Option<usize>,
+    /// The macros known to let groff hyphenate the start of their arguments.
+    hyphenating: FxHashSet<Box<[u8]>>,
+    /// The text now being passed over has been listed as unplanned.
+    is_passing: bool,
 }
 
 impl Planner {
@@ -107,7 +110,8 @@ impl Planner {
             sent: None,
             underlined: 0,
             habits: FxHashMap::default(),
-            last_unplanned: None,
+            hyphenating: FxHashSet::default(),
+            is_passing: false,
         }
     }
 
@@ -197,7 +201,12 @@ impl Planner {
     }
 
     fn ask(&mut self) -> Planned<Reports> {
-        self.state = self.probe.ask()?;
+        let state = self.probe.ask()?;
+        let has_broken = state
+            .as_ref()
+            .is_some_and(|state| state.pending == Units::ZERO);
+        self.is_passing &= !has_broken;
+        self.state = state;
         self.stale = false;
         Ok(std::mem::take(&mut self.probe.reports))
     }
@@ -250,28 +259,20 @@ impl Planner {
             _ if passage.citation.is_some() => self.preprocessors.cite(text)?.into(),
             _ => Cow::Borrowed(text),
         };
-        let holds_equation = match passage.kind {
-            Kind::Region => memmem::find(&text, b"\n.EQ").is_some(),
-            kind => kind == Kind::Equation,
+        let has_equation = match (passage.kind, passage.delimiters) {
+            (Kind::Equation, _) => true,
+            (Kind::Region, _) if memmem::find(&text, b"\n.EQ").is_some() => true,
+            (Kind::Picture, Some((open, _))) => text.contains(&open),
+            (_, delimiters) => delimiters.is_some_and(|(open, _)| passage.text.contains(&open)),
         };
-        let text = match holds_equation {
-            true => self.preprocessors.run(Tool::Eqn, &text)?.into(),
-            false => self.through_eqn(passage.delimiters, &text)?,
-        };
-        self.probe.send(&text);
+        if has_equation {
+            let set = self
+                .preprocessors
+                .run(Tool::Eqn, &self.probe.veil_markers(&text, true))?;
+            self.probe.send(&self.probe.veil_markers(&set, false));
+        } else {
+            self.probe.send(&text);
+        }
         Ok(())
-    }
-
-    fn through_eqn<'a>(
-        &mut self,
-        delimiters: Delimiters,
-        text: &'a [u8],
-    ) -> Planned<Cow<'a, [u8]>> {
-        Ok(match delimiters {
-            Some((open, _)) if text.contains(&open) => {
-                self.preprocessors.run(Tool::Eqn, text)?.into()
-            }
-            _ => text.into(),
-        })
     }
 }

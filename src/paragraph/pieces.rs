@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::compositor::Compositor;
-use super::draft::{Anchor, Draft, Footing, Gap};
+use super::draft::{Anchor, Draft, Footing, Gap, Seam};
 use super::mark::Spot;
 use super::word::Word;
+use crate::groff::device::Device;
 use crate::groff::probe::{Sighting, State};
 use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
 use crate::troff::escape::{Kind, Token, tokens};
@@ -51,14 +52,34 @@ pub fn split(passage: &Passage, span: Range<usize>, indicator: Option<u8>) -> Ve
     pieces
 }
 
+/// Whether each row of spaces became a word space, and not padding or part of an argument.
+pub fn has_usual_gaps(pieces: &[Piece], sightings: &[Sighting], device: &Device) -> bool {
+    pieces
+        .iter()
+        .zip(sightings.windows(2))
+        .all(|(piece, ends)| {
+            let width = ends[1].pending - ends[0].pending;
+            let most = device.em(ends[1].size) * (piece.span.len() as i64 + 2);
+            piece.kind != Kind::Space || width > Units::ZERO && width <= most
+        })
+}
+
+/// Whether a piece may set or depend on the type size, which scaling the glyphs would disturb.
+pub fn touches_size(piece: &Piece, text: &[u8]) -> bool {
+    let is_size = matches!(text[piece.span.clone()], [b'\\', b's' | b'H' | b'E', ..]);
+    piece.kind == Kind::Opaque || is_size
+}
+
 /// How the pieces of one passage may be edited.
 #[derive(Clone, Copy, Debug)]
 pub struct Access {
     pub passage: usize,
     pub footing: Footing,
+    pub seam: Seam,
     pub cuts_gaps: bool,
     pub cuts_words: bool,
     pub locks_track: bool,
+    pub locks_scale: bool,
 }
 
 /// Adds measured pieces to a paragraph.
@@ -97,6 +118,18 @@ impl<'a> Collector<'a> {
     pub fn unseen(&mut self, at: usize, width: Units) {
         self.opaque(at, width, false);
         self.word.seal_last();
+    }
+
+    /// Keeps patterns from the word in hand.
+    pub fn spare_word(&mut self) {
+        self.word.unhyphenated = true;
+    }
+
+    /// Forbids a break at the last gap if nothing has followed it, as at the end of an argument.
+    pub fn seal_gap(&mut self) {
+        if self.draft.ends_in_open_gap() {
+            self.draft.gap = self.draft.gap.map(Gap::out_of_reach);
+        }
     }
 
     /// Notes that the text goes on at this offset.
@@ -160,6 +193,7 @@ impl<'a> Collector<'a> {
             return self.opaque(span.start, width, false);
         };
         style.locks_track |= self.access.locks_track;
+        style.locks_scale |= self.access.locks_scale;
         // A character that `.char` defines is in no font, and only its width with the rest is known.
         if !self.word.push_run(&glyphs, &style, Some(width)) {
             self.opaque(span.start, width, false);
@@ -203,6 +237,7 @@ impl<'a> Collector<'a> {
     pub fn gap(&mut self, width: Units, spaces: usize, breakable: bool) {
         self.end_word();
         let mut gap = Gap::new(width, self.space(), spaces);
+        gap.anchor.seam = self.access.seam;
         if std::mem::take(&mut self.spreads) {
             // The break springs traps before letterspacing could be switched off.
             self.draft.lock_track();

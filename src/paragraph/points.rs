@@ -7,6 +7,9 @@ use crate::groff::typecase::{Flags, Typecase};
 use crate::linebreak::item::Join;
 use crate::settings::Settings;
 
+/// An identifier of this many glyphs may break after a separator, as a path does.
+const LONG_NAME: usize = 24;
+
 /// What a word is, to judge by its spelling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Class {
@@ -83,10 +86,11 @@ pub fn find(
         let between_ideographs = (before.has(Flags::NEVER_FIRST) || before.has(Flags::IDEOGRAPH))
             && !after.has(Flags::NEVER_FIRST)
             && (after.has(Flags::NEVER_LAST) || after.has(Flags::IDEOGRAPH));
-        let separates = class == Class::Address
+        let separates = (class == Class::Address
+            || class == Class::Code && glyphs.len() >= LONG_NAME)
             && settings.break_urls()
             && (2..glyphs.len() - 1).contains(&at)
-            && "/._?&=#".contains(characters[at - 1])
+            && "/._?&=#:@".contains(characters[at - 1])
             && characters[at].is_alphanumeric();
         let join = match () {
             () if ends_part || starts_part => Join::Explicit,

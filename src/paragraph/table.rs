@@ -19,15 +19,19 @@ impl Planner {
                 table.extend_from_slice(format!("{label}{block}\n").as_bytes());
             }
         }
+        let delimiters = self.held.get(first).delimiters;
+        let has_equations = delimiters.is_some_and(|(open, _)| table.contains(&open));
         let output = self.preprocessors.run(Tool::Tbl, &table)?;
         let (mut rest, mut frame) = (&output[..], first);
         loop {
             let found = memmem::find(rest, label.as_bytes());
             let (code, after) = rest.split_at(found.unwrap_or(rest.len()));
-            let code = self
-                .through_eqn(self.held.get(first).delimiters, code)?
-                .into_owned();
-            self.call(frame, Some(&code))?;
+            if has_equations {
+                let code = self.preprocessors.run(Tool::Eqn, code)?;
+                self.call(frame, Some(&code))?;
+            } else {
+                self.call(frame, Some(code))?;
+            }
             let Some(end) = memchr::memchr(b'\n', after) else {
                 return Ok(());
             };

@@ -1,6 +1,6 @@
 //! Text lines: opening a paragraph, and adding plain and surveyed lines to it.
 
-use super::draft::{Absence, Anchor, Draft, Footing, Gap, Role};
+use super::draft::{Absence, Anchor, Draft, Footing, Gap, Role, Seam};
 use super::findings::{Reason, Tally};
 use super::follow::{ENDLESS, WINDOW};
 use super::mark::Spot;
@@ -80,7 +80,7 @@ impl Planner {
             _ => Some(Reason::Unreadable),
         };
         if let Some(reason) = reason
-            && self.last_unplanned.replace(passage + 1) != Some(passage)
+            && !std::mem::replace(&mut self.is_passing, true)
         {
             let origin = self.held.get(passage).origin.clone();
             self.findings.unplanned.push((origin, reason));
@@ -132,6 +132,7 @@ impl Planner {
             point: Units(self.device.res) / 72,
         };
         self.paragraphs += 1;
+        self.is_passing = false;
         let mut draft = Draft {
             number: self.paragraphs,
             origin: self.held.get(start.passage).origin.clone(),
@@ -271,13 +272,8 @@ impl Planner {
             .iter()
             .map(|sighting| sighting.marker)
             .eq(0..=pieces.len());
-        let is_space = |(piece, ends): (&pieces::Piece, &[crate::groff::probe::Sighting])| {
-            let width = ends[1].pending - ends[0].pending;
-            let most = self.device.em(ends[1].size) * (piece.span.len() as i64 + 2);
-            piece.kind != escape::Kind::Space || width > Units::ZERO && width <= most
-        };
         let brackets_differ = compatible && passage.text.contains(&b'[');
-        if !in_order || brackets_differ || !pieces.iter().zip(seen.windows(2)).all(is_space) {
+        if !in_order || brackets_differ || !pieces::has_usual_gaps(&pieces, seen, &self.device) {
             let absence = Absence {
                 passage: start.passage,
                 before,
@@ -307,9 +303,13 @@ impl Planner {
             } else {
                 Footing::Free
             },
+            seam: Seam::default(),
             cuts_gaps: !trapped,
             cuts_words: !trapped,
             locks_track: false,
+            locks_scale: pieces
+                .iter()
+                .any(|piece| pieces::touches_size(piece, &passage.text)),
         };
         let mut collector =
             Collector::new(&mut self.compositor, draft, &passage.text, &before, access);

@@ -25,6 +25,7 @@ pub struct Style {
     /// The value of `.hy`, or 0 in a font that is not to be hyphenated.
     pub hyphenation: u32,
     pub locks_track: bool,
+    pub locks_scale: bool,
 }
 
 #[derive(Debug)]
@@ -222,14 +223,11 @@ impl Setter<'_> {
             material.hang_left = self.hang(self.word.glyphs[glyphs.start], style).0;
             material.hang_right = self.hang(self.word.glyphs[glyphs.end - 1], style).1;
             material.locks_track = style.locks_track;
-            material.locks_scale = measured.is_some();
+            material.locks_scale = style.locks_scale;
             let anchor = Anchor {
                 font: style.tracked,
-                doubt: if error == Units::ZERO {
-                    0
-                } else {
-                    glyphs.len() as i32
-                },
+                // A defined character may be tracked as one glyph or as its parts.
+                doubt: if error == Units::ZERO { 0 } else { 2 },
                 hides_breaks: self.word.uncut && run.len() > 5,
                 ..self.anchor(glyphs.start)
             };

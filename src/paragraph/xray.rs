@@ -1,13 +1,13 @@
 //! Looks inside an inline macro call by running it again with markers in its arguments.
 //!
 //! Nothing is believed unless the call then sets exactly the width that it set without them. A
-//! break inside an argument is allowed only after a further run has shown that ending the input
-//! line there changes no position, font or size.
+//! break inside the call is allowed only after a further run has shown that making it changes no
+//! position, font or size.
 
 use std::ops::Range;
 
 use super::compositor::Compositor;
-use super::draft::{Absence, Draft, Footing};
+use super::draft::{Absence, Draft, Footing, Seam};
 use super::pieces::{self, Access, Collector, Piece};
 use super::{Planned, Planner};
 use crate::groff::probe::{Sighting, State};
@@ -19,15 +19,20 @@ use crate::units::Units;
 /// markers in this line from those in any other.
 const LEAD: i64 = 1_000_000;
 
-/// Where the input line may be ended inside a call.
+/// An argument shorter than this has no hyphenation point, and may be a keyword of the macro.
+const SHORT: usize = 4;
+
+/// Where and how a call may be broken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Slots {
+struct Cuts {
     between_arguments: bool,
     in_gaps: bool,
     in_words: bool,
+    seam: Seam,
 }
 
 /// An argument that the call prints.
+#[derive(PartialEq)]
 struct Printed {
     span: Range<usize>,
     /// Before its first piece and after each, with widths counted from the start of the call.
@@ -39,26 +44,33 @@ struct Printed {
 pub struct Xray {
     /// In the order in which they are set.
     printed: Vec<Printed>,
+    /// Each marker was read once in fill mode, and none was written out.
+    is_contained: bool,
     width: Units,
-    slots: Slots,
+    cuts: Cuts,
+    /// The macro lets groff hyphenate the word that begins an argument.
+    hyphenates: bool,
 }
 
-/// One repetition of a call.
-#[derive(PartialEq)]
-struct Exposure {
-    /// The markers that were read in the paragraph's line.
-    sightings: Vec<Sighting>,
-    /// No marker was read anywhere else in fill mode, or written out.
-    is_contained: bool,
+/// A call under examination.
+struct Subject<'a> {
+    passage: Passage,
+    /// The arguments that get markers.
+    spans: Vec<Range<usize>>,
+    before: &'a State,
+    after: &'a State,
+    /// What it sets before its last gap.
+    width: Units,
+    runs: usize,
 }
 
 fn arguments(passage: &Passage) -> Vec<Range<usize>> {
-    let has_equation = |(open, _)| passage.text.contains(&open);
+    let has_equation = passage
+        .delimiters
+        .is_some_and(|(open, _)| passage.text.contains(&open));
     match (passage.kind, passage.control()) {
         (Kind::Spliced, _) => passage.spliced_text(),
-        _ if passage.citation.is_some() || passage.delimiters.is_some_and(has_equation) => {
-            Vec::new()
-        }
+        _ if passage.citation.is_some() || has_equation => Vec::new(),
         (Kind::Call, Some(control)) if !matches!(control.name, b"if" | b"ie" | b"el" | b"so") => {
             control.arguments()
         }
@@ -79,104 +91,110 @@ impl Planner {
         width: Units,
     ) -> Planned<Option<Xray>> {
         let passage = self.held.get(absence.passage).clone();
-        let spans = arguments(&passage);
-        let before = &absence.before;
-        let unchanged = State {
-            pending: after.pending,
-            joined: after.joined,
-            ..before.clone()
-        };
-        let unchanged = State {
-            line_length: after.line_length,
-            indent: after.indent,
-            ..unchanged
-        };
-        if spans.is_empty() || unchanged != *after || after.compatible {
+        let (spans, before) = (arguments(&passage), &absence.before);
+        if spans.is_empty() || !before.differs_only_in_line(after) || after.compatible {
             return Ok(None);
         }
-        let mut runs = 1;
-        let plain = self.expose(&passage, &spans, absence, after, None)?;
-        let printed = plain
-            .as_ref()
-            .and_then(|plain| self.printed(&passage, &spans, plain, after, width));
-        let mut xray = printed.map(|printed| Xray {
-            printed,
+        let mut subject = Subject {
+            passage,
+            spans,
+            before,
+            after,
             width,
-            slots: Slots::default(),
-        });
-        if let Some(xray) = &mut xray
-            && plain.as_ref().is_some_and(|plain| plain.is_contained)
-        {
-            for slots in xray.slots_to_try(&passage) {
-                xray.slots = slots;
-                runs += 1;
-                if self.expose(&passage, &spans, absence, after, Some(xray))? == plain {
-                    break;
-                }
-                xray.slots = Slots::default();
+            runs: 0,
+        };
+        let mut xray = self.expose(&mut subject, None)?;
+        if xray.is_none() && subject.spans.iter().any(|span| span.len() < SHORT) {
+            subject.spans.retain(|span| span.len() >= SHORT);
+            if !subject.spans.is_empty() {
+                xray = self.expose(&mut subject, None)?;
             }
         }
+        if let Some(xray) = &mut xray {
+            for cuts in xray.cuts_to_try(&subject.passage) {
+                let cut = self.expose(&mut subject, Some((cuts, &xray.printed)))?;
+                if cut.is_some_and(|cut| cut.printed == xray.printed) {
+                    xray.cuts = cuts;
+                    break;
+                }
+            }
+            xray.hyphenates = xray.cuts.in_words && self.hyphenates(&subject, xray)?;
+        }
         // A macro that alternates, between opening and closing quotes say, must end as it began.
-        if runs % 2 == 1 {
-            self.expose(&passage, &[], absence, after, None)?;
+        if subject.runs % 2 == 1 {
+            subject.spans.clear();
+            self.expose(&mut subject, None)?;
         }
         self.state = Some(after.clone());
         Ok(xray)
     }
 
-    /// Runs the call with markers in `spans`, and the slots of `xray`. `None` if its width differs.
-    fn expose(
-        &mut self,
-        passage: &Passage,
-        spans: &[Range<usize>],
-        absence: &Absence,
-        after: &State,
-        xray: Option<&Xray>,
-    ) -> Planned<Option<Exposure>> {
+    /// The call with its markers, and with every cut of one kind made.
+    fn instrument(&self, subject: &Subject, trial: Option<(Cuts, &[Printed])>) -> Vec<u8> {
+        let source = &subject.passage.text;
         let (mut text, mut copied) = (Vec::new(), 0);
-        for span in spans {
-            let pieces = split(passage, span);
-            let printed = xray.and_then(|xray| {
-                Some((
-                    xray.slots,
-                    xray.printed.iter().find(|printed| printed.span == *span)?,
-                ))
-            });
-            let ends = pieces.last().map(|last| (last.span.end, None));
+        for span in &subject.spans {
+            let printed =
+                trial.and_then(|(_, printed)| printed.iter().find(|printed| printed.span == *span));
+            let cuts = printed.and(trial).map(|(cuts, _)| cuts).unwrap_or_default();
+            let mut after_gap =
+                cuts.between_arguments && printed.is_some_and(|printed| printed.after_space);
+            let pieces = split(&subject.passage, span);
             let starts = pieces.iter().map(|piece| (piece.span.start, Some(piece)));
-            let mut after_gap = printed
-                .is_some_and(|(slots, printed)| slots.between_arguments && printed.after_space);
-            for (at, piece) in starts.chain(ends) {
-                text.extend_from_slice(&passage.text[std::mem::replace(&mut copied, at)..at]);
-                if let (Some((slots, _)), Some(piece)) = (printed, piece) {
-                    if after_gap {
-                        self.probe.slot(&mut text, false);
+            for (at, piece) in starts.chain(pieces.last().map(|last| (last.span.end, None))) {
+                let is_cut = after_gap && piece.is_some();
+                let division = subject
+                    .passage
+                    .control()
+                    .and_then(|control| control.divide(at));
+                match division.filter(|_| is_cut && cuts.seam == Seam::Calls) {
+                    Some(division) => {
+                        // The marker that ends the piece before has been written already.
+                        let spaces = text.iter().rev().take_while(|&&byte| byte == b' ').count();
+                        text.truncate(text.len() - spaces);
+                        text.extend_from_slice(
+                            source.get(copied..division.head).unwrap_or_default(),
+                        );
+                        text.extend([division.closing, division.opening].concat());
                     }
-                    if slots.in_words && pieces::is_run(piece) {
-                        self.probe.slot(&mut text, true);
-                    }
-                    after_gap = slots.in_gaps && piece.kind == escape::Kind::Space;
+                    None => text.extend_from_slice(&source[copied..at]),
+                }
+                copied = at;
+                if is_cut && cuts.seam == Seam::Strings {
+                    self.probe.slot(&mut text, false);
+                }
+                if cuts.in_words && piece.is_some_and(pieces::is_run) {
+                    self.probe.slot(&mut text, true);
                 }
                 self.probe.mark(&mut text, at, true);
+                after_gap =
+                    cuts.in_gaps && piece.is_some_and(|piece| piece.kind == escape::Kind::Space);
             }
         }
-        text.extend_from_slice(&passage.text[copied..]);
+        text.extend_from_slice(&source[copied..]);
+        text
+    }
 
-        let lead = Units(LEAD * self.device.hor);
-        self.restart(lead, absence.before.joined);
+    /// Runs the call again. `None` if it sets another width, or its markers make no sense.
+    fn expose(
+        &mut self,
+        subject: &mut Subject,
+        trial: Option<(Cuts, &[Printed])>,
+    ) -> Planned<Option<Xray>> {
+        let text = self.instrument(subject, trial);
+        subject.runs += 1;
+        self.restart(Units(LEAD * self.device.hor), subject.before.joined);
         self.probe.report(".k");
         self.probe.arm_slots(true);
-        self.send(passage, &text)?;
+        self.send(&subject.passage, &text)?;
         self.probe.arm_slots(false);
         let mut reports = self.ask()?;
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
             return Ok(None);
         };
-        let grown = after.pending - absence.before.pending;
-        if state.pending - start != grown
-            || state.joined != after.joined
-            || state.font != after.font
-        {
+        let grown = subject.after.pending - subject.before.pending;
+        let ends_alike = state.joined == subject.after.joined && state.font == subject.after.font;
+        if state.pending - start != grown || !ends_alike {
             return Ok(None);
         }
         reports.sightings.retain(|sighting| sighting.filling);
@@ -185,44 +203,47 @@ impl Planner {
             sighting.pending -= start;
             (Units::ZERO..=grown).contains(&sighting.pending)
         });
-        let is_contained = read == reports.sightings.len() && !reports.leaked;
-        Ok(Some(Exposure {
-            sightings: reports.sightings,
-            is_contained,
+        let Some((printed, idle)) = self.printed(subject, &reports.sightings) else {
+            return Ok(None);
+        };
+        let explained = idle
+            + printed
+                .iter()
+                .map(|printed| printed.sightings.len())
+                .sum::<usize>();
+        Ok(Some(Xray {
+            printed,
+            is_contained: read == explained && !reports.leaked,
+            width: subject.width,
+            cuts: Cuts::default(),
+            hyphenates: false,
         }))
     }
 
-    /// The arguments that a run has printed. `None` if they do not lie side by side, once each.
-    fn printed(
-        &mut self,
-        passage: &Passage,
-        spans: &[Range<usize>],
-        exposure: &Exposure,
-        state: &State,
-        width: Units,
-    ) -> Option<Vec<Printed>> {
-        let mut printed = Vec::new();
-        for span in spans {
+    /// The arguments that a run has printed, and how many markers it read in the others. `None`
+    /// unless they lie side by side.
+    fn printed(&mut self, subject: &Subject, seen: &[Sighting]) -> Option<(Vec<Printed>, usize)> {
+        let (mut printed, mut idle) = (Vec::new(), 0);
+        for span in &subject.spans {
             let within = |sighting: &&Sighting| (span.start..=span.end).contains(&sighting.marker);
-            let sightings: Vec<Sighting> =
-                exposure.sightings.iter().filter(within).cloned().collect();
-            // An argument that names a font or a size is read, but takes no room.
-            if sightings
-                .iter()
-                .all(|sighting| sighting.pending == sightings[0].pending)
-            {
-                continue;
-            }
-            let pieces = split(passage, span);
-            let markers = pieces
-                .iter()
-                .map(|piece| piece.span.start)
-                .chain(pieces.last().map(|last| last.span.end));
-            let has_width = |(piece, ends): (&Piece, &[Sighting])| {
-                piece.kind != escape::Kind::Space || ends[1].pending > ends[0].pending
+            let readings: Vec<Sighting> = seen.iter().filter(within).cloned().collect();
+            let pieces = split(&subject.passage, span);
+            // An argument can be read as a name or a number, and then takes no room.
+            let takes_room =
+                |reading: &&[Sighting]| reading.iter().any(|end| end.pending != reading[0].pending);
+            let readings_of_it = readings.chunk_by(|one, next| one.marker < next.marker);
+            let sightings = match readings_of_it.filter(takes_room).collect::<Vec<_>>()[..] {
+                [] => {
+                    idle += readings.len();
+                    continue;
+                }
+                [sightings] => sightings.to_vec(),
+                _ => return None,
             };
+            let ends = pieces.last().map(|last| last.span.end);
+            let markers = pieces.iter().map(|piece| piece.span.start).chain(ends);
             if !sightings.iter().map(|sighting| sighting.marker).eq(markers)
-                || !pieces.iter().zip(sightings.windows(2)).all(has_width)
+                || !pieces::has_usual_gaps(&pieces, &sightings, &self.device)
             {
                 return None;
             }
@@ -239,7 +260,8 @@ impl Planner {
                 - last.as_ref().map_or(Units::ZERO, |last| last.pending);
             let face =
                 last.and_then(|last| self.compositor.typecase.face(&last.font, last.size).ok());
-            argument.after_space = face.is_some_and(|face| face.space(state.space) == between);
+            argument.after_space =
+                face.is_some_and(|face| face.space(subject.after.space) == between);
             last = Some(
                 argument
                     .sightings
@@ -248,36 +270,81 @@ impl Planner {
                     .clone(),
             );
         }
-        last.filter(|last| last.pending <= width).map(|_| printed)
+        last.filter(|last| last.pending <= subject.width)
+            .map(|_| (printed, idle))
+    }
+
+    /// A `\%` that the macro puts before an argument leaves no trace but in groff's breaks. So the
+    /// call is set with every possible break, as it is and with such a `\%`, and the lines counted.
+    fn hyphenates(&mut self, subject: &Subject, xray: &Xray) -> Planned<bool> {
+        let Some(name) = subject.passage.control().map(|control| control.name) else {
+            return Ok(true);
+        };
+        if subject.passage.kind == Kind::Spliced || self.hyphenating.contains(name) {
+            return Ok(true);
+        }
+        let mut spared = subject.passage.text.clone();
+        for span in subject.spans.iter().rev() {
+            if xray.printed.iter().any(|printed| printed.span == *span) {
+                spared.splice(span.start..span.start, *b"\\%");
+            }
+        }
+        for text in [&subject.passage.text, &spared] {
+            self.probe.call(format_args!("begin-count"));
+            self.probe.send(text);
+            self.probe.report_count();
+        }
+        let hyphenates = matches!(self.ask()?.numbers[..], [freely, spared] if freely > spared);
+        if hyphenates {
+            self.hyphenating.insert(name.into());
+        }
+        Ok(hyphenates)
     }
 }
 
 impl Xray {
-    /// The sets of slots that the call has a use for, the most generous first.
-    fn slots_to_try(&self, passage: &Passage) -> Vec<Slots> {
+    /// The ways of cutting that the call has a use for, the most generous first.
+    fn cuts_to_try(&self, passage: &Passage) -> Vec<Cuts> {
         let text = |printed: &Printed| &passage.text[printed.span.clone()];
-        let all = Slots {
+        let all = Cuts {
             between_arguments: self.printed.iter().any(|printed| printed.after_space),
             in_gaps: self
                 .printed
                 .iter()
                 .any(|printed| text(printed).contains(&b' ')),
-            in_words: self.printed.iter().any(|printed| text(printed).len() > 4),
+            in_words: self
+                .printed
+                .iter()
+                .any(|printed| text(printed).len() > SHORT),
+            seam: Seam::Strings,
         };
-        let within = Slots {
+        let within = Cuts {
             between_arguments: false,
             ..all
         };
-        let mut choices = vec![
-            all,
-            within,
-            Slots {
-                in_gaps: false,
-                ..within
-            },
-        ];
-        choices.dedup();
-        choices.retain(|&slots| slots != Slots::default());
+        let divided = |cuts| Cuts {
+            in_words: false,
+            seam: Seam::Calls,
+            ..cuts
+        };
+        let in_words = Cuts {
+            in_gaps: false,
+            ..within
+        };
+        let mut choices = Vec::new();
+        for cuts in [all, divided(all), within, divided(within), in_words] {
+            let is_possible = match cuts.seam {
+                Seam::Strings => self.is_contained,
+                Seam::Calls => {
+                    passage.kind == Kind::Call
+                        && self.printed.is_sorted_by_key(|printed| printed.span.start)
+                }
+            };
+            let cuts_something = cuts.between_arguments || cuts.in_gaps || cuts.in_words;
+            if is_possible && cuts_something && !choices.contains(&cuts) {
+                choices.push(cuts);
+            }
+        }
         choices
     }
 
@@ -289,23 +356,27 @@ impl Xray {
         passage: &Passage,
         absence: &Absence,
     ) {
-        let is_equation = passage.kind == Kind::Spliced;
         let access = Access {
             passage: absence.passage,
             footing: Footing::Lines,
-            cuts_gaps: self.slots.in_gaps,
-            cuts_words: self.slots.in_words,
-            locks_track: is_equation,
+            seam: self.cuts.seam,
+            cuts_gaps: self.cuts.in_gaps,
+            cuts_words: self.cuts.in_words,
+            locks_track: passage.kind == Kind::Spliced,
+            locks_scale: true,
         };
         let mut collector =
             Collector::new(compositor, draft, &passage.text, &absence.before, access);
         let mut set = Units::ZERO;
         for printed in &self.printed {
             let between = printed.sightings[0].pending - set;
-            if printed.after_space && self.slots.between_arguments {
+            if printed.after_space && self.cuts.between_arguments {
                 collector.gap(between, 0, true);
             } else if between != Units::ZERO {
                 collector.unseen(printed.span.start, between);
+            }
+            if !self.hyphenates {
+                collector.spare_word();
             }
             for (piece, ends) in split(passage, &printed.span)
                 .iter()
@@ -314,15 +385,11 @@ impl Xray {
                 collector.piece(piece, &ends[0], &ends[1]);
                 set = ends[1].pending;
             }
+            collector.seal_gap();
         }
         if set != self.width {
             collector.unseen(0, self.width - set);
         }
         collector.end_word();
-        // A gap that ends the last argument has no place in it after which a line could begin.
-        draft.gap = draft.gap.take().map(|mut gap| {
-            gap.anchor.spaces = 0;
-            gap
-        });
     }
 }

@@ -18,7 +18,7 @@ pub use state::{Mode, State};
 const MACROS: &str = include_str!("../../../macros/probe.tmac");
 
 /// After this long a silence the probe is asked whether it is still obeying requests.
-const QUIET: Duration = Duration::from_millis(10);
+const QUIET: Duration = Duration::from_millis(2);
 
 /// Input is not left to pile up past this many bytes.
 const BACKLOG: usize = 1 << 18;
@@ -172,6 +172,12 @@ impl Probe {
         self.report(&format!("{}gap", self.prefix));
     }
 
+    /// Reports the height of the text sent since the macro `begin-count` was called.
+    pub fn report_count(&mut self) {
+        self.call(format_args!("end-count"));
+        self.report(&format!("{}count", self.prefix));
+    }
+
     /// Appends a marker to text. troff complains of it as a bad macro argument, and names the
     /// state in its complaint, but it sets nothing and even kerns across it. A `deferred` marker
     /// waits through copy mode.
@@ -182,6 +188,22 @@ impl Probe {
             "{e}$[{}_{marker}_{e}n[.k]_{e}n[.u]_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]]",
             self.tag
         );
+    }
+
+    /// Takes the dollar sign out of each marker, where eqn might take it for a delimiter, or puts
+    /// it back.
+    pub fn veil_markers(&self, text: &[u8], veil: bool) -> Vec<u8> {
+        let (mut changed, mut copied) = (Vec::new(), 0);
+        for at in memmem::find_iter(text, &format!("[{}_", self.tag)) {
+            changed.extend_from_slice(&text[copied..at]);
+            match veil {
+                true => _ = changed.pop(),
+                false => changed.push(b'$'),
+            }
+            copied = at;
+        }
+        changed.extend_from_slice(&text[copied..]);
+        changed
     }
 
     /// Appends a stand-in for the string that would break a line inside a macro's argument.

@@ -108,6 +108,18 @@ impl State {
         matches!(self.mode, Mode::Justified | Mode::Ragged)
     }
 
+    /// Whether the two states are the same but for the pending line.
+    pub fn differs_only_in_line(&self, other: &State) -> bool {
+        *other
+            == State {
+                pending: other.pending,
+                joined: other.joined,
+                line_length: other.line_length,
+                indent: other.indent,
+                ..self.clone()
+            }
+    }
+
     /// The measure of the pending line, or of the next if none is pending.
     pub fn measure(&self) -> Units {
         self.line_length - self.indent
