@@ -8,6 +8,9 @@ use super::mark::{Action, Mark, Spot};
 use crate::linebreak::item::{Item, Join};
 use crate::linebreak::{Fit, Layout};
 
+/// The most lines before a page's expected last that are kept free of hyphens as well.
+const MAX_DRIFT: usize = 3;
+
 impl Draft {
     /// Whether a line broken at this item ends in an added hyphen.
     pub(super) fn adds_hyphen(&self, item: usize) -> bool {
@@ -137,7 +140,10 @@ impl Planner {
                 .mark(passage, mark(&draft, end, Action::Restore(draft.depth)));
         }
         match draft.declined {
-            Some(reason) => self.findings.unplanned.push((draft.origin, reason)),
+            Some(reason) => {
+                self.drift = MAX_DRIFT.min(self.drift + 1 + draft.committed / 20);
+                self.findings.unplanned.push((draft.origin, reason));
+            }
             None => draft.tally.paragraphs = usize::from(draft.committed > 0),
         }
         self.findings.planned.add(draft.tally);

@@ -4,12 +4,14 @@
 //! lines as the plan has, so that traps spring where they will in the real run. Whatever a trap
 //! does to the measure is seen before the next line is planned.
 
+use std::ops::Range;
+
 use super::draft::Draft;
 use super::findings::Traced;
 use super::{Planned, Planner};
 use crate::groff::probe::{Mode, State};
 use crate::linebreak::item::Item;
-use crate::linebreak::{self, Layout, Paragraph, Shape, Trace};
+use crate::linebreak::{self, Paragraph, Shape, Trace};
 use crate::units::Units;
 
 /// The least length of the probe's pending line.
@@ -121,7 +123,9 @@ impl Planner {
             let steps = to_trap.min(due - draft.stepped);
             let through = usize::try_from(draft.stepped + steps).unwrap_or(0);
             let springs = steps == to_trap && through > 0;
-            if springs && state.spares_last_line() && draft.forbid_hyphen(through - 1) {
+            let page_end = usize::try_from(draft.stepped + to_trap).unwrap_or(0);
+            let at_risk = page_end.saturating_sub(1 + self.drift)..page_end.min(lines);
+            if state.spares_last_line() && draft.forbid_hyphens(at_risk) {
                 continue;
             }
             draft.stepped += steps;
@@ -237,13 +241,15 @@ impl Planner {
 }
 
 impl Draft {
-    /// Whether a line ends in an added hyphen that it must now do without.
-    fn forbid_hyphen(&mut self, line: usize) -> bool {
-        let is_hyphenated = |layout: &Layout| self.adds_hyphen(layout.lines[line].end);
-        let must =
-            self.layout.as_ref().is_some_and(is_hyphenated) && !self.unhyphenated.contains(&line);
+    /// Whether any of these lines ends in an added hyphen that it must now do without.
+    fn forbid_hyphens(&mut self, lines: Range<usize>) -> bool {
+        let offends = |line: usize| {
+            let end = self.layout.as_ref().map(|layout| layout.lines[line].end);
+            end.is_some_and(|end| self.adds_hyphen(end)) && !self.unhyphenated.contains(&line)
+        };
+        let must = lines.clone().any(offends);
         if must {
-            self.unhyphenated.push(line);
+            self.unhyphenated.extend(lines);
             self.layout = None;
         }
         must

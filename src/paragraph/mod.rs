@@ -66,6 +66,8 @@ pub struct Planner {
     /// How many conditional blocks are open in text that troff skips.
     skipping: i64,
 
+    /// By how many lines the probe may be behind, after paragraphs that groff fills its own way.
+    drift: usize,
     /// The probe's last answer.
     state: Option<State>,
     /// The probe has been sent something since then that may have changed it.
@@ -105,6 +107,7 @@ impl Planner {
             batch: Vec::new(),
             table: None,
             skipping: 0,
+            drift: 0,
             state: None,
             stale: true,
             sent: None,

@@ -32,7 +32,6 @@ struct Cuts {
 }
 
 /// An argument that the call prints.
-#[derive(PartialEq)]
 struct Printed {
     span: Range<usize>,
     /// Before its first piece and after each, with widths counted from the start of the call.
@@ -46,7 +45,9 @@ pub struct Xray {
     printed: Vec<Printed>,
     /// Each marker was read once in fill mode, and none was written out.
     is_contained: bool,
+    /// What it sets before its last gap, and that gap.
     width: Units,
+    gap: Units,
     cuts: Cuts,
     /// The macro lets groff hyphenate the word that begins an argument.
     hyphenates: bool,
@@ -113,7 +114,7 @@ impl Planner {
         if let Some(xray) = &mut xray {
             for cuts in xray.cuts_to_try(&subject.passage) {
                 let cut = self.expose(&mut subject, Some((cuts, &xray.printed)))?;
-                if cut.is_some_and(|cut| cut.printed == xray.printed) {
+                if cut.is_some_and(|cut| xray.is_matched_by(&cut, cuts, &subject.passage)) {
                     xray.cuts = cuts;
                     break;
                 }
@@ -192,9 +193,10 @@ impl Planner {
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
             return Ok(None);
         };
-        let grown = subject.after.pending - subject.before.pending;
+        let gap = subject.after.pending - subject.before.pending - subject.width;
+        let grown = state.pending - start;
         let ends_alike = state.joined == subject.after.joined && state.font == subject.after.font;
-        if state.pending - start != grown || !ends_alike {
+        if !ends_alike || trial.is_none() && grown - gap != subject.width {
             return Ok(None);
         }
         reports.sightings.retain(|sighting| sighting.filling);
@@ -203,7 +205,7 @@ impl Planner {
             sighting.pending -= start;
             (Units::ZERO..=grown).contains(&sighting.pending)
         });
-        let Some((printed, idle)) = self.printed(subject, &reports.sightings) else {
+        let Some((printed, idle)) = self.printed(subject, &reports.sightings, grown - gap) else {
             return Ok(None);
         };
         let explained = idle
@@ -214,7 +216,8 @@ impl Planner {
         Ok(Some(Xray {
             printed,
             is_contained: read == explained && !reports.leaked,
-            width: subject.width,
+            width: grown - gap,
+            gap,
             cuts: Cuts::default(),
             hyphenates: false,
         }))
@@ -222,7 +225,12 @@ impl Planner {
 
     /// The arguments that a run has printed, and how many markers it read in the others. `None`
     /// unless they lie side by side.
-    fn printed(&mut self, subject: &Subject, seen: &[Sighting]) -> Option<(Vec<Printed>, usize)> {
+    fn printed(
+        &mut self,
+        subject: &Subject,
+        seen: &[Sighting],
+        width: Units,
+    ) -> Option<(Vec<Printed>, usize)> {
         let (mut printed, mut idle) = (Vec::new(), 0);
         for span in &subject.spans {
             let within = |sighting: &&Sighting| (span.start..=span.end).contains(&sighting.marker);
@@ -270,7 +278,7 @@ impl Planner {
                     .clone(),
             );
         }
-        last.filter(|last| last.pending <= subject.width)
+        last.filter(|last| last.pending <= width)
             .map(|_| (printed, idle))
     }
 
@@ -303,6 +311,33 @@ impl Planner {
 }
 
 impl Xray {
+    /// Whether a run with these cuts has set everything as this one did. Where a call is divided,
+    /// the gap may become like the one that ends it.
+    fn is_matched_by(&self, cut: &Xray, cuts: Cuts, passage: &Passage) -> bool {
+        let steps = |xray: &Xray| {
+            let sightings = xray.printed.iter().flat_map(|printed| &printed.sightings);
+            let mut last = Units::ZERO;
+            let step = |sighting: &Sighting| Sighting {
+                pending: sighting.pending - std::mem::replace(&mut last, sighting.pending),
+                ..sighting.clone()
+            };
+            let steps: Vec<Sighting> = sightings.map(step).collect();
+            (steps, xray.width - last)
+        };
+        let is_divided_at =
+            |at: usize| match self.printed.iter().find(|printed| printed.span.start == at) {
+                Some(printed) => cuts.between_arguments && printed.after_space,
+                None => cuts.in_gaps && passage.text[at - 1] == b' ',
+            };
+        let ((mut ours, our_end), (theirs, their_end)) = (steps(self), steps(cut));
+        for (our, their) in ours.iter_mut().zip(&theirs) {
+            if cuts.seam == Seam::Calls && their.pending == self.gap && is_divided_at(our.marker) {
+                our.pending = self.gap;
+            }
+        }
+        (ours, our_end) == (theirs, their_end)
+    }
+
     /// The ways of cutting that the call has a use for, the most generous first.
     fn cuts_to_try(&self, passage: &Passage) -> Vec<Cuts> {
         let text = |printed: &Printed| &passage.text[printed.span.clone()];
