@@ -21,7 +21,7 @@ impl Draft {
     }
 
     /// Why groff would do better than this layout, if it would.
-    fn objection(&self, layout: &Layout) -> Option<Reason> {
+    pub(super) fn objection(&self, layout: &Layout) -> Option<Reason> {
         let hides_breaks = |line: &crate::linebreak::Line| {
             self.anchors[line.start..line.end]
                 .iter()
@@ -126,6 +126,7 @@ impl Planner {
     /// Ends the innermost paragraph.
     pub(super) fn close(&mut self) {
         let lines = self.lay_out(false);
+        self.page_closing(lines);
         self.commit(lines, None);
         let Some(mut draft) = self.drafts.pop() else {
             return;

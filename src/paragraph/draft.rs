@@ -169,6 +169,8 @@ pub struct Draft {
     pub guarded: bool,
     pub tally: Tally,
     pub declined: Option<Reason>,
+    /// A heading or a display stands just above it.
+    pub is_led: bool,
 
     /// The probe's pending line ends as the real one does.
     pub mirrored: bool,

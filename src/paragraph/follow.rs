@@ -8,11 +8,14 @@ use std::ops::Range;
 
 use super::draft::Draft;
 use super::findings::Traced;
+use super::makeup::Crossing;
+use super::refill::Diverted;
 use super::{Planned, Planner};
+use crate::groff::device::Device;
 use crate::groff::probe::{Mode, State};
-use crate::linebreak::item::Item;
-use crate::linebreak::{self, Paragraph, Shape, Trace};
-use crate::units::Units;
+use crate::linebreak::item::{Item, Join};
+use crate::linebreak::{self, Layout, Line, Paragraph, Policy, Shape, Trace};
+use crate::units::{ScaledPoints, Units};
 
 /// The least length of the probe's pending line.
 pub const ENDLESS: Units = Units(1_008_000_000);
@@ -49,6 +52,46 @@ impl Draft {
         }
     }
 
+    /// Breaks the uncommitted items into lines.
+    pub(super) fn plan(
+        &self,
+        device: &Device,
+        policy: &Policy,
+        open_ended: bool,
+        trace: Option<&mut Trace>,
+    ) -> Layout {
+        let outline = self.outline();
+        let distinct = outline.len().saturating_sub(self.committed).max(1);
+        let mut shape = Shape {
+            first: (0..distinct)
+                .map(|line| self.extent(line, &outline).1)
+                .collect(),
+            rest: self.extent(distinct, &outline).1,
+        };
+        shape.first.pop_if(|last| *last == shape.rest);
+        let state = &self.opening;
+        let is_typeset = !device.is_terminal();
+        let paragraph = Paragraph {
+            items: &self.items,
+            shape,
+            em: self.scale.em,
+            space: self.space,
+            grain: Units(device.hor),
+            point: self.scale.point,
+            justified: state.mode == Mode::Justified,
+            can_track: is_typeset,
+            can_scale: device.can_scale_glyphs()
+                && !state.has_height
+                && device.has_size(ScaledPoints(state.size.0 + 1)),
+            can_hang: is_typeset,
+            max_hyphen_run: state.max_hyphen_run,
+            unhyphenated_lines: self.unhyphenated.clone(),
+            open_ended,
+            line_offset: self.committed,
+        };
+        linebreak::plan(&paragraph, policy, trace)
+    }
+
     pub(super) fn outline(&self) -> Vec<(Units, Units)> {
         self.settings.shape(&self.scale).unwrap_or_default()
     }
@@ -63,35 +106,8 @@ impl Planner {
         if let Some(layout) = &draft.layout {
             return layout.lines.len();
         }
-        let outline = draft.outline();
-        let distinct = outline.len().saturating_sub(draft.committed).max(1);
-        let mut shape = Shape {
-            first: (0..distinct)
-                .map(|line| draft.extent(line, &outline).1)
-                .collect(),
-            rest: draft.extent(distinct, &outline).1,
-        };
-        shape.first.pop_if(|last| *last == shape.rest);
-        let state = &draft.opening;
-        let is_typeset = !self.device.is_terminal();
-        let paragraph = Paragraph {
-            items: &draft.items,
-            shape,
-            em: draft.scale.em,
-            space: draft.space,
-            grain: Units(self.device.hor),
-            point: draft.scale.point,
-            justified: state.mode == Mode::Justified,
-            can_track: is_typeset,
-            can_scale: self.device.can_scale_glyphs() && !state.has_height,
-            can_hang: is_typeset,
-            max_hyphen_run: state.max_hyphen_run,
-            unhyphenated_lines: draft.unhyphenated.clone(),
-            open_ended,
-            line_offset: draft.committed,
-        };
         let mut trace = self.tracing.then(Trace::default);
-        let layout = linebreak::plan(&paragraph, &draft.policy, trace.as_mut());
+        let layout = draft.plan(&self.device, &draft.policy, open_ended, trace.as_mut());
         if let Some(trace) = trace {
             let line = |anchor: &super::draft::Anchor| {
                 self.held
@@ -115,48 +131,80 @@ impl Planner {
         loop {
             let lines = self.lay_out(open_ended);
             let due = lines.saturating_sub(if open_ended { OVERLAP } else { 1 }) as i64;
-            let (Some(draft), Some(state)) = (self.drafts.last_mut(), &mut self.state) else {
+            let (Some(draft), Some(state)) = (self.drafts.last(), &self.state) else {
                 return Ok(());
             };
             let leading = state.leading.max(Units(1));
             let to_trap = ((state.room + leading - Units(1)).0 / leading.0).max(1);
+            // The uncommitted lines up to and including the one that springs the trap.
+            let room = draft.stepped + to_trap;
             let steps = to_trap.min(due - draft.stepped);
-            let through = usize::try_from(draft.stepped + steps).unwrap_or(0);
-            let springs = steps == to_trap && through > 0;
-            let page_end = usize::try_from(draft.stepped + to_trap).unwrap_or(0);
-            let at_risk = page_end.saturating_sub(1 + self.drift)..page_end.min(lines);
-            if state.spares_last_line() && draft.forbid_hyphens(at_risk) {
+            let spares = state.spares_last_line() || self.makeup.is_some();
+            let crossing = self.crossing(lines, room).filter(|_| steps == to_trap);
+            if crossing
+                .as_ref()
+                .is_some_and(|crossing| self.mend_page(crossing))
+            {
                 continue;
             }
-            draft.stepped += steps;
-            state.room -= leading * steps;
-            if !state.diversion.is_empty() {
-                // The width of the diversion must come out right.
-                draft.mirrored = false;
-                if lines > 1 && !std::mem::replace(&mut draft.watched, true) {
-                    self.probe.watch_refill(draft.number);
-                    self.diverted.push(super::refill::Diverted::new(draft));
-                }
+            let room = usize::try_from(room).unwrap_or(0);
+            let at_risk = room.saturating_sub(1 + self.drift)..room.min(lines);
+            if spares
+                && self
+                    .drafts
+                    .last_mut()
+                    .is_some_and(|draft| draft.forbid_hyphens(at_risk))
+            {
+                self.page_hyphen();
+                continue;
             }
-            if steps != 0 {
-                self.probe.call(format_args!("advance {}", leading * steps));
-            }
-            if !springs {
+            self.descend(steps, leading, lines);
+            if steps != to_trap {
                 return Ok(());
             }
-            let environment = state.environment.clone();
-            let events = self.ask()?.events;
-            self.obey(&events)?;
-            let after = self
-                .state
-                .as_ref()
-                .filter(|after| after.environment == environment);
-            let next_measure = after.map(|after| after.next_measure);
-            self.commit(through, next_measure);
-            if let Some(draft) = self.drafts.last_mut() {
-                draft.mirrored = false;
+            self.spring_trap(room, crossing)?;
+        }
+    }
+
+    fn descend(&mut self, steps: i64, leading: Units, lines: usize) {
+        let (Some(draft), Some(state)) = (self.drafts.last_mut(), &mut self.state) else {
+            return;
+        };
+        draft.stepped += steps;
+        state.descend(leading * steps);
+        if !state.diversion.is_empty() {
+            // The width of the diversion must come out right.
+            draft.mirrored = false;
+            if lines > 1 && !std::mem::replace(&mut draft.watched, true) {
+                self.probe.watch_refill(draft.number);
+                self.diverted.push(Diverted::new(draft));
             }
         }
+        if steps != 0 {
+            self.probe.call(format_args!("advance {}", leading * steps));
+        }
+    }
+
+    /// Sees what the trap that the probe has reached has done, and commits the lines before it.
+    fn spring_trap(&mut self, lines: usize, crossing: Option<Crossing>) -> Planned {
+        let before = self.state.take();
+        let events = self.ask()?.events;
+        self.obey(&events)?;
+        let states = before.zip(self.state.clone());
+        let states = states.filter(|(before, after)| before.environment == after.environment);
+        self.commit(lines, states.as_ref().map(|(_, after)| after.next_measure));
+        if let Some(draft) = self.drafts.last_mut() {
+            draft.mirrored = false;
+        }
+        if let (Some(makeup), Some(crossing), Some((before, after))) =
+            (&mut self.makeup, crossing, states)
+        {
+            makeup.cross(&crossing, after.is_on_later_page_than(&before));
+            if lines > 0 {
+                self.page_part();
+            }
+        }
+        Ok(())
     }
 
     /// Keeps memory and time in bounds however long a paragraph is.
@@ -241,16 +289,27 @@ impl Planner {
 }
 
 impl Draft {
-    /// Whether any of these lines ends in an added hyphen that it must now do without.
+    /// Whether any of these lines ends in a hyphen that it must now do without.
     fn forbid_hyphens(&mut self, lines: Range<usize>) -> bool {
-        let offends = |line: usize| {
-            let end = self.layout.as_ref().map(|layout| layout.lines[line].end);
-            end.is_some_and(|end| self.adds_hyphen(end)) && !self.unhyphenated.contains(&line)
+        let Some(layout) = self.layout.take() else {
+            return false;
         };
-        let must = lines.clone().any(offends);
-        if must {
-            self.unhyphenated.extend(lines);
-            self.layout = None;
+        let mut must = false;
+        for line in lines.clone() {
+            let Line { end, gaps, .. } = layout.lines[line];
+            match self.items.get(end) {
+                _ if self.adds_hyphen(end) => must |= !self.unhyphenated.contains(&line),
+                // A compound's own hyphen is no better at the foot of a page.
+                Some(&Item::Discretionary(point)) if point.join == Join::Explicit && gaps > 2 => {
+                    self.items[end] = Item::Box(point.replace);
+                    must = true;
+                }
+                _ => {}
+            }
+        }
+        match must {
+            true => self.unhyphenated.extend(lines),
+            false => self.layout = Some(layout),
         }
         must
     }

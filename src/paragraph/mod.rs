@@ -8,7 +8,9 @@ mod draft;
 pub mod findings;
 mod fit;
 mod follow;
+pub mod makeup;
 pub mod mark;
+mod pages;
 mod pieces;
 mod points;
 mod refill;
@@ -38,7 +40,9 @@ use compositor::Compositor;
 use directives::Directives;
 use draft::Draft;
 use findings::Findings;
+use makeup::Makeup;
 use mark::{Held, Marked};
+use pages::Foot;
 use refill::Diverted;
 
 /// Planning stops for good when a program that it depends on is lost.
@@ -47,6 +51,9 @@ type Planned<T = ()> = Result<T, Lost>;
 pub struct Planner {
     pub probe: Probe,
     pub findings: Findings,
+    /// Set if pages are to be mended.
+    pub makeup: Option<Makeup>,
+    foot: Option<Foot>,
     preprocessors: Preprocessors,
     device: Device,
     compositor: Compositor,
@@ -95,6 +102,8 @@ impl Planner {
         Planner {
             probe,
             findings: Findings::default(),
+            makeup: None,
+            foot: None,
             preprocessors,
             compositor: Compositor::new(typecase, device.is_terminal(), settings.clone()),
             device,
@@ -142,11 +151,16 @@ impl Planner {
         self.skipping == 0 && self.table.is_none()
     }
 
+    /// The page that the probe was last seen on.
+    pub fn page(&self) -> Option<i64> {
+        self.state.as_ref().map(|state| state.page)
+    }
+
     /// Ends the document.
     pub fn finish(&mut self) -> Planned {
         self.set_batch()?;
         if self.current().is_some() {
-            self.follow(false)?;
+            self.leave(self.held.end(), true)?;
         }
         if !self.diverted.is_empty() {
             self.refresh()?;
@@ -154,6 +168,7 @@ impl Planner {
         while !self.drafts.is_empty() {
             self.close();
         }
+        self.last_page();
         Ok(())
     }
 

@@ -109,7 +109,7 @@ impl Planner {
             return Ok(false);
         }
         // The first page's header can change everything.
-        let before_first_page = state.before_first_page && state.diversion.is_empty();
+        let before_first_page = state.position < Units::ZERO && state.diversion.is_empty();
         if before_first_page {
             self.probe.send(b"\\&\\c\n");
             self.ask()?;
@@ -169,6 +169,7 @@ impl Planner {
             mirrored: false,
             stepped: 0,
             watched: false,
+            is_led: false,
             absence: None,
             opening: state,
         };
@@ -186,6 +187,7 @@ impl Planner {
             draft.gap = (!draft.opening.joined).then(|| Gap::new(gap, Units::ZERO, 0));
         }
         self.drafts.push(draft);
+        self.page_opening();
         Ok(true)
     }
 

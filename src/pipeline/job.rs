@@ -74,6 +74,8 @@ pub struct Error(#[from] pub(super) Cause);
 pub(super) enum Cause {
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+    #[error("{0}: {1}")]
+    Input(String, io::Error),
     #[error(transparent)]
     Source(#[from] SourceError),
     #[error(transparent)]

@@ -1,6 +1,7 @@
 //! The stages, joined: read, plan, emit.
 
 mod job;
+mod passes;
 mod setup;
 
 use std::io::{self, Write};
@@ -8,6 +9,7 @@ use std::io::{self, Write};
 use crate::emit::{self, Emitter};
 use crate::groff::coprocess::Lost;
 use crate::paragraph::Planner;
+use crate::paragraph::makeup::Makeup;
 use crate::paragraph::mark::Marked;
 use crate::report::stats::Stats;
 use crate::report::trace;
@@ -30,6 +32,20 @@ pub fn fill(
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
 ) -> Result<Outcome, Error> {
+    match job.pages {
+        true => passes::settle(job, inputs, out, notes),
+        false => pass(job, inputs, out, notes, &mut None),
+    }
+}
+
+/// Plans the document once. `makeup` is taken away if that cannot be done to the end.
+fn pass(
+    job: &Job,
+    inputs: Vec<Input>,
+    out: &mut dyn Write,
+    notes: &mut dyn FnMut(Note),
+    makeup: &mut Option<Makeup>,
+) -> Result<Outcome, Error> {
     let mut groff = job.groff.clone();
     let mut source = Source::new(
         groff.encoding.clone(),
@@ -44,11 +60,14 @@ pub fn fill(
     }
     let is_planned =
         (0..=emit::LEADING_COMMENTS).any(|line| source.peek(line).is_some_and(emit::begins_guard));
-    let (planner, failure) = match (!is_planned).then(|| setup::start_planner(job, &groff)) {
+    let (mut planner, failure) = match (!is_planned).then(|| setup::start_planner(job, &groff)) {
         Some(Ok(planner)) => (planner, None),
         Some(Err(cause)) => (None, Some(cause)),
         None => (None, None),
     };
+    if let (Some(planner), makeup) = (&mut planner, makeup.take()) {
+        planner.makeup = makeup;
+    }
     let words = groff
         .arguments()
         .into_iter()
@@ -63,6 +82,8 @@ pub fn fill(
             groff,
         },
         notes,
+        makeup,
+        page: None,
     };
     run.all().map_err(Cause::Output)?;
     match run.failure.or(run.reader.source.error.map(Cause::Source)) {
@@ -79,6 +100,9 @@ struct Run<'a> {
     outcome: Outcome,
     failure: Option<Cause>,
     notes: &'a mut dyn FnMut(Note),
+    makeup: &'a mut Option<Makeup>,
+    /// The page last reported.
+    page: Option<i64>,
 }
 
 impl Run<'_> {
@@ -145,6 +169,11 @@ impl Run<'_> {
         for traced in planner.findings.traces.drain(..) {
             (self.notes)(Note::Trace(trace::paragraph(&traced)));
         }
+        if let Some(page) = planner.page().filter(|_| planner.makeup.is_some())
+            && self.page.replace(page) != Some(page)
+        {
+            (self.notes)(Note::Progress { pass: 1, page });
+        }
         planner
             .release(all)
             .try_for_each(|marked| self.emitter.write(marked))
@@ -157,9 +186,11 @@ impl Run<'_> {
             return Ok(());
         };
         match lost {
-            Some((Lost::Ended(_), _)) if planner.probe.exited_normally() => {}
+            Some((Lost::Ended(_), _)) if planner.probe.exited_normally() => {
+                *self.makeup = planner.makeup.take()
+            }
             Some((lost, origin)) => self.warn_unplanned(&origin, &lost.to_string()),
-            None => {}
+            None => *self.makeup = planner.makeup.take(),
         }
         let refusals = std::mem::take(&mut planner.findings.refusals);
         self.failure = self

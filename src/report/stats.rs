@@ -5,6 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::paragraph::findings::Findings;
+use crate::paragraph::makeup::{Blemish, Fault};
 use crate::troff::source::Origin;
 
 /// A line of the author's input.
@@ -114,6 +115,30 @@ impl From<&Origin> for Place {
         Place {
             file: origin.file.to_string(),
             line: origin.line,
+        }
+    }
+}
+
+impl From<Fault> for PageFault {
+    fn from(
+        Fault {
+            page,
+            blemish,
+            origin,
+            mended,
+        }: Fault,
+    ) -> PageFault {
+        let fault = match blemish {
+            Blemish::Widow => "widow",
+            Blemish::Orphan => "orphan",
+            Blemish::Hyphen => "hyphen",
+            Blemish::ShortLastPage => "short last page",
+        };
+        PageFault {
+            page,
+            fault: fault.into(),
+            place: (&origin).into(),
+            mended,
         }
     }
 }

@@ -44,7 +44,8 @@ pub struct State {
     pub leading: Units,
     /// The distance to the next trap.
     pub room: Units,
-    pub before_first_page: bool,
+    /// The distance from the top of the page, which is negative before the first.
+    pub position: Units,
     pub page: i64,
     pub compatible: bool,
     /// `\H` is in force.
@@ -88,7 +89,7 @@ impl State {
             },
             leading: units(number()?) * number()?.into() + units(number()?),
             room: units(number()?),
-            before_first_page: number()? < 0,
+            position: units(number()?),
             page: i64::from(number()?) - 1,
             compatible: number()? != 0,
             has_height: number()? != 0,
@@ -102,6 +103,19 @@ impl State {
             diversion: fields.next()?.into(),
         };
         Some(state)
+    }
+
+    /// Allows for a motion down the page that springs no trap.
+    pub fn descend(&mut self, distance: Units) {
+        self.room -= distance;
+        if self.diversion.is_empty() {
+            self.position += distance;
+        }
+    }
+
+    /// A later column counts as a later page.
+    pub fn is_on_later_page_than(&self, earlier: &State) -> bool {
+        self.page != earlier.page || self.position < earlier.position - earlier.leading * 3
     }
 
     pub fn fills(&self) -> bool {

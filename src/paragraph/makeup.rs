@@ -1,0 +1,285 @@
+//! Mends pages by making paragraphs a line longer or shorter.
+//!
+//! When a page is about to end badly, the cheapest change on it is noted, and the probe is moved
+//! by as much as the change would move it. That is a forecast: a heading or a keep may fall
+//! otherwise. So the document is planned again with the changes in force, and if a page then
+//! begins elsewhere, mending starts afresh from there. A pass that changes nothing is the last.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::troff::source::Origin;
+
+/// The most lines that a chapter's last page can have and still be pulled back.
+const SHORT_PAGE: i64 = 2;
+
+/// A paragraph, by its number, from one of its lines on.
+pub type Key = (usize, usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Blemish {
+    Widow,
+    Orphan,
+    Hyphen,
+    ShortLastPage,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub page: i64,
+    pub blemish: Blemish,
+    pub origin: Origin,
+    pub mended: bool,
+}
+
+/// A way to make a paragraph one line longer or shorter.
+#[derive(Clone, Debug)]
+pub struct Change {
+    pub key: Key,
+    pub lines: i64,
+    pub cost: i64,
+    pub origin: Origin,
+}
+
+/// A paragraph that meets a trap.
+pub struct Crossing {
+    pub key: Key,
+    pub origin: Origin,
+    pub page: i64,
+    /// Its lines from `key` on, and how many of them the page has room for.
+    pub lines: i64,
+    pub room: i64,
+    /// It follows a heading or the like, which troff may move with it.
+    pub is_led: bool,
+}
+
+impl Crossing {
+    fn blemish(&self, room: i64, lines: i64) -> Option<Blemish> {
+        match room {
+            _ if room >= lines || room <= 0 => None,
+            1 if self.key.1 == 0 => Some(Blemish::Orphan),
+            _ => (lines - room == 1).then_some(Blemish::Widow),
+        }
+    }
+}
+
+/// What the passes over one document have learned.
+#[derive(Default)]
+pub struct Makeup {
+    looseness: BTreeMap<Key, i64>,
+    mended: Vec<(Key, Fault)>,
+    /// Where each page or column after the first is expected to begin.
+    starts: Vec<Key>,
+    /// Where traps spring that do not end a page, as under a drop cap.
+    inner_traps: BTreeSet<Key>,
+    pass: Pass,
+}
+
+#[derive(Default)]
+struct Pass {
+    may_mend: bool,
+    /// The pages no longer begin where they were expected to.
+    is_astray: bool,
+    has_changed: bool,
+    pages: usize,
+    faults: Vec<Fault>,
+    /// The changes that could be made on this page, and on the one before.
+    options: Vec<Change>,
+    earlier_options: Vec<Change>,
+    /// The lines of text on this page, if it was begun by running out of room.
+    overflow: Option<i64>,
+}
+
+impl Makeup {
+    pub fn begin_pass(&mut self, may_mend: bool) {
+        if !self.pass.may_mend {
+            self.starts.clear();
+        }
+        let is_astray = self.starts.is_empty();
+        self.pass = Pass {
+            may_mend,
+            is_astray,
+            ..Pass::default()
+        };
+    }
+
+    /// Whether another pass could give better pages than the one just ended.
+    pub fn is_unsettled(&self) -> bool {
+        let has_faults = self.pass.faults.iter().any(|fault| !fault.mended);
+        self.pass.has_changed || has_faults && !self.pass.may_mend
+    }
+
+    /// The faults that the last pass met or avoided, by page.
+    pub fn faults(&self) -> Vec<Fault> {
+        let remains = |mended: &&Fault| {
+            let is_same =
+                |fault: &Fault| (fault.page, fault.blemish) == (mended.page, mended.blemish);
+            self.pass.faults.iter().any(is_same)
+        };
+        let mended = self
+            .mended
+            .iter()
+            .map(|(_, fault)| fault)
+            .filter(|fault| !remains(fault));
+        let mut all: Vec<Fault> = mended.chain(&self.pass.faults).cloned().collect();
+        all.sort_by_key(|fault| fault.page);
+        all
+    }
+
+    pub(super) fn is_mending(&self) -> bool {
+        self.pass.may_mend && self.pass.is_astray
+    }
+
+    pub(super) fn looseness(&self, key: Key) -> i32 {
+        self.looseness.get(&key).map_or(0, |&lines| lines as i32)
+    }
+
+    pub(super) fn offer(&mut self, changes: Vec<Change>) {
+        let is_new = |change: &Change| !self.looseness.contains_key(&change.key);
+        if let Some(first) = changes.first() {
+            self.pass.options.retain(|option| option.key != first.key);
+        }
+        self.pass.options.extend(changes.into_iter().filter(is_new));
+    }
+
+    pub(super) fn note(&mut self, page: i64, blemish: Blemish, origin: &Origin, mended: bool) {
+        let origin = origin.clone();
+        self.pass.faults.push(Fault {
+            page,
+            blemish,
+            origin,
+            mended,
+        });
+    }
+
+    pub(super) fn count_lines(&mut self, lines: i64) {
+        self.pass.overflow = self.pass.overflow.map(|before| before + lines);
+    }
+
+    /// Mends the page that `crossing` ends, if it needs it and can be. Returns by how many lines
+    /// the paragraph moves down, and by how many it grows.
+    pub(super) fn mend(&mut self, crossing: &Crossing, limit: i64) -> Option<(i64, i64)> {
+        let (paragraph, line) = crossing.key;
+        let blemish = crossing.blemish(crossing.room, crossing.lines)?;
+        if !self.is_mending()
+            || self
+                .inner_traps
+                .contains(&(paragraph, line + crossing.room as usize))
+        {
+            return None;
+        }
+        let effect = |changes: &[&Change]| {
+            let sum = |own: bool| {
+                let chosen = changes
+                    .iter()
+                    .filter(|change| (change.key == crossing.key) == own);
+                chosen.map(|change| change.lines).sum::<i64>()
+            };
+            (sum(false), sum(true))
+        };
+        let mends = |changes: &Vec<&Change>| {
+            let (down, growth) = effect(changes);
+            let least_room = if crossing.is_led && down > 0 { 3 } else { 0 };
+            crossing.room - down >= least_room
+                && crossing
+                    .blemish(crossing.room - down, crossing.lines + growth)
+                    .is_none()
+        };
+        let is_free =
+            |change: &&Change| change.cost <= limit && !self.looseness.contains_key(&change.key);
+        let options: Vec<&Change> = self.pass.options.iter().filter(is_free).collect();
+        let pairs = options.iter().flat_map(|&one| {
+            let later = options.iter().filter(move |other| other.key > one.key);
+            later.map(move |&other| vec![one, other])
+        });
+        let singles = options.iter().map(|&one| vec![one]);
+        let cost =
+            |changes: &Vec<&Change>| changes.iter().map(|change| change.cost.max(1)).sum::<i64>();
+        let best = singles.chain(pairs).filter(mends).min_by_key(cost)?;
+        let result = effect(&best);
+        let best = best.into_iter().cloned().collect();
+        self.adopt(best, crossing.page, blemish);
+        Some(result)
+    }
+
+    fn adopt(&mut self, changes: Vec<Change>, page: i64, blemish: Blemish) {
+        self.looseness
+            .extend(changes.iter().map(|change| (change.key, change.lines)));
+        if let Some(Change { key, origin, .. }) = changes.into_iter().next() {
+            self.mended.push((
+                key,
+                Fault {
+                    page,
+                    blemish,
+                    origin,
+                    mended: true,
+                },
+            ));
+        }
+        self.pass.has_changed = true;
+    }
+
+    /// A trap has sprung in a paragraph, and has ended the page or not.
+    pub(super) fn cross(&mut self, crossing: &Crossing, ends_page: bool) {
+        let next = (
+            crossing.key.0,
+            crossing.key.1 + crossing.room.max(0) as usize,
+        );
+        if !ends_page {
+            self.inner_traps.insert(next);
+            return;
+        }
+        if let Some(blemish) = crossing.blemish(crossing.room, crossing.lines) {
+            self.note(crossing.page, blemish, &crossing.origin, false);
+        }
+        self.turn_page(next, true);
+    }
+
+    /// A page begins at `key`, because the one before `is_full` or because the author asked.
+    pub(super) fn turn_page(&mut self, key: Key, is_full: bool) {
+        let pass = &mut self.pass;
+        if !pass.is_astray && self.starts.get(pass.pages) != Some(&key) {
+            pass.is_astray = true;
+            self.looseness.retain(|&other, _| other < key);
+            self.mended.retain(|&(other, _)| other < key);
+        }
+        if pass.is_astray {
+            self.starts.truncate(pass.pages);
+            self.starts.push(key);
+        }
+        pass.pages += 1;
+        pass.earlier_options = std::mem::take(&mut pass.options);
+        pass.overflow = is_full.then_some(0);
+    }
+
+    /// The text of a chapter has ended on `page`.
+    pub(super) fn end_chapter(&mut self, page: i64, origin: &Origin, limit: i64) {
+        let Some(overflow) = self
+            .pass
+            .overflow
+            .take()
+            .filter(|lines| (1..=SHORT_PAGE).contains(lines))
+        else {
+            return;
+        };
+        let options = std::mem::take(&mut self.pass.earlier_options);
+        // What was done against a widow on the page before is of no use now.
+        let keys: BTreeSet<Key> = options.iter().map(|change| change.key).collect();
+        let added: i64 = keys.iter().filter_map(|key| self.looseness.get(key)).sum();
+        let begins_paragraph = self.starts.last().is_some_and(|&(_, line)| line == 0);
+        let needed = usize::try_from(overflow - added + i64::from(begins_paragraph)).unwrap_or(0);
+        let mut shorter: Vec<Change> = options
+            .into_iter()
+            .filter(|change| change.lines < 0 && change.cost <= limit)
+            .collect();
+        shorter.sort_by_key(|change| change.cost);
+        if !self.is_mending() || needed == 0 || shorter.len() < needed {
+            return self.note(page, Blemish::ShortLastPage, origin, false);
+        }
+        shorter.truncate(needed);
+        self.looseness.retain(|key, _| !keys.contains(key));
+        self.mended.retain(|(key, _)| !keys.contains(key));
+        self.adopt(shorter, page - 1, Blemish::ShortLastPage);
+        self.starts.pop();
+        self.pass.pages -= 1;
+    }
+}

@@ -1,0 +1,60 @@
+//! Plans a document over and over until its pages are settled.
+
+use std::io::{Cursor, Read, Write};
+use std::sync::Arc;
+
+use super::job::{Cause, Error, Input, Job, Note, Outcome};
+use super::pass;
+use crate::paragraph::makeup::Makeup;
+
+/// The first pass only looks, and so does the last.
+const MAX_PASSES: u8 = 8;
+
+pub fn settle(
+    job: &Job,
+    inputs: Vec<Input>,
+    out: &mut dyn Write,
+    notes: &mut dyn FnMut(Note),
+) -> Result<Outcome, Error> {
+    let mut unread = None;
+    let mut read = |Input { name, mut reader }| {
+        let mut bytes = Vec::new();
+        if let Err(cause) = reader.read_to_end(&mut bytes) {
+            unread.get_or_insert(Cause::Input(name.clone(), cause));
+        }
+        (name, Arc::<[u8]>::from(bytes))
+    };
+    let files: Vec<_> = inputs.into_iter().map(&mut read).collect();
+    let mut makeup = Some(Makeup::default());
+    let mut number = 0;
+    loop {
+        number += 1;
+        if let Some(makeup) = &mut makeup {
+            makeup.begin_pass(number > 1 && number < MAX_PASSES);
+        }
+        let inputs = files.iter().map(|(name, bytes)| Input {
+            name: name.clone(),
+            reader: Box::new(Cursor::new(bytes.clone())),
+        });
+        let (mut output, mut remarks) = (Vec::new(), Vec::new());
+        let mut remark = |note| match note {
+            Note::Progress { page, .. } => notes(Note::Progress { pass: number, page }),
+            note => remarks.push(note),
+        };
+        let outcome = pass(job, inputs.collect(), &mut output, &mut remark, &mut makeup);
+        let goes_on = outcome.is_ok() && makeup.as_ref().is_some_and(Makeup::is_unsettled);
+        if !goes_on || number == MAX_PASSES {
+            remarks.into_iter().for_each(notes);
+            out.write_all(&output)
+                .and_then(|()| out.flush())
+                .map_err(Cause::Output)?;
+            let mut outcome = unread.map_or(outcome, |cause| Err(cause.into()))?;
+            outcome.stats.pages = makeup
+                .iter()
+                .flat_map(Makeup::faults)
+                .map(Into::into)
+                .collect();
+            return Ok(outcome);
+        }
+    }
+}
