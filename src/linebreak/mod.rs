@@ -37,6 +37,9 @@ pub fn plan(paragraph: &Paragraph, policy: &Policy, trace: Option<&mut Trace>) -
         Model::Blend if paragraph.justified => tex::break_in_tiers(&job, log),
         _ => smooth::break_lines(&job, log),
     };
+    for (number, &line) in (paragraph.line_offset + 1..).zip(&broken.lines) {
+        log.note(|| Event::Set { number, line });
+    }
     let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
     Layout {
         rivers: Rivers::default().count(&job, lines),

@@ -1,6 +1,7 @@
 //! A record of what a breaker considered.
 
 pub use super::breakpoints::Break;
+use super::paragraph::Line;
 
 /// The steps of one paragraph's breaking, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -41,6 +42,8 @@ pub enum Event {
         line: usize,
         reason: &'static str,
     },
+    /// A line of the result, counted from 1.
+    Set { number: usize, line: Line },
 }
 
 /// TeX's classes of line, with TeX's numbers.

@@ -1,6 +1,7 @@
 //! A breaker's trace in the notation of TeX's `\tracingparagraphs`.
 
 use crate::linebreak::trace::{Break, Event, Trace};
+use crate::linebreak::{Line, Tier};
 use crate::paragraph::findings::Traced;
 
 /// One line for each event, and a line `[line N]` wherever the source line changes.
@@ -12,7 +13,7 @@ pub fn render(trace: &Trace, source_line: &dyn Fn(usize) -> usize) -> String {
     for event in &trace.events {
         match *event {
             Event::Pass(_) => shown = None,
-            Event::Node { .. } => {}
+            Event::Node { .. } | Event::Set { .. } => {}
             Event::Feasible { item, .. }
             | Event::Chosen { item, .. }
             | Event::InfiniteShrink { item } => {
@@ -60,7 +61,24 @@ fn describe(event: &Event) -> String {
         Event::Chosen {
             kind, line, reason, ..
         } => format!("@{} ends line {line}: {reason}", name(kind)),
+        Event::Set { number, ref line } => format!("line {number}: {}", spacing(line)),
     }
+}
+
+fn spacing(line: &Line) -> String {
+    let tier = match line.tier {
+        Tier::Pass(pass) => format!("pass {pass}"),
+        Tier::Greedy => "greedy".into(),
+    };
+    let each_gap = line.gap_slack.0 / (line.gaps as i64).max(1);
+    format!(
+        "{tier}, ratio {:.3}, {} gaps {each_gap:+}u, {} glyphs {:+}u, scale {:+.1}%",
+        f64::from(line.ratio.0) / 1000.0,
+        line.gaps,
+        line.glyphs,
+        line.track.0,
+        f64::from(line.scale.0) / 10.0,
+    )
 }
 
 fn name(kind: Break) -> &'static str {

@@ -3,9 +3,10 @@
 
 use fastrand::Rng;
 
-use super::{WORDS, letters, paragraph, policy, prose, set, space};
+use super::{WORDS, items, letters, paragraph, policy, prose, set, space};
 use crate::linebreak::item::{Item, Material};
-use crate::linebreak::{Fit, Line, Tier, plan};
+use crate::linebreak::{Fit, Line, Tier, Trace, plan};
+use crate::report::trace::render;
 use crate::units::{Permille, Units};
 
 fn first_line(measure: i64, settings: &str) -> Line {
@@ -51,6 +52,19 @@ fn each_line_records_the_tier_that_found_it() {
         first_line(81_000, "greedy-fallback=off").tier,
         Tier::Pass(4)
     );
+}
+
+#[test]
+fn the_trace_ends_with_the_spacing_of_each_line() {
+    let (items, mut trace) = (items(WORDS), Trace::default());
+    plan(
+        &paragraph(&items, 68_000),
+        &policy("preset=blend"),
+        Some(&mut trace),
+    );
+    let ending = "line 1: pass 1, ratio 0.816, 2 gaps +1020u, 12 glyphs +80u, scale +0.0%\n\
+                  line 2: pass 1, ratio 0.000, 1 gaps +0u, 8 glyphs +0u, scale +0.0%\n";
+    assert!(render(&trace, &|_| 1).ends_with(ending));
 }
 
 #[test]
