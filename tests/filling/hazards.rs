@@ -1,0 +1,219 @@
+//! The ways in which cutting lines, adding requests or running a document twice could do harm.
+
+use std::fs;
+
+use crate::common::{PROSE, fill, groff, kpfill, kpfill_command, line_with, run, set, texts};
+use crate::sweep::Sweep;
+use crate::trial::{Trial, column, prose_with};
+
+const LONG_LINE: &str = "this whole input line is counted once, however many lines it may fill\n";
+
+#[test]
+fn underlining_covers_the_lines_that_it_counts() {
+    for request in [".ul\n", ".cu\n", ".ul 2\n", ".ul 1+1\n"] {
+        let paragraph = prose_with(&format!("{request}{LONG_LINE}"));
+        Sweep::sound("", &paragraph, "", "");
+    }
+}
+
+#[test]
+fn a_short_underlined_line_leaves_its_paragraph_planned() {
+    Sweep::justified("", &prose_with(".ul\nonce\n"), "", "");
+}
+
+#[test]
+fn an_input_trap_springs_after_the_same_words() {
+    for request in [".it 1 R", ".it 3 R", ".itc 2 R"] {
+        let lines = format!(".ft B\n{request}\nhalf\\c\nway\n{LONG_LINE}");
+        Sweep::sound(".de R\n.ft R\n..\n", &prose_with(&lines), "", "");
+    }
+}
+
+#[test]
+fn an_input_trap_set_before_a_paragraph_counts_its_lines() {
+    let paragraph = format!(".ft B\n.it 2 R\n{PROSE}");
+    Sweep::sound(".de R\n.ft R\n..\n", &paragraph, "", "");
+}
+
+#[test]
+fn centring_covers_the_lines_that_it_counts() {
+    let trial = Trial::planned(column(".ce 2\nA heading\nin two lines\n"), "", "");
+    for text in ["A heading", "in two lines"] {
+        let [plain, filled] = [trial.plain(), trial.filled()].map(|set| line_with(set, text));
+        assert_eq!((filled.left, filled.right), (plain.left, plain.right));
+    }
+}
+
+#[test]
+fn man_macros_take_the_whole_of_the_next_line() {
+    let bold = prose_with(&format!(".B\n{LONG_LINE}"));
+    let document = format!(".TH A 1\n.SH\nA HEADING\n{bold}.TP\n{LONG_LINE}{PROSE}");
+    for length in [18, 21, 24] {
+        Trial::sound(&document, &format!("-man -rLL={length}P"), "").assert_same_text();
+    }
+}
+
+stays_justified! {
+    an_escaped_dot_begins_a_control_line: [r#"\." a comment"#, r"\.ft I", "slanted", r"\.ft"];
+    a_word_moved_to_the_start_of_a_line_is_no_request: [
+        "a .br .sp 'br 'tis .profile 'twas ... .5 '90s .ex 'ex .bp 'sp .nf 'nf and so on",
+    ];
+    the_rest_of_a_broken_word_is_no_request: [r"a\:.br\:'br\:.sp\:'sp\:.nf\:'nf\:.br\:'br\:.sp\:'sp\:.nf b"];
+    spaces_in_a_device_control_are_not_gaps: [r"a \X'ps: exec 1 2 add pop'marked\X'ps: exec 3 pop' word"];
+    spaces_in_a_drawing_are_not_gaps: [r"a (\D'l 1m 0') line and (\D'l 0.5m 1p'\v'-1p') a slope, \Z'a b'overall"];
+    spaces_in_other_delimiters_are_not_gaps: [r"a \h@1n + 0@ \A'a b' \B'(1 + 2)' \R'x 1'c \o'a b' d"];
+    the_authors_track_kerning_of_the_text_font_stays: ".tkf TR 1 0.3p 1 0.3p\n" => ["evenly"];
+    track_kerning_that_varies_with_the_size_stays: ".tkf TR 6 0 14 0.8p\n" => [r"\s+3larger\s0"];
+}
+
+#[test]
+fn a_changed_control_character_is_respected() {
+    let changed = format!(".cc #\n#ft I\n.br is text here\n{PROSE}#ft\n#br\n#cc\n");
+    let trial = Trial::sound(column("") + ".br\n" + &changed + PROSE, "", "");
+    trial.assert_same_text();
+    assert!(trial.count("planned_paragraphs") >= 2);
+}
+
+#[test]
+fn a_control_character_changed_in_mid_paragraph_is_respected() {
+    let paragraph = prose_with(&format!(".cc #\n.br is text\n{LONG_LINE}#cc .\n"));
+    Sweep::sound("", &paragraph, "", "");
+}
+
+#[test]
+fn a_changed_no_break_control_character_is_respected() {
+    let lines = "+ft I\n'tis text here, with a +sp and +br or +bp and +ex in it\n+ft\n";
+    Sweep::sound(".c2 +\n", &prose_with(lines), "", "");
+}
+
+#[test]
+fn a_letter_may_be_the_no_break_control_character() {
+    let lines = "a xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp\n";
+    Sweep::sound(".c2 x\n", &prose_with(lines), "", "");
+}
+
+#[test]
+fn a_changed_escape_character_is_respected() {
+    let lines = format!(".ec @\n@fIa\\b c:\\dir@fP {LONG_LINE}.ec\n");
+    Sweep::sound("", &prose_with(&lines), "", "");
+}
+
+#[test]
+fn escapes_may_be_switched_off() {
+    let lines = format!(".eo\n\\fI is \\h'1i' printed \\\n{LONG_LINE}.ec\n");
+    Sweep::sound("", &prose_with(&lines), "", "");
+}
+
+#[test]
+fn only_the_authors_sentence_ends_get_a_sentence_space() {
+    let paragraph = "Dr. No met Mr. Oh (of St. Ives.) at ten.\nUp he got.  Up he went.\n".repeat(5);
+    let sweep = Sweep::justified(".ss 12 36\n.kern 0\n", &paragraph, "", "--no-letterspace");
+    for line in sweep.lines().iter().filter(|line| !line.gaps.is_empty()) {
+        let words = line.text.split(' ');
+        let narrowest = line.gaps.iter().min().unwrap();
+        for (word, gap) in words.zip(&line.gaps) {
+            let ends_sentence = ["ten.", "got.", "went."].contains(&word);
+            if line.gaps.len() > 2 {
+                assert_eq!(gap - narrowest > 2500, ends_sentence, "{}", line.text);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_word_that_the_author_broke_by_hand_stays_broken_there() {
+    let own = set(column(""), "");
+    let fitted = texts(&own).join("\n") + "\n";
+    assert!(fitted.contains("-\n"));
+    Trial::sound(format!(".ll 13P\n.hy 4\n{fitted}"), "", "").assert_untouched();
+}
+
+#[test]
+fn spaces_in_an_inline_equation_are_not_gaps() {
+    let paragraph = prose_with("if $a + b over c$ is $x sub i ~ = ~ y$, or $p\n+ q$ then\n");
+    Sweep::planned(".EQ\ndelim $$\n.EN\n", &paragraph, "-e", "");
+}
+
+#[test]
+fn text_collected_in_copy_mode_is_set_at_its_later_measure() {
+    let collect = ".de KS\n.de kept KE\n..\n.de KE\n..\n";
+    let document = format!(".ll 13P\n{collect}.KS\n{PROSE}.KE\n.ll 19P\n.kept\n");
+    Trial::sound(document, "", "").assert_untouched();
+}
+
+#[test]
+fn text_in_a_definition_is_not_touched() {
+    let document = format!(".ll 13P\n.de text\n{PROSE}..\n.text\n.br\n.ll 19P\n.text\n");
+    Trial::sound(document, "", "").assert_untouched();
+}
+
+#[test]
+fn diverted_text_that_is_filled_again_gains_no_hyphen() {
+    for again in ["", ".unformat kept\n", ".asciify kept\n"] {
+        let document = column(".di kept\n") + ".br\n.di\n.ll 19P\n" + again + ".kept\n";
+        Trial::sound(document, "", "").assert_untouched();
+    }
+}
+
+#[test]
+fn diverted_text_that_is_only_replayed_is_planned() {
+    let document = column(".di kept\n") + ".br\n.di\n.tm \\n(dl\n.nf\n.kept\n";
+    let trial = Trial::planned(document, "", "");
+    assert_eq!(trial.texts(), Trial::planned(column(""), "", "").texts());
+    assert_eq!(trial.filled().messages, trial.plain().messages);
+}
+
+#[test]
+fn the_documents_own_messages_are_shown_once_and_by_groff() {
+    let lines = ".tm 1 2 3\n.tm1 \"  spaced\n.tmc unended\n.tm\n";
+    let document = format!(".ll 13P\n.hy 4\n{}", prose_with(lines));
+    assert_eq!(kpfill(&document, "").succeeded().stderr, "");
+    let trial = Trial::planned(&document, "", "");
+    assert_eq!(trial.filled().messages, trial.plain().messages);
+    assert_eq!(trial.texts(), Trial::planned(column(""), "", "").texts());
+}
+
+#[test]
+fn a_message_without_a_line_end_hides_no_report() {
+    Trial::planned(column(".tmc unended\n") + ".tmc more\n" + PROSE, "", "");
+}
+
+#[test]
+fn planning_writes_no_file_even_with_unsafe_mode_asked_for() {
+    let dir = tempfile::tempdir().unwrap();
+    let document = column(".open log entries\n.write log one\n.close log\n.sy touch touched\n");
+    let ran = run(kpfill_command("-U").current_dir(&dir), document).succeeded();
+    assert!(ran.text().contains(".sy touch touched\n"));
+    assert_eq!(fs::read_dir(&dir).unwrap().count(), 0);
+}
+
+#[test]
+fn a_request_to_read_the_terminal_does_not_eat_the_input() {
+    let filled = kpfill(column(".rd\n\n") + ".br\n" + PROSE, "--stats").succeeded();
+    assert!(
+        filled.stderr.contains("planned: 2 paragraphs"),
+        "{}",
+        filled.stderr
+    );
+    assert!(filled.text().contains("\n.rd\n"));
+}
+
+#[test]
+fn warnings_name_the_authors_lines() {
+    let lines = "an \\[unknown] glyph, and far along the same line \\n[unset] too\n.undefined\n";
+    let document = column("") + &prose_with(lines) + ".br\n.tm line \\n(.c\n";
+    let warnings = |troff: &[u8]| groff(troff, "-ww -z").stderr;
+    let own = warnings(document.as_bytes());
+    assert!(own.contains(":11: warning"), "{own}");
+    assert_eq!(warnings(&fill(&document, "")), own);
+}
+
+#[test]
+fn warnings_name_the_authors_file() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("one.tr"), column("")).unwrap();
+    fs::write(dir.path().join("two.tr"), format!("{PROSE}\\[unknown]\n")).unwrap();
+    let filled = run(kpfill_command("one.tr two.tr").current_dir(&dir), "").succeeded();
+    let warnings = groff(filled.stdout, "-z").stderr;
+    assert!(warnings.contains("two.tr:8: warning"), "{warnings}");
+}

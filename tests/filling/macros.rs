@@ -1,0 +1,123 @@
+//! The author's own macros inside a paragraph.
+
+use crate::common::PROSE;
+use crate::sweep::Sweep;
+use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
+
+const ITALIC: &str = ".de I\n\\\\$3\\fI\\\\$1\\fP\\\\$2\n..\n";
+const TITLE: &str =
+    ".I \"Observations concerning the Tidal Irregularities of Northern Estuaries\" ,\n";
+
+stays_justified! {
+    a_word_in_italics: ".de I\n\\\\$3\\fI\\\\$1\\fP\\\\$2\n..\n" => [".I soundings ), (", ".I and"];
+    all_arguments_at_once: ".de B\n\\fB\\\\$*\\fP\n..\n" => [".B several separate arguments set together in bold"];
+    a_macro_that_switches_fonts_by_request: ".de B\n.ft B\n\\&\\\\$1\n.ft\n..\n" => [".B \"considerably heavier lettering\""];
+    a_macro_that_tests_its_argument: ".de B\n.ie '\\\\$1'' .ft B\n.el \\fB\\\\$1\\fP\n..\n" => [".B \"considerably heavier lettering\""];
+    a_macro_that_passes_its_argument_on: ".de A\n.B \\\\$@\n..\n.de B\n\\fB\\\\$1\\fP\n..\n" => [".A \"considerably heavier lettering\""];
+    a_macro_that_ends_in_an_interruption: ".de Q\n\\(lq\\\\$1\\(rq\\c\n..\n" => [".Q \"mean low water\"", ", as they say"];
+    a_macro_that_adds_words_of_its_own: ".de SH\nthe \\\\$1 of\n..\n" => [".SH master", "a vessel"];
+    a_macro_that_sets_its_argument_twice: ".de T\n\\\\$1 \\\\$1\n..\n" => [".T \"so on\""];
+    a_macro_that_counts_its_calls: ".nr c 0 1\n.de C\n[\\\\n+c]\n..\n" => [".C", "and", ".C"];
+    a_macro_that_keeps_its_argument: ".de K\n.ds kept \\\\$1\n\\\\$1\n..\n" => [".K \"low water\"", r"or \*[kept] again"];
+    a_macro_that_underlines_by_measuring: ".de U\n\\Z'\\\\$1'\\v'1p'\\D'l \\w'\\\\$1'u 0'\\v'-1p'\\&\n..\n" => [".U tide", "tables"];
+    a_macro_that_sets_nothing: ".de N\n.nr x +1\n..\n" => [".N", "between", "'N"];
+    a_macro_that_changes_the_size: ".de S\n\\s-2\\\\$1\\s+2\\\\$2\n..\n" => [".S \"ROYAL NATIONAL INSTITUTION\" ,"];
+    quotes_inside_an_argument: ".de I\n\\fI\\\\$1\\fP\n..\n" => [r#".I "the ""Mary Ellen"" of Whitby""#];
+    a_call_continued_on_the_next_line: ".de I\n\\fI\\\\$1\\fP\n..\n" => [r#".I "rather a long \"#, r#"argument indeed""#];
+    a_call_under_a_condition: ".de I\n\\fI\\\\$1\\fP\n..\n" => [r#".if t .I "two words""#];
+    text_by_the_nop_request: [".nop a few words"];
+}
+
+#[test]
+fn a_long_argument_is_broken_between_and_inside_its_words() {
+    let sweep = Sweep::justified(ITALIC, &prose_with(TITLE), "", "");
+    assert!(sweep.breaks_between("the", "Tidal") || sweep.breaks_between("Tidal", "Irr"));
+    let is_italic_hyphen = |line| {
+        let last = sweep.filled().glyphs(line).last().unwrap();
+        sweep.filled().style(last).font == "TI" && sweep.filled().spelling(last) == "-"
+    };
+    assert!(sweep.lines().iter().any(is_italic_hyphen));
+}
+
+#[test]
+fn the_spaces_of_an_argument_match_the_rest_of_the_line() {
+    let requests = format!(".ss 12 0\n.kern 0\n{ITALIC}");
+    let sweep = Sweep::justified(&requests, &prose_with(TITLE), "", "--no-letterspace");
+    let gaps = sweep.lines().iter().flat_map(|line| &line.gaps);
+    assert!(gaps.min().unwrap() < &2500, "some line is shrunk");
+    for line in sweep.lines().iter().filter(|line| !line.gaps.is_empty()) {
+        let range = line.gaps.iter().max().unwrap() - line.gaps.iter().min().unwrap();
+        assert!(range <= 10, "{:?} in {}", line.gaps, line.text);
+    }
+}
+
+#[test]
+fn an_argument_that_is_kept_for_a_title_is_kept_whole() {
+    let requests = ".de X\n.ds kept \\\\$1\n\\fI\\\\$1\\fP\n..\n";
+    let paragraph = prose_with(&TITLE.replace(".I", ".X")) + ".br\n.tl '\\*[kept]'''\n";
+    Sweep::sound(requests, &paragraph, "", "");
+}
+
+#[test]
+fn a_string_called_as_a_macro_runs_into_the_next_line() {
+    Sweep::sound(".ds ST harbour\n", &prose_with(".ST\n dues\n"), "", "");
+}
+
+#[test]
+fn a_long_string_is_never_set_worse_than_groff_sets_it() {
+    let requests = format!(".ds long {}", PROSE.replace('\n', " ") + "\n");
+    let sweep = Sweep::sound(&requests, &prose_with("\\*[long]\n"), "", "");
+    assert!(sweep.check.filled.spacing.rms <= sweep.check.plain.spacing.rms);
+}
+
+#[test]
+fn a_macro_that_breaks_only_sometimes_is_watched_each_time() {
+    let definition = ".de M\n.ie \\\\n(.$ \\\\$1\n.el .sp\n..\n";
+    let document = column(definition) + &format!(".M one\n{PROSE}.M\n{PROSE}.M two\n{PROSE}");
+    let trial = Trial::planned(document, "", "");
+    assert_eq!(trial.count("planned_paragraphs"), 2);
+}
+
+#[test]
+fn a_macro_may_be_redefined_between_calls() {
+    let again = ".de I\n\\fB\\s+3\\\\$1\\s0\\fP\n..\n";
+    let document = column(ITALIC) + TITLE + again + TITLE + PROSE;
+    assert_justified(Trial::planned(document, "", "").lines(), INCH + 13 * PICA);
+}
+
+#[test]
+fn a_note_in_another_environment_is_a_paragraph_of_its_own() {
+    let macros = ".de NS\n.ev 1\n.ll 11P\n.ps 8\n.da notes\n..\n.de NE\n.br\n.di\n.ev\n..\n";
+    let note = format!(".NS\n{PROSE}.NE\n");
+    let document = format!(".ll 13P\n{macros}{}.sp\n.nf\n.notes\n", prose_with(&note));
+    let trial = Trial::planned(document, "", "");
+    assert_eq!(trial.count("planned_paragraphs"), 3);
+    let in_notes = trial
+        .lines()
+        .partition_point(|line| line.style.size == 10_000);
+    let (text, notes) = trial.lines().split_at(in_notes);
+    assert_justified(text, INCH + 13 * PICA);
+    assert_justified(&notes[..notes.len() / 2], INCH + 11 * PICA);
+}
+
+#[test]
+fn a_box_interrupts_a_paragraph_in_the_same_environment() {
+    let aside = format!(".boxa aside\n{PROSE}.br\n.boxa\n");
+    let document = format!(".ll 13P\n{}.sp\n.nf\n.aside\n", prose_with(&aside));
+    let trial = Trial::planned(document, "", "");
+    assert_eq!(trial.count("planned_paragraphs"), 3);
+    trial.assert_same_text();
+}
+
+#[test]
+fn text_set_by_the_end_macro_joins_the_last_paragraph() {
+    let trial = Trial::sound(column(".de EM\nThe end of it all.\n..\n.em EM\n"), "", "");
+    trial.assert_same_text();
+}
+
+#[test]
+fn the_documents_own_names_may_be_short() {
+    let names = ".nr k 1\n.nr kp 2\n.ds k one\n.de kp\ntwo\n..\n";
+    let paragraph = prose_with("\\nk \\n(kp \\*k\n.kp\n");
+    Sweep::justified(names, &paragraph, "", "");
+}

@@ -1,0 +1,23 @@
+//! Documents filled by kpfill and set by the real groff, which is the oracle.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[macro_use]
+mod sweep;
+
+mod devices;
+mod generated;
+mod guards;
+mod hazards;
+mod includes;
+mod languages;
+mod macros;
+mod packages;
+mod paragraphs;
+mod preprocessors;
+mod reasons;
+mod settings;
+mod shapes;
+mod snapshots;
+mod trial;
+mod typography;

@@ -1,0 +1,101 @@
+//! tbl, eqn, pic and refer, run after kpfill and before it.
+
+use std::process::Command;
+
+use crate::common::{PROSE, run};
+use crate::trial::{INCH, PICA, Trial, assert_justified, edge, prose_lines, prose_with};
+
+const LENGTHS: [i64; 3] = [15, 18, 21];
+
+/// Plans an ms document on each side of a preprocessor.
+#[track_caller]
+fn before_and_after(document: &str, tool: &str, option: &str, picas: i64) -> [Trial; 2] {
+    let prepared = run(&mut Command::new(tool), document).succeeded().stdout;
+    let options = format!("-ms -rLL={picas}P");
+    [
+        Trial::planned(document, &format!("{options} {option}"), ""),
+        Trial::planned(prepared, &options, ""),
+    ]
+}
+
+#[track_caller]
+fn assert_prose_justified(document: &str, tool: &str, option: &str) {
+    for picas in LENGTHS {
+        for trial in before_and_after(document, tool, option, picas) {
+            assert_justified(prose_lines(trial.lines()), INCH + picas * PICA);
+        }
+    }
+}
+
+#[test]
+fn a_table_is_not_touched() {
+    let table = "box tab(;);\nl n.\nHigh water at the pier;4.25\nLow water;0.5\n";
+    let document = format!(".PP\n{PROSE}.TS\n{table}.TE\n.PP\n{PROSE}");
+    let [before, after] = before_and_after(&document, "tbl", "-t", 18);
+    assert!(before.troff.contains(table));
+    assert_eq!(before.texts(), after.texts());
+}
+
+#[test]
+fn a_tables_text_blocks_are_justified_to_their_column() {
+    for column in ["lw(14P)", "lx"] {
+        let document = format!(".LP\n.TS\ntab(;);\nl {column}.\n;T{{\n{PROSE}T}}\n.TE\n");
+        for trial in before_and_after(&document, "tbl", "-t", 18) {
+            let lines = prose_lines(trial.lines());
+            assert_justified(lines, edge(&trial.plain().lines[0]));
+        }
+    }
+}
+
+#[test]
+fn a_word_moved_to_the_start_of_a_line_does_not_end_a_text_block() {
+    let words = "so T} and T} or .TE and T} then .TE or T{ also T} too\n".repeat(4);
+    let document = format!(".LP\n.TS\nlw(11P).\nT{{\n{words}T}}\n.TE\n");
+    Trial::planned(document, "-ms -t", "").assert_same_text();
+}
+
+#[test]
+fn inline_equations_are_measured() {
+    let line = "with $h sub 0 + a over 2$ or $sqrt {x + y}$, where $x$ is ($alpha$) small\n";
+    let document = format!(".EQ\ndelim $$\n.EN\n.PP\n{}", prose_with(line));
+    for picas in LENGTHS {
+        for trial in before_and_after(&document, "eqn", "-e", picas) {
+            trial.assert_same_text();
+            let is_within = |line| edge(line) <= INCH + picas * PICA;
+            assert!(trial.lines().iter().all(is_within));
+            assert_eq!(trial.count("planned_lines"), trial.lines().len());
+        }
+    }
+}
+
+#[test]
+fn delimiters_are_text_once_they_are_switched_off() {
+    let prices = prose_with("at $4 a day, or $20 for the week, and $75 for the month\n");
+    let document = format!(".EQ\ndelim $$\n.EN\n.EQ\ndelim off\n.EN\n.PP\n{prices}");
+    assert_prose_justified(&document, "eqn", "-e");
+}
+
+#[test]
+fn a_displayed_equation_is_not_touched() {
+    let equation = ".EQ (1)\nh = sum from i a sub i cos ( omega t )\n.EN\n";
+    let document = format!(".PP\n{PROSE}{equation}{PROSE}");
+    let [before, after] = before_and_after(&document, "eqn", "-e", 18);
+    assert!(before.troff.contains(equation));
+    assert_eq!(before.count("planned_paragraphs"), 2);
+    assert_eq!(before.texts(), after.texts());
+}
+
+#[test]
+fn a_picture_is_not_touched() {
+    let picture = ".PS\nbox \"the pier\"; arrow\ncircle \"a buoy\"\n.PE\n";
+    let document = format!(".PP\n{PROSE}{picture}.PP\n{PROSE}");
+    let [before, after] = before_and_after(&document, "pic", "-p", 18);
+    assert!(before.troff.contains(picture));
+    assert_eq!(before.texts(), after.texts());
+}
+
+#[test]
+fn a_citation_stays_with_the_word_before_it() {
+    let citation = "as Hale says.\n.[\n%A J. Hale\n%T On Soundings\n%D 1871\n.]\n";
+    assert_prose_justified(&format!(".PP\n{}", prose_with(citation)), "refer", "-R");
+}
