@@ -266,11 +266,8 @@ impl<R: Read> Decoder<R> {
             (Err(_), _) => {
                 if counts {
                     self.charset = Charset::Unnamed;
-                    if let Some(byte) = line.iter().find(|byte| (0x80..0xA0).contains(*byte)) {
-                        self.doubt(&format!(
-                            "byte 0x{byte:02X} is neither UTF-8 nor Latin-1, and groff drops it; \
-                             name the encoding, as in -K cp1252"
-                        ));
+                    if let Some(cause) = unlike_latin1(line) {
+                        self.doubt(&cause);
                     }
                 }
                 out.extend_from_slice(line);
@@ -291,6 +288,37 @@ impl<R: Read> Decoder<R> {
             ));
         }
         escape(&text, out);
+    }
+}
+
+/// Why a line that is not UTF-8 is hardly Latin-1 either, as groff will take it to be.
+fn unlike_latin1(line: &[u8]) -> Option<String> {
+    /// No language in the Latin alphabet has this many accented letters in a row.
+    const RUN: usize = 5;
+    let (mut decoded, mut stray) = (0, Vec::new());
+    for chunk in line.utf8_chunks() {
+        decoded += chunk
+            .valid()
+            .chars()
+            .filter(|character| !character.is_ascii())
+            .count();
+        stray.extend(chunk.invalid());
+    }
+    // A row of one sign is an ornament.
+    let is_foreign =
+        |run: &[u8]| run.iter().all(|byte| !byte.is_ascii()) && run[1..] != run[..RUN - 1];
+    if line.windows(RUN).any(is_foreign) && decoded <= stray.len() {
+        Some("the text is neither UTF-8 nor Latin-1; name the encoding, as in -K cp1251".into())
+    } else if decoded > stray.len() {
+        let byte: u8 = *stray.first()?;
+        Some(format!(
+            "byte 0x{byte:02X} is not UTF-8, unlike the rest of the line; save the file in one encoding"
+        ))
+    } else {
+        let byte = line.iter().find(|byte| (0x80..0xA0).contains(*byte))?;
+        Some(format!(
+            "byte 0x{byte:02X} is neither UTF-8 nor Latin-1, and groff drops it; name the encoding, as in -K cp1252"
+        ))
     }
 }
 

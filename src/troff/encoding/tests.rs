@@ -64,6 +64,16 @@ fn doubts_name_line_and_cause() {
         (&b"\xC3\xA9\n\xE9\n"[..], None, "line 2: byte 0xE9 is not"),
         (b"\xE9\n\n\xC3\xA9\n", None, "line 3: UTF-8 after"),
         (b"a\n\x93b\x94\n", None, "line 2: byte 0x93 is neither"),
+        (
+            b"\xEC\xEE\xF0\xFF\xEA\n",
+            None,
+            "line 1: the text is neither",
+        ),
+        (
+            b"\xC3\xA9t\xC3\xA9 \xE9\n",
+            None,
+            "line 1: byte 0xE9 is not",
+        ),
         (b"\xC3\xA9\n", Some("latin1"), "line 1: read as"),
         (b"\xEF\xBB\xBFa\n", Some("latin1"), "line 1: -K names"),
         (b"\\# -*- coding: x -*-\n", None, "line 1: the coding tag"),
@@ -71,6 +81,7 @@ fn doubts_name_line_and_cause() {
         let warning = decode(bytes, declared).1.unwrap();
         assert!(warning.starts_with(expected), "{warning}");
     }
+    assert_eq!(decode(b"cr\xE9\xE9e \xB7\xB7\xB7\xB7\xB7\n", None).1, None);
     assert_eq!(decode(b".\\\" \xE9\n\xC3\xA9\n", None).1, None);
 }
 
