@@ -51,6 +51,30 @@ fn paragraphs_that_change_places_are_found() {
 }
 
 #[test]
+fn words_that_change_places_at_a_line_end_are_found() {
+    let lines = |middle| {
+        format!(".nf\nfrom the first of the processes {middle} and then all the way back again\n")
+    };
+    assert!(!compare(lines("to\nanother\n"), lines("another\nto\n"), "").sound);
+}
+
+#[test]
+fn a_page_number_after_a_leader_may_change() {
+    let contents = |page| {
+        format!(
+            ".nr p {page}\n.nf\n1. Tides {}\\np\n2. Winds\n",
+            ". ".repeat(20)
+        )
+    };
+    let check = compare(
+        contents(2) + "Chapter 22. Winds\n",
+        contents(3) + "Chapter 22. Winds\n",
+        "",
+    );
+    assert!(check.sound, "{check}");
+}
+
+#[test]
 fn a_change_of_font_size_or_colour_is_found() {
     for new in [r"\fIfoul\fP", r"\s+1foul\s0", r"\m[red]foul\m[]"] {
         assert_eq!(harm_of("foul", new), (Harm::Style, Some(4)), "{new}");
@@ -107,6 +131,19 @@ fn a_folio_may_fall_before_a_number() {
     };
     let paged = |at| format!(".LP\n.nf\n{}.bp\n{}.bp\nend\n", rows(1..at), rows(at..30));
     let check = compare(paged(14), paged(16), "-ms");
+    assert!(check.sound, "{check}");
+}
+
+#[test]
+fn numbers_after_a_running_head_keep_their_partners() {
+    let (figure, pages) = (
+        "8\n9\nThe caption of a figure.\n",
+        "146-160, and some more pages of a journal.\n",
+    );
+    let head = ".ds LH A running head that is long enough to match\n.LP\n.nf\nFirst.\n";
+    let plain = format!("{head}.bp\n{figure}Between.\n{pages}.bp\nLast.\n");
+    let filled = format!("{head}{figure}Between.\n.bp\n{pages}.bp\nLast.\n");
+    let check = compare(plain, filled, "-ms");
     assert!(check.sound, "{check}");
 }
 

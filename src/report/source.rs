@@ -161,9 +161,14 @@ impl Source {
         pair.is_some_and(|(last, first)| self.joints.contains(&[plain(last), joint, plain(first)]))
     }
 
-    /// Whether the source has the letters and digits of `text` in a row.
-    pub(crate) fn holds(&self, text: &str) -> bool {
-        memmem::find(&self.letters, &letters(text)).is_some()
+    /// Whether the author wrote the end of `before` and the start of `after` in a row.
+    pub(crate) fn holds(&self, before: &str, after: &str) -> bool {
+        /// So many letters or digits on either side are compared.
+        const REACH: usize = 6;
+        let mut text = letters(before);
+        text.drain(..text.len().saturating_sub(REACH));
+        text.extend(letters(after).iter().take(REACH));
+        memmem::find(&self.letters, &text).is_some()
     }
 
     /// The line where the output text `after` begins, following `before`. Of several, it is the

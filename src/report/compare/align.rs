@@ -14,13 +14,27 @@ use super::letters::Letter;
 
 /// The shortest tile that each pass looks for. Long ones go first, being the surest: a passage
 /// that is repeated must not be paired with its twin.
-const LENGTHS: [usize; 5] = [1024, 192, 24, 6, 1];
+const PASSES: [(usize, Numbers); 6] = [
+    (1024, Numbers::Equal),
+    (192, Numbers::Equal),
+    (24, Numbers::Equal),
+    (24, Numbers::Any),
+    (6, Numbers::Any),
+    (1, Numbers::Any),
+];
 /// This many equal letters are enough to suggest a tile.
 const ANCHOR: usize = 24;
 /// How many places are tried for one tile.
 const TRIES: usize = 256;
 /// The text resumes after one of this many latest tiles.
 const RESUMPTIONS: usize = 8;
+
+/// Which numbers a tile may pair. Those of pages and footnotes differ.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Numbers {
+    Equal,
+    Any,
+}
 
 /// A stretch of letters that is the same in both settings.
 #[derive(Clone, Copy, Debug)]
@@ -42,8 +56,10 @@ pub fn align(plain: &[Letter], filled: &[Letter]) -> Alignment {
         plain: Side::new(plain),
         filled: Side::new(filled),
         tiles: Vec::new(),
+        numbers: Numbers::Equal,
     };
-    for shortest in LENGTHS {
+    for (shortest, numbers) in PASSES {
+        tiling.numbers = numbers;
         tiling.pass(shortest);
     }
     tiling.tiles.sort_unstable_by_key(|tile| tile.plain);
@@ -105,6 +121,7 @@ impl Hash for Keys<'_> {
 struct Tiling<'a> {
     plain: Side<'a>,
     filled: Side<'a>,
+    numbers: Numbers,
     tiles: Vec<Tile>,
 }
 
@@ -151,9 +168,12 @@ impl Tiling<'_> {
 
     /// The longest tile that pairs these two letters.
     fn grow(&self, plain: usize, filled: usize) -> Option<Tile> {
-        let same = |plain, filled| {
+        let same = |plain: usize, filled: usize| {
             let key = self.plain.free(plain);
-            key.is_some() && key == self.filled.free(filled)
+            key.is_some()
+                && key == self.filled.free(filled)
+                && (self.numbers == Numbers::Any
+                    || self.plain.letters[plain].value == self.filled.letters[filled].value)
         };
         let parts = |plain, filled| self.plain.parts_at(plain) || self.filled.parts_at(filled);
         let ahead = (0..).take_while(|n| same(plain + n, filled + n)).count();

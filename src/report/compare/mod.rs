@@ -21,7 +21,7 @@ use letters::{Alphabet, Kind, Letter};
 pub const HANG: f64 = 0.6;
 /// Lines whose left edges are within this many ems stand in the same column.
 const SAME_COLUMN: f64 = 4.0;
-/// The order of shorter stretches proves nothing: they may be marks or tags, set apart from the text.
+/// Shorter stretches may be marks or tags, whose order proves nothing unless neighbours are swapped.
 const ORDERED_LENGTH: usize = 24;
 
 /// The sort of harm done.
@@ -110,12 +110,20 @@ impl Comparison<'_> {
 
     /// Footnotes and floats change places with the text only across the end of a column.
     fn check_order(&mut self, tiles: &[Tile]) {
-        let long = tiles
+        let text: Vec<&Tile> = tiles
             .iter()
-            .filter(|tile| tile.length >= ORDERED_LENGTH && !self.plain.is_furniture(tile.plain));
-        let long: Vec<_> = long.collect();
-        for pair in long.windows(2) {
+            .filter(|tile| !self.plain.is_furniture(tile.plain))
+            .collect();
+        let is_long = |tile: &Tile| tile.length >= ORDERED_LENGTH;
+        let long: Vec<&Tile> = text.iter().copied().filter(|tile| is_long(tile)).collect();
+        let short = text
+            .windows(2)
+            .filter(|pair| !pair.iter().all(|tile| is_long(tile)));
+        for pair in long.windows(2).chain(short) {
             let (first, second) = (pair[0], pair[1]);
+            let swapped = first.plain + first.length == second.plain
+                && second.filled + second.length == first.filled;
+            let is_sure = |tile| is_long(tile) && self.plain.is_unique(tile);
             if second.filled < first.filled
                 && self
                     .plain
@@ -123,8 +131,7 @@ impl Comparison<'_> {
                 && self
                     .filled
                     .in_one_column(second.filled, first.filled + first.length - 1)
-                && self.plain.is_unique(first)
-                && self.plain.is_unique(second)
+                && (swapped || (is_sure(first) && is_sure(second)))
             {
                 let message = format!("“{}” has moved", self.plain.quote(second.plain));
                 self.note(Harm::Words, second.plain, message);

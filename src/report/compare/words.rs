@@ -7,12 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
-use crate::report::source::{BREAK_POINT, TAB};
+use crate::report::source::{BREAK_POINT, Source, TAB};
 
 /// Footnotes on one page are numbered no higher than this.
 const MAX_FOOTNOTE: u64 = 99;
-/// A number is the author's own if the source has it with this many letters on either side.
-const NUMBER_CONTEXT: usize = 6;
 
 impl Comparison<'_> {
     pub(super) fn check_words(&mut self, alignment: &Alignment) {
@@ -115,8 +113,8 @@ impl Comparison<'_> {
         let highest = pages
             .map(|page| page.unsigned_abs())
             .fold(MAX_FOOTNOTE, u64::max);
-        let (before, after) = self.plain.context(at, NUMBER_CONTEXT);
-        values.iter().all(|&value| value <= highest + 1) && !self.source.holds(&(before + &after))
+        let (before, after) = self.plain.context(at, Source::CONTEXT);
+        values.iter().all(|&value| value <= highest + 1) && !self.source.holds(&before, &after)
     }
 
     /// Whether a letter and the next are joined alike in both settings, but for a line break.
