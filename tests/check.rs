@@ -75,6 +75,14 @@ fn a_page_number_after_a_leader_may_change() {
 }
 
 #[test]
+fn a_page_number_is_not_paired_with_an_extra_folio() {
+    let book =
+        |breaks: &str| format!(".ds CH %\n.LP\n.nf\nOne\n{breaks}Two\n.bp\n{PROSE}\\n%\n{PROSE}");
+    let check = compare(book(""), book(".bp\n"), "-ms");
+    assert!(check.sound, "{check}");
+}
+
+#[test]
 fn a_change_of_font_size_or_colour_is_found() {
     for new in [r"\fIfoul\fP", r"\s+1foul\s0", r"\m[red]foul\m[]"] {
         assert_eq!(harm_of("foul", new), (Harm::Style, Some(4)), "{new}");

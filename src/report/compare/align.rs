@@ -8,7 +8,7 @@
 use std::hash::{BuildHasher, Hash};
 use std::ops::Range;
 
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::letters::Letter;
 
@@ -56,6 +56,7 @@ pub fn align(plain: &[Letter], filled: &[Letter]) -> Alignment {
         plain: Side::new(plain),
         filled: Side::new(filled),
         tiles: Vec::new(),
+        ends: FxHashMap::default(),
         numbers: Numbers::Equal,
     };
     for (shortest, numbers) in PASSES {
@@ -123,6 +124,8 @@ struct Tiling<'a> {
     filled: Side<'a>,
     numbers: Numbers,
     tiles: Vec<Tile>,
+    /// For the end of each tile in the plain setting, its end in the filled one.
+    ends: FxHashMap<usize, usize>,
 }
 
 impl Tiling<'_> {
@@ -143,6 +146,8 @@ impl Tiling<'_> {
             {
                 self.plain.covered[tile.plain..][..tile.length].fill(true);
                 self.filled.covered[tile.filled..][..tile.length].fill(true);
+                self.ends
+                    .insert(tile.plain + tile.length, tile.filled + tile.length);
                 self.tiles.push(tile);
             }
         }
@@ -152,6 +157,8 @@ impl Tiling<'_> {
     fn resume(&self, at: usize) -> Option<Tile> {
         let latest = self.tiles.iter().rev().take(RESUMPTIONS);
         let ends = latest.map(|tile| tile.filled + tile.length);
+        // An earlier pass may have stopped right here. That tile comes last, to win a tie.
+        let ends = ends.chain(self.ends.get(&at).copied());
         let tiles = ends.filter_map(|end| self.grow(at, end));
         tiles.max_by_key(|tile| tile.length)
     }

@@ -118,10 +118,11 @@ impl Comparison<'_> {
         let long: Vec<&Tile> = text.iter().copied().filter(|tile| is_long(tile)).collect();
         let short = text
             .windows(2)
-            .filter(|pair| !pair.iter().all(|tile| is_long(tile)));
+            .filter(|pair| !pair.iter().any(|tile| is_long(tile)));
         for pair in long.windows(2).chain(short) {
             let (first, second) = (pair[0], pair[1]);
-            let swapped = first.plain + first.length == second.plain
+            let swapped = !is_long(first)
+                && first.plain + first.length == second.plain
                 && second.filled + second.length == first.filled;
             let is_sure = |tile| is_long(tile) && self.plain.is_unique(tile);
             if second.filled < first.filled

@@ -65,6 +65,18 @@ impl Comparison<'_> {
     /// Names the first letter that differs between two uncovered stretches.
     fn explain(&mut self, lost: Range<usize>, added: Range<usize>) {
         let (plain, filled) = (&self.plain.letters, &self.filled.letters);
+        // A page number is left over if its partner went to a folio that happens to be equal to it.
+        let is_number =
+            |letter: Option<&Letter>| letter.is_some_and(|letter| letter.kind == Kind::Number);
+        if lost.len() + added.len() == 1
+            && is_number(plain.get(lost.start))
+            && is_number(filled.get(added.start))
+            && plain[lost.start].key == filled[added.start].key
+            && plain[lost.start].value != filled[added.start].value
+            && self.same_number(lost.start, added.start)
+        {
+            return;
+        }
         let pairs = lost.clone().zip(added.clone());
         let alike = pairs
             .take_while(|&(a, b)| plain[a].key == filled[b].key)
