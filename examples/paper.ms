@@ -65,7 +65,7 @@ that the measure is $l$, and that the spaces together are willing to stretch by 
 The
 .I "adjustment ratio"
 is the fraction of that willingness which the line actually uses:
-.EQ (1)
+.EQ C (1)
 r ~=~ {l - w} over y
 .EN
 A ratio of zero describes a line that fits without assistance.
@@ -85,7 +85,7 @@ D.\~E. Knuth and M.\~F. Plass,
 .B 11
 (1981).
 .FE
-.EQ (2)
+.EQ C (2)
 d ~=~ ( 10 + 100 | r | sup 3 ) sup 2
 .EN
 These are the line's

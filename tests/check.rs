@@ -195,12 +195,12 @@ fn the_figures_are_those_of_the_page() {
 #[test]
 fn a_difference_is_printed_and_sets_the_status() {
     // Only the filled setting has this register.
-    let document = format!(".PP\n{PROSE}.if r kp-verbose unexpectedly\nThe end.\n");
+    let document = format!(".PP\n{PROSE}.if r kp-verbose strength\nThe end.\n");
     let ran = kpfill(document, "--check -ms");
     assert_eq!(ran.code, Some(3), "{ran:?}");
     let text = ran.text();
     assert!(
-        text.contains("\n-:8: ") && text.contains("unexpectedly"),
+        text.contains("\n-:8: ") && text.contains("strength"),
         "{text}"
     );
     assert!(text.lines().last().unwrap().starts_with("not sound"));

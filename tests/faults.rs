@@ -216,8 +216,9 @@ fn a_closed_pipe_ends_quietly() {
             thread::spawn(move || while input.write_all(paragraphs(1).as_bytes()).is_ok() {});
         eventually("kpfill to end", || child.try_wait().unwrap());
         let ended = child.wait_with_output().unwrap();
+        // With --run the status is groff's, which from 1.24 on tells of the closed pipe.
         assert!(
-            ended.status.success() && ended.stderr.is_empty(),
+            (ended.status.success() || !action.is_empty()) && ended.stderr.is_empty(),
             "{action}: {ended:?}"
         );
         endless.join().unwrap();
