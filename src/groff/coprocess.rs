@@ -20,7 +20,7 @@ pub enum Lost {
     Unstarted(String, io::Error),
     #[error("{0} ended")]
     Ended(String),
-    #[error("{0} made no progress for {1:?}; is a macro looping?")]
+    #[error("{0} made no progress for {1:?} (KPFILL_TIMEOUT), so a macro may be looping")]
     Hung(String, Duration),
 }
 

@@ -333,6 +333,9 @@ impl Xray {
         for (our, their) in ours.iter_mut().zip(&theirs) {
             if cuts.seam == Seam::Calls && their.pending == self.gap && is_divided_at(our.marker) {
                 our.pending = self.gap;
+            } else if cuts.in_words && (our.pending - their.pending).abs() < self.gap / 2 {
+                // The trial's cut before a word parts it from a kern or an italic correction.
+                our.pending = their.pending;
             }
         }
         (ours, our_end) == (theirs, their_end)
