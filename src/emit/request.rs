@@ -11,10 +11,16 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
     _ = match &mark.action {
         Action::Open {
             measure,
+            justified,
             size,
             font,
         } => {
-            writeln!(out, "{dot}kp-open {measure} {} {font} {line}", size.0)
+            writeln!(
+                out,
+                "{dot}kp-open {measure} {} {font} {} {line}",
+                size.0,
+                u8::from(*justified)
+            )
         }
         Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
         Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),

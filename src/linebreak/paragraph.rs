@@ -28,7 +28,7 @@ pub struct Paragraph<'a> {
     pub space: Units,
     /// The least horizontal motion. Above 1, spaces do not shrink and letters are left alone.
     pub grain: Units,
-    pub point: Units,
+
     pub justified: bool,
     pub can_track: bool,
     pub can_scale: bool,

@@ -52,7 +52,8 @@ impl Planner {
                 at: 0,
             })?;
         }
-        self.leave(number, habit.is_none_or(|habit| habit == Habit::Disruptive))?;
+        let is_unusual = habit.is_none_or(|habit| habit == Habit::Disruptive);
+        self.leave(number, is_unusual)?;
         match stand_in {
             Some(text) => self.probe.send(text),
             None => self.send_passage(number)?,
@@ -69,7 +70,7 @@ impl Planner {
             let reports = self.ask()?;
             let entered = reports.numbers.len() as i64 - if had_draft { 2 } else { 0 };
             self.skipping = (depth - entered).max(0);
-            let habit = self.come_back(&reports)?;
+            let habit = self.come_back(&reports, is_unusual)?;
             if had_draft {
                 let name = name_of(self.held.get(number));
                 match self.habits.get_mut(name) {
@@ -111,17 +112,31 @@ impl Planner {
     /// Asks for the state, and works out what has become of the open paragraphs.
     pub(super) fn observe(&mut self) -> Planned {
         let reports = self.ask()?;
-        self.come_back(&reports).map(drop)
+        self.come_back(&reports, false).map(drop)
     }
 
-    fn come_back(&mut self, reports: &Reports) -> Planned<Habit> {
+    /// `is_unusual` unless the passage just sent has always been harmless.
+    fn come_back(&mut self, reports: &Reports, is_unusual: bool) -> Planned<Habit> {
         let mut habit = Habit::Disruptive;
         let returned = self.take_absence(reports)?;
         self.obey(&reports.events)?;
         if let Some((absence, after)) = returned {
             let added = self.absorb(&absence, &after, 0)?;
             let Absence { before, waits, .. } = &absence;
-            if !self.note_changes(&after) && !waits && before.room == after.room {
+            let mut next = after.next_measure();
+            if !added && is_unusual && !self.is_trapped() {
+                // A `'ti` shows only when no line is pending.
+                self.probe.report_next_measure();
+                if let [length, indent] = self.ask()?.numbers[..] {
+                    next = length - indent;
+                }
+                self.state = Some(after.clone());
+                self.restart(Units::ZERO, after.joined);
+            }
+            if !self.reshape(after.mode, next, after.next_measure())
+                && !waits
+                && before.room == after.room
+            {
                 habit = if added { Habit::Inline } else { Habit::Idle };
             }
             self.slide_window()?;
@@ -161,6 +176,10 @@ impl Planner {
             return Ok(draft
                 .and_then(|draft| draft.absence.take())
                 .zip(Some(state.clone())));
+        }
+        let is_spread = reports.events.iter().any(|event| event.name == "brp");
+        if let Some(gap) = self.drafts.last_mut().and_then(|draft| draft.gap.as_mut()) {
+            gap.anchor.forced |= is_spread;
         }
         while !self.drafts.is_empty() && !self.is_waiting(state.as_ref(), boxed)? {
             self.close();
@@ -244,12 +263,13 @@ impl Planner {
         let Some(draft) = self.drafts.last_mut() else {
             return Ok(false);
         };
+        let measures = xray.as_ref().is_some_and(|xray| xray.measures);
         let role = match xray {
             _ if is_idle || *waits => Role::Aside,
             Some(_) => Role::Text,
             None => Role::Opaque,
         };
-        draft.enter(*passage, role, before, after);
+        draft.enter(*passage, role, before, Some(after).filter(|_| !measures));
         if is_idle {
             return Ok(false);
         }

@@ -1,12 +1,14 @@
 //! Settles lines for good, and closes paragraphs.
 
 use super::Planner;
-use super::draft::Draft;
+use super::draft::{Anchor, Draft};
 use super::findings::Reason;
 use super::fit::Fitter;
 use super::mark::{Action, Mark, Spot};
-use crate::linebreak::item::{Item, Join};
-use crate::linebreak::{Fit, Layout};
+use super::outline::Outline;
+use crate::groff::probe::Mode;
+use crate::linebreak::item::{INFINITE_PENALTY, Item, Join};
+use crate::linebreak::{Fit, Layout, Line};
 
 /// The most lines before a page's expected last that are kept free of hyphens as well.
 const MAX_DRIFT: usize = 3;
@@ -22,7 +24,7 @@ impl Draft {
 
     /// Why groff would do better than this layout, if it would.
     pub(super) fn objection(&self, layout: &Layout) -> Option<Reason> {
-        let hides_breaks = |line: &crate::linebreak::Line| {
+        let hides_breaks = |line: &Line| {
             self.anchors[line.start..line.end]
                 .iter()
                 .any(|anchor| anchor.hides_breaks)
@@ -73,9 +75,9 @@ impl Draft {
 }
 
 impl Planner {
-    /// Marks the first `count` lines of the innermost paragraph's layout. `next_measure` is that of
-    /// the lines after them, if a trap may have changed it.
-    pub(super) fn commit(&mut self, count: usize, next_measure: Option<crate::units::Units>) {
+    /// Marks the first `count` lines of the innermost paragraph's layout. `changed` is the outline
+    /// of the lines after them, if a trap has changed it.
+    pub(super) fn commit(&mut self, count: usize, changed: Option<Outline>) {
         let Some(draft) = self.drafts.last_mut() else {
             return;
         };
@@ -86,7 +88,8 @@ impl Planner {
             return;
         };
         self.findings.traces.extend(draft.trace.take());
-        let next_measure = next_measure.unwrap_or(draft.opening.next_measure);
+        let stands = changed.is_none();
+        let outline = changed.unwrap_or_else(|| draft.outline.after(count));
         if let Some(reason) = draft.objection(&layout) {
             draft.decline(reason);
         }
@@ -94,12 +97,9 @@ impl Planner {
             let fitter = Fitter {
                 draft,
                 compositor: &self.compositor,
-                end: Spot {
-                    passage: draft.last_passage,
-                    at: self.held.get(draft.last_passage).text.len(),
-                },
+                end: self.held.end_of(draft.last_passage),
             };
-            match fitter.lines(&layout.lines[..count], next_measure) {
+            match fitter.lines(&layout.lines[..count], outline.measure(0)) {
                 Some(marks) => {
                     if !marks.is_empty() && !std::mem::replace(&mut draft.guarded, true) {
                         let opening = opening(draft).map(|action| (draft.start.spot, action));
@@ -119,12 +119,24 @@ impl Planner {
             }
         }
         let rest = draft.forget_lines(layout, count);
-        draft.layout = Some(rest).filter(|_| next_measure == draft.opening.next_measure);
-        (draft.measure, draft.opening.next_measure) = (next_measure, next_measure);
+        (draft.layout, draft.outline) = (stands.then_some(rest), outline);
     }
 
     /// Ends the innermost paragraph.
     pub(super) fn close(&mut self) {
+        if let Some(draft) = self.drafts.last_mut()
+            && draft.gap.take_if(|gap| gap.anchor.forced).is_some()
+            && !draft.items.is_empty()
+        {
+            // The author spreads the last line, so it is planned as a full one.
+            let spot = self.held.end_of(draft.last_passage);
+            let anchor = Anchor {
+                spot,
+                forced: true,
+                ..Anchor::default()
+            };
+            draft.push(Item::Penalty(-INFINITE_PENALTY), anchor);
+        }
         let lines = self.lay_out(false);
         self.page_closing(lines);
         self.commit(lines, None);
@@ -132,13 +144,9 @@ impl Planner {
             return;
         };
         if draft.guarded && draft.depth > 0 {
-            let passage = draft.last_passage;
-            let end = Spot {
-                passage,
-                at: self.held.get(passage).text.len(),
-            };
+            let end = self.held.end_of(draft.last_passage);
             self.held
-                .mark(passage, mark(&draft, end, Action::Restore(draft.depth)));
+                .mark(end.passage, mark(&draft, end, Action::Restore(draft.depth)));
         }
         match draft.declined {
             Some(reason) => {
@@ -147,13 +155,22 @@ impl Planner {
             }
             None => draft.tally.paragraphs = usize::from(draft.committed > 0),
         }
-        self.findings.planned.add(draft.tally);
+        match self
+            .diverted
+            .iter_mut()
+            .find(|diverted| diverted.paragraph == draft.number)
+        {
+            Some(diverted) => diverted.tally = draft.tally,
+            None if draft.declined == Some(Reason::Refilled) => {}
+            None => self.findings.planned.add(draft.tally),
+        }
     }
 }
 
 fn opening(draft: &Draft) -> impl Iterator<Item = Action> {
     let open = Action::Open {
-        measure: draft.measure,
+        measure: draft.outline.measure(0),
+        justified: draft.opening.mode == Mode::Justified,
         size: draft.opening.size,
         font: draft.font.clone(),
     };

@@ -189,7 +189,7 @@ impl Compositor {
         state: &State,
         draft: &mut Draft,
     ) {
-        if self.items.len() > MAX_REMEMBERED || self.settings != draft.settings {
+        if self.items.len() > MAX_REMEMBERED || !self.settings.is_copy_of(&draft.settings) {
             self.settings = draft.settings.clone();
             self.forget();
         }

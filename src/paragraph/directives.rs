@@ -29,6 +29,10 @@ impl Directives {
         }
     }
 
+    pub fn standing(&self) -> &Settings {
+        &self.settings
+    }
+
     /// The settings of a paragraph that begins now.
     pub fn for_paragraph(&mut self) -> Settings {
         let mut settings = self.settings.clone();

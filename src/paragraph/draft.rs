@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::findings::{Reason, Tally, Traced};
 use super::mark::Spot;
+use super::outline::Outline;
 use crate::groff::probe::State;
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
 use crate::linebreak::{Layout, Policy};
@@ -132,7 +133,7 @@ pub struct Draft {
     pub settings: Settings,
     pub scale: Scale,
     pub policy: Policy,
-    /// The state in which it began, with the mode and the measure kept up to date.
+    /// The state in which it began, with the mode kept up to date.
     pub opening: State,
     pub space: Units,
     pub monospaced: bool,
@@ -155,8 +156,7 @@ pub struct Draft {
     pub last_passage: usize,
     /// That passage ends in a letter and a hyphen.
     pub ends_in_hyphen: bool,
-    /// The measure of the first uncommitted line.
-    pub measure: Units,
+    pub outline: Outline,
     /// Lines, counted from the first uncommitted one, that end a page.
     pub unhyphenated: Vec<usize>,
     /// The breaks, unless something has changed since they were chosen.
@@ -182,14 +182,15 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Notes the role of a passage, which begins in the state `before`.
-    pub fn enter(&mut self, passage: usize, role: Role, before: &State, after: &State) {
+    /// Notes the role of a passage and the states around it. `after` is withheld if the passage
+    /// depends on the word space.
+    pub fn enter(&mut self, passage: usize, role: Role, before: &State, after: Option<&State>) {
         let spacing = |state: &State| (state.space, state.sentence_space);
         let stretch = Stretch {
             role,
             size: before.size,
             ligatures: before.shaping.ligatures,
-            spacing: Some(spacing(before)).filter(|&same| same == spacing(after)),
+            spacing: Some(spacing(before)).filter(|&same| Some(same) == after.map(spacing)),
         };
         if self
             .stretches

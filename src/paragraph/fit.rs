@@ -48,6 +48,14 @@ struct Span<'a> {
     stretches: &'a [(usize, Stretch)],
 }
 
+fn has_ligature(item: &Item) -> bool {
+    match item {
+        Item::Box(material) => material.ligature_glyphs != 0,
+        Item::Discretionary(point) => point.replace.ligature_glyphs != 0,
+        _ => false,
+    }
+}
+
 impl Span<'_> {
     fn gaps(&self) -> impl Iterator<Item = &Anchor> {
         let all = self.items.iter().zip(self.anchors);
@@ -67,6 +75,9 @@ impl Span<'_> {
 
     /// How to take at least `excess` out of the gaps, and the most that this may take.
     fn narrow(&self, excess: Units) -> Option<(Gaps, Units)> {
+        if excess == Units::ZERO {
+            return Some((Gaps::Natural, excess));
+        }
         let movable = self
             .gaps()
             .filter(|gap| gap.footing == Footing::Free)
@@ -106,16 +117,16 @@ impl Fitter<'_> {
     /// The marks for the first lines of the draft. `None` if one cannot be made to fit.
     pub fn lines(&self, lines: &[Line], next_measure: Units) -> Option<Marks> {
         let mut marks = Vec::new();
-        let outline = self.draft.outline();
+        let shape = self.draft.shape();
         let mut start = self.draft.start;
         for (index, line) in lines.iter().enumerate() {
             let is_last = index + 1 == lines.len();
             let next = if is_last {
                 next_measure
             } else {
-                self.draft.full_measure(index + 1)
+                self.draft.outline.measure(index + 1)
             };
-            let indent = self.draft.extent(index, &outline).0;
+            let indent = self.draft.extent(index, &shape).indent;
             self.line(line, index, &start, indent, next, &mut marks)?;
             start = self.draft.anchors.get(line.end).copied().unwrap_or(start);
         }
@@ -153,14 +164,14 @@ impl Fitter<'_> {
         let draft = self.draft;
         let span = self.span(line, start.spot);
         let end = draft.anchors.get(line.end);
-        let full = draft.full_measure(index);
+        let full = draft.outline.measure(index);
         let is_begun = draft.begun && draft.committed + index == 0;
         let (mut left, mut right) = (
             indent - line.hang_left,
             indent + line.measure + line.hang_right - full,
         );
         if is_begun || start.footing == Footing::Requests {
-            (line.measure == full).then_some(())?;
+            ((indent, line.measure) == (Units::ZERO, full)).then_some(())?;
             (left, right) = (Units::ZERO, Units::ZERO);
         }
         if (left, right) != (Units::ZERO, Units::ZERO) {
@@ -174,7 +185,7 @@ impl Fitter<'_> {
         let width = left + line.natural + line.scale.of(line.natural) + line.track * line.glyphs;
         let slop = self.slop(line, &span)
             + end.map_or(Units::ZERO, |end| end.slop)
-            + if start.spaces == 0 && start.space == Units::ZERO {
+            + if start.space == Units::ZERO || start.seam == Seam::Calls {
                 start.slop
             } else {
                 Units::ZERO
@@ -184,9 +195,14 @@ impl Fitter<'_> {
         let is_movable = span.gaps().all(|gap| gap.footing == Footing::Free);
         let (gaps, taken) = match line.fit {
             // A terminal's spaces cannot shrink, and its widths leave no real doubt.
-            _ if excess > Units::ZERO && (width > room || !self.compositor.is_terminal()) => span
-                .narrow(excess)
-                .or((width <= room).then_some((Gaps::Natural, Units::ZERO)))?,
+            _ if excess > Units::ZERO && (width > room || !self.compositor.is_terminal()) => {
+                // If the gaps cannot take up all the doubt, the guard has to catch the rest.
+                let needed = (width - room).max(Units::ZERO);
+                let mut amounts = [1, 2, 4, i64::MAX]
+                    .map(|part| needed + (excess - needed) / part)
+                    .into_iter();
+                amounts.find_map(|amount| span.narrow(amount))?
+            }
             Fit::Last if line.gap_slack > Units::ZERO && is_movable && line.gaps > 0 => (
                 Gaps::Moved(line.gap_slack.min(-excess) / line.gaps as i64),
                 Units::ZERO,
@@ -250,7 +266,7 @@ impl Fitter<'_> {
         let mut dress = Dress {
             fonts: Vec::new(),
             track: line.track,
-            drops_ligatures: !line.ligatures,
+            drops_ligatures: !line.ligatures && span.items.iter().any(has_ligature),
             scale: line.scale,
             gaps,
         };

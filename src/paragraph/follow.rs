@@ -7,15 +7,14 @@
 use std::ops::Range;
 
 use super::draft::Draft;
-use super::findings::Traced;
 use super::makeup::Crossing;
+use super::outline::{Extent, Outline};
 use super::refill::Diverted;
 use super::{Planned, Planner};
-use crate::groff::device::Device;
-use crate::groff::probe::{Mode, State};
+use crate::groff::probe::State;
+use crate::linebreak::Line;
 use crate::linebreak::item::{Item, Join};
-use crate::linebreak::{self, Layout, Line, Paragraph, Policy, Shape, Trace};
-use crate::units::{ScaledPoints, Units};
+use crate::units::Units;
 
 /// The least length of the probe's pending line.
 pub const ENDLESS: Units = Units(1_008_000_000);
@@ -31,100 +30,23 @@ pub fn marked_length(draft: &Draft, grain: i64) -> Units {
     Units((ENDLESS.0 / grain + 1 + draft.depth as i64) * grain)
 }
 
-impl Draft {
-    /// The measure that groff gives an uncommitted line.
-    pub(super) fn full_measure(&self, line: usize) -> Units {
-        if line == 0 {
-            self.measure
-        } else {
-            self.opening.next_measure
-        }
-    }
-
-    /// The indent and measure of an uncommitted line, within the shape that the author has set.
-    pub(super) fn extent(&self, line: usize, shape: &[(Units, Units)]) -> (Units, Units) {
-        let full = self.full_measure(line);
-        match shape.get(self.committed + line).or(shape.last()) {
-            Some(&(indent, measure)) if self.committed + line > 0 || !self.begun => {
-                (indent, measure.min(full - indent))
-            }
-            _ => (Units::ZERO, full),
-        }
-    }
-
-    /// Breaks the uncommitted items into lines.
-    pub(super) fn plan(
-        &self,
-        device: &Device,
-        policy: &Policy,
-        open_ended: bool,
-        trace: Option<&mut Trace>,
-    ) -> Layout {
-        let outline = self.outline();
-        let distinct = outline.len().saturating_sub(self.committed).max(1);
-        let mut shape = Shape {
-            first: (0..distinct)
-                .map(|line| self.extent(line, &outline).1)
-                .collect(),
-            rest: self.extent(distinct, &outline).1,
-        };
-        shape.first.pop_if(|last| *last == shape.rest);
-        let state = &self.opening;
-        let is_typeset = !device.is_terminal();
-        let paragraph = Paragraph {
-            items: &self.items,
-            shape,
-            em: self.scale.em,
-            space: self.space,
-            grain: Units(device.hor),
-            point: self.scale.point,
-            justified: state.mode == Mode::Justified,
-            can_track: is_typeset,
-            can_scale: device.can_scale_glyphs()
-                && !state.has_height
-                && device.has_size(ScaledPoints(state.size.0 + 1)),
-            can_hang: is_typeset,
-            max_hyphen_run: state.max_hyphen_run,
-            unhyphenated_lines: self.unhyphenated.clone(),
-            open_ended,
-            line_offset: self.committed,
-        };
-        linebreak::plan(&paragraph, policy, trace)
-    }
-
-    pub(super) fn outline(&self) -> Vec<(Units, Units)> {
-        self.settings.shape(&self.scale).unwrap_or_default()
-    }
+/// The outline that a trap leaves, if it has changed it.
+fn outline_after_trap(before: &State, after: &State) -> Option<Outline> {
+    // When groff breaks a line itself, the next is already begun as the trap springs. Macros for
+    // drop caps and run-arounds count on that. In a new column it would only overhang.
+    let carried = Extent {
+        indent: before.next_indent - after.next_indent,
+        measure: before.next_measure(),
+    };
+    let has_changed =
+        (before.next_length, before.next_indent) != (after.next_length, after.next_indent);
+    has_changed.then(|| Outline {
+        measures: vec![after.next_measure()],
+        carried: (!after.is_on_later_page_than(before)).then_some(carried),
+    })
 }
 
 impl Planner {
-    /// Chooses the breaks of the innermost paragraph, unless they still stand. Returns the lines.
-    pub(super) fn lay_out(&mut self, open_ended: bool) -> usize {
-        let Some(draft) = self.drafts.last_mut() else {
-            return 0;
-        };
-        if let Some(layout) = &draft.layout {
-            return layout.lines.len();
-        }
-        let mut trace = self.tracing.then(Trace::default);
-        let layout = draft.plan(&self.device, &draft.policy, open_ended, trace.as_mut());
-        if let Some(trace) = trace {
-            let line = |anchor: &super::draft::Anchor| {
-                self.held
-                    .get(anchor.spot.passage.max(draft.start.spot.passage))
-                    .origin
-                    .line
-            };
-            let lines = draft.anchors.iter().map(line).collect();
-            draft.trace = Some(Traced {
-                origin: draft.origin.clone(),
-                trace,
-                lines,
-            });
-        }
-        draft.layout.insert(layout).lines.len()
-    }
-
     /// Moves the probe down to the paragraph's last line so far, or near it if the paragraph is
     /// `open_ended`. The lines before each trap on the way are committed.
     pub(super) fn follow(&mut self, open_ended: bool) -> Planned {
@@ -192,7 +114,12 @@ impl Planner {
         self.obey(&events)?;
         let states = before.zip(self.state.clone());
         let states = states.filter(|(before, after)| before.environment == after.environment);
-        self.commit(lines, states.as_ref().map(|(_, after)| after.next_measure));
+        self.commit(
+            lines,
+            states
+                .as_ref()
+                .and_then(|(before, after)| outline_after_trap(before, after)),
+        );
         if let Some(draft) = self.drafts.last_mut() {
             draft.mirrored = false;
         }
@@ -225,27 +152,6 @@ impl Planner {
         Ok(())
     }
 
-    /// Takes in a change of measure or adjustment in mid-paragraph. False if there is none.
-    pub(super) fn note_changes(&mut self, state: &State) -> bool {
-        let differs = |draft: &Draft| {
-            (draft.opening.mode, draft.opening.next_measure) != (state.mode, state.next_measure)
-        };
-        if !self.drafts.last().is_some_and(differs) {
-            return false;
-        }
-        // The change holds for the lines begun after it, so those begun before must stay so.
-        let lines = self.lay_out(false);
-        self.commit(lines.saturating_sub(1), None);
-        if let Some(draft) = self.drafts.last_mut() {
-            draft.freeze();
-            (draft.opening.mode, draft.opening.next_measure) = (state.mode, state.next_measure);
-            if draft.items.is_empty() && !draft.begun {
-                draft.measure = state.next_measure;
-            }
-        }
-        true
-    }
-
     /// Makes the probe's pending line end as the real one will.
     pub(super) fn mirror(&mut self) {
         let trapped = self.is_trapped();
@@ -263,10 +169,11 @@ impl Planner {
             _ => Units::ZERO,
         });
         let is_long = draft.committed > 0 || draft.stepped > 0;
+        let measure = draft.outline.measure(0);
         let width = if is_long {
-            draft.measure
+            measure
         } else {
-            widths.sum::<Units>().min(draft.measure)
+            widths.sum::<Units>().min(measure)
         };
         self.restart(width, draft.gap.is_none());
         if let Some(draft) = self.drafts.last_mut() {

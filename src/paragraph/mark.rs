@@ -38,6 +38,7 @@ pub enum Action {
     /// Begins a paragraph, which was planned for this state.
     Open {
         measure: Units,
+        justified: bool,
         size: ScaledPoints,
         font: Rc<str>,
     },
@@ -100,6 +101,11 @@ impl Held {
 
     pub fn get(&self, number: usize) -> &Passage {
         &self.passages[number - self.first].passage
+    }
+
+    pub fn end_of(&self, passage: usize) -> Spot {
+        let at = self.get(passage).text.len();
+        Spot { passage, at }
     }
 
     pub fn mark(&mut self, passage: usize, mark: Mark) {

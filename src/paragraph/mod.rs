@@ -10,6 +10,7 @@ mod fit;
 mod follow;
 pub mod makeup;
 pub mod mark;
+mod outline;
 mod pages;
 mod pieces;
 mod points;
@@ -174,7 +175,10 @@ impl Planner {
 
     /// The passages that will get no more marks, or with `all` every passage.
     pub fn release(&mut self, all: bool) -> impl Iterator<Item = Marked> {
-        self.stop_waiting_for_old_diversions();
+        while all && !self.drafts.is_empty() {
+            self.close();
+        }
+        self.stop_waiting(all);
         let open = self.drafts.iter().map(|draft| draft.start.spot.passage);
         let diverted = self.diverted.iter().map(|diverted| diverted.start);
         let needed = open

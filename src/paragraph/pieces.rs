@@ -70,6 +70,12 @@ pub fn touches_size(piece: &Piece, text: &[u8]) -> bool {
     piece.kind == Kind::Opaque || is_size
 }
 
+/// Whether a piece takes a measurement, which the spacing of its line must not change.
+pub fn measures(piece: &Piece, text: &[u8]) -> bool {
+    let is_measurement = |pair: &[u8]| matches!(pair, b"\\w" | b"\\k" | b".k");
+    !is_run(piece) && text[piece.span.clone()].windows(2).any(is_measurement)
+}
+
 /// How the pieces of one passage may be edited.
 #[derive(Clone, Copy, Debug)]
 pub struct Access {
@@ -237,7 +243,10 @@ impl<'a> Collector<'a> {
     pub fn gap(&mut self, width: Units, spaces: usize, breakable: bool) {
         self.end_word();
         let mut gap = Gap::new(width, self.space(), spaces);
-        gap.anchor.seam = self.access.seam;
+        if self.access.seam == Seam::Calls {
+            // Each half of a divided call may add an italic correction.
+            (gap.anchor.seam, gap.anchor.slop) = (Seam::Calls, gap.anchor.space / 2);
+        }
         if std::mem::take(&mut self.spreads) {
             // The break springs traps before letterspacing could be switched off.
             self.draft.lock_track();

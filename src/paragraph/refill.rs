@@ -2,7 +2,7 @@
 
 use super::Planner;
 use super::draft::Draft;
-use super::findings::Reason;
+use super::findings::{Reason, Tally};
 use crate::groff::probe::Event;
 use crate::troff::source::Origin;
 
@@ -10,7 +10,9 @@ use crate::troff::source::Origin;
 const MAX_WAIT: usize = 2000;
 
 pub struct Diverted {
-    paragraph: usize,
+    pub paragraph: usize,
+    /// What it adds to the counts if its marks stay.
+    pub tally: Tally,
     origin: Origin,
     /// The passage in which it begins.
     pub start: usize,
@@ -20,6 +22,7 @@ impl Diverted {
     pub fn new(draft: &Draft) -> Diverted {
         Diverted {
             paragraph: draft.number,
+            tally: Tally::default(),
             origin: draft.origin.clone(),
             start: draft.start.spot.passage,
         }
@@ -34,7 +37,10 @@ impl Planner {
             return;
         };
         let Diverted {
-            paragraph, origin, ..
+            paragraph,
+            origin,
+            tally,
+            ..
         } = self.diverted.remove(index);
         if event.arguments == b"1" {
             self.held.unmark(paragraph);
@@ -46,12 +52,17 @@ impl Planner {
                 Some(draft) => draft.decline(Reason::Refilled),
                 None => self.findings.unplanned.push((origin, Reason::Refilled)),
             }
+        } else {
+            self.findings.planned.add(tally);
         }
     }
 
-    pub(super) fn stop_waiting_for_old_diversions(&mut self) {
+    /// Lets the marks stay in the paragraphs that have waited long enough, or in `all`.
+    pub(super) fn stop_waiting(&mut self, all: bool) {
         let now = self.held.end();
-        self.diverted
-            .retain(|diverted| now - diverted.start < MAX_WAIT);
+        let is_old = |diverted: &mut Diverted| all || now - diverted.start >= MAX_WAIT;
+        for diverted in self.diverted.extract_if(.., is_old) {
+            self.findings.planned.add(diverted.tally);
+        }
     }
 }

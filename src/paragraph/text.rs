@@ -4,10 +4,12 @@ use super::draft::{Absence, Anchor, Draft, Footing, Gap, Role, Seam};
 use super::findings::{Reason, Tally};
 use super::follow::{ENDLESS, WINDOW};
 use super::mark::Spot;
+use super::outline::Outline;
 use super::pieces::{self, Access, Collector};
 use super::{Planned, Planner};
 use crate::groff::probe::{Mode, State};
-use crate::settings::Scale;
+use crate::linebreak::item::{INFINITE_PENALTY, Item};
+use crate::settings::{Scale, Settings};
 use crate::troff::escape::{self, tokens};
 use crate::troff::reader::Kind;
 use crate::units::Units;
@@ -105,7 +107,11 @@ impl Planner {
             return Ok(false);
         };
         let settings = self.directives.for_paragraph();
-        if !settings.enabled() || state.mode == Mode::Ragged && !settings.ragged() {
+        let is_wanted = |settings: &Settings| {
+            settings.enabled() && (state.mode == Mode::Justified || settings.ragged())
+        };
+        let declined = (!is_wanted(&settings)).then_some(Reason::SwitchedOff);
+        if declined.is_some() && !is_wanted(self.directives.standing()) {
             return Ok(false);
         }
         // The first page's header can change everything.
@@ -124,6 +130,13 @@ impl Planner {
         } else {
             Units::ZERO
         };
+
+        let mut begun = before_first_page || is_pending || state.joined;
+        // It matters only if the edges of the first line are to be moved.
+        if !begun && settings.moves_edges() {
+            self.probe.report_begun();
+            begun = self.ask()?.numbers != [Units::ZERO];
+        }
 
         let face = self.compositor.typecase.face(&state.font, state.size).ok();
         let scale = Scale {
@@ -154,10 +167,13 @@ impl Planner {
                 ..Anchor::default()
             },
             primed: before_first_page || start.at > 0,
-            begun: before_first_page || is_pending || state.joined,
+            begun,
             last_passage: start.passage,
             ends_in_hyphen: false,
-            measure: state.measure(),
+            outline: Outline {
+                measures: vec![state.measure(), state.next_measure()],
+                carried: None,
+            },
             unhyphenated: Vec::new(),
             layout: None,
             trace: None,
@@ -165,7 +181,7 @@ impl Planner {
             committed: 0,
             guarded: false,
             tally: Tally::default(),
-            declined: None,
+            declined,
             mirrored: false,
             stepped: 0,
             watched: false,
@@ -220,7 +236,7 @@ impl Planner {
                 (agreed, &style, self.drafts.last_mut())
             {
                 let text = &self.held.get(passage).text;
-                draft.enter(passage, Role::Text, &state, &state);
+                draft.enter(passage, Role::Text, &state, Some(&state));
                 draft.check_hand_fitting(text);
                 draft.mirrored = false;
                 self.compositor.set_plain(text, start, style, &state, draft);
@@ -296,7 +312,15 @@ impl Planner {
         let Some(draft) = self.drafts.last_mut() else {
             return Ok(());
         };
-        draft.enter(start.passage, Role::Text, &before, &after);
+        let measures = pieces
+            .iter()
+            .any(|piece| pieces::measures(piece, &passage.text));
+        draft.enter(
+            start.passage,
+            Role::Text,
+            &before,
+            (!measures).then_some(&after),
+        );
         draft.check_hand_fitting(&passage.text[passage.body()]);
         let access = Access {
             passage: start.passage,
@@ -308,10 +332,12 @@ impl Planner {
             seam: Seam::default(),
             cuts_gaps: !trapped,
             cuts_words: !trapped,
-            locks_track: false,
-            locks_scale: pieces
-                .iter()
-                .any(|piece| pieces::touches_size(piece, &passage.text)),
+            locks_track: measures,
+            locks_scale: measures
+                || trapped
+                || pieces
+                    .iter()
+                    .any(|piece| pieces::touches_size(piece, &passage.text)),
         };
         let mut collector =
             Collector::new(&mut self.compositor, draft, &passage.text, &before, access);
@@ -329,7 +355,7 @@ impl Planner {
             collector.gap(gap, 0, true);
         }
         self.obey(&reports.events)?;
-        self.note_changes(&after);
+        self.reshape(after.mode, after.next_measure(), after.next_measure());
         self.slide_window()
     }
 }
@@ -340,14 +366,51 @@ impl Draft {
         self.gap.is_some() || self.items.is_empty()
     }
 
-    /// A line that ends in `Ali-` before one that begins `quyam` reads well only as groff breaks it.
+    /// A line that ends in `Ali-` before one that begins `quyam` reads well only if groff breaks
+    /// there, and `pre-` before `and` only if nobody does.
     fn check_hand_fitting(&mut self, line: &[u8]) {
+        let next_word = line.iter().take_while(|byte| **byte != b' ').count() as i64;
         if self.ends_in_hyphen && line.first().is_some_and(u8::is_ascii_alphabetic) {
-            self.decline(Reason::HandFitted);
+            let ample = self.scale.em * (next_word + 2) * 2 / 3;
+            match self.room_left_by_groff().is_some_and(|room| room > ample) {
+                true => {
+                    _ = self
+                        .gap
+                        .as_mut()
+                        .map(|gap| gap.penalty.insert(INFINITE_PENALTY))
+                }
+                false => self.decline(Reason::HandFitted),
+            }
         }
-        self.ends_in_hyphen = matches!(
-            line.trim_ascii_end(),
-            [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']
-        );
+        let end = line.trim_ascii_end();
+        self.ends_in_hyphen = matches!(end, [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']);
+    }
+
+    /// The room on the last line so far if each line is filled in turn, where that can be told.
+    fn room_left_by_groff(&self) -> Option<Units> {
+        if self.committed > 0 || self.anchors.iter().any(|anchor| anchor.hides_breaks) {
+            return None;
+        }
+        // The widths on the line, and since its last break.
+        let (mut line, mut used, mut since) = (0, Units::ZERO, Units::ZERO);
+        let mut items = self.items.iter().peekable();
+        while let Some(item) = items.next() {
+            let (width, ending) = match item {
+                Item::Box(material) => (material.width, None),
+                Item::Glue(glue) => (glue.width, Some(Units::ZERO)),
+                Item::Discretionary(point) => (point.replace.width, Some(point.pre.width)),
+                _ => continue,
+            };
+            let measure = self.outline.measure(line);
+            if ending.is_some_and(|ending| used + ending <= measure) {
+                since = -width;
+            }
+            (used, since) = (used + width, since + width);
+            let ends_word = matches!(items.peek(), None | Some(Item::Glue(_) | Item::Penalty(_)));
+            if ends_word && used > measure {
+                (line, used) = (line + 1, since);
+            }
+        }
+        Some(self.outline.measure(line) - used)
     }
 }

@@ -217,6 +217,13 @@ impl Setter<'_> {
         let whole = self.measure(run.clone(), style);
         // The document's `.tr`, `.char` or `.tkf` can make troff's width differ from the font's.
         let error = measured.map_or(Units::ZERO, |width| width - whole.width);
+        // Letterspacing adds as much to each glyph, so its share of a prefix is nearly known.
+        let is_even = style.locks_track && error.0 % i64::from(whole.glyphs.max(1)) == 0;
+        let uneven = if is_even {
+            error.abs() * 2 / run.len() as i64
+        } else {
+            error.abs()
+        };
         let mut put_box = |glyphs: Range<usize>, mut material: Material, point: Option<Item>| {
             let share = |at: usize| error * (at - run.start) as i64 / run.len() as i64;
             material.width += share(glyphs.end) - share(glyphs.start);
@@ -226,8 +233,12 @@ impl Setter<'_> {
             material.locks_scale = style.locks_scale;
             let anchor = Anchor {
                 font: style.tracked,
-                // A defined character may be tracked as one glyph or as its parts.
-                doubt: if error == Units::ZERO { 0 } else { 2 },
+                // A defined character may be tracked as its parts, and a `.cs` font not at all.
+                doubt: if error == Units::ZERO {
+                    0
+                } else {
+                    glyphs.len() as i32
+                },
                 hides_breaks: self.word.uncut && run.len() > 5,
                 ..self.anchor(glyphs.start)
             };
@@ -236,7 +247,7 @@ impl Setter<'_> {
                 put(
                     point,
                     Anchor {
-                        slop: error.abs(),
+                        slop: uneven,
                         ..self.anchor(glyphs.end)
                     },
                 );

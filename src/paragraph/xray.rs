@@ -19,6 +19,8 @@ use crate::units::Units;
 /// markers in this line from those in any other.
 const LEAD: i64 = 1_000_000;
 
+const UNMEASURED: Units = Units(-1);
+
 /// An argument shorter than this has no hyphenation point, and may be a keyword of the macro.
 const SHORT: usize = 4;
 
@@ -45,6 +47,10 @@ pub struct Xray {
     printed: Vec<Printed>,
     /// Each marker was read once in fill mode, and none was written out.
     is_contained: bool,
+    /// Its text is written out, or read where nothing is set, so it must stay whole.
+    is_read: bool,
+    /// It takes the width of its text, which the spacing of the line must not change.
+    pub measures: bool,
     /// What it sets before its last gap, and that gap.
     width: Units,
     gap: Units,
@@ -187,8 +193,11 @@ impl Planner {
         self.restart(Units(LEAD * self.device.hor), subject.before.joined);
         self.probe.report(".k");
         self.probe.arm_slots(true);
+        // Every `\w` sets this register.
+        self.probe.request(format_args!("nr rst {UNMEASURED}"));
         self.send(&subject.passage, &text)?;
         self.probe.arm_slots(false);
+        self.probe.report("rst");
         let mut reports = self.ask()?;
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
             return Ok(None);
@@ -199,6 +208,7 @@ impl Planner {
         if !ends_alike || trial.is_none() && grown - gap != subject.width {
             return Ok(None);
         }
+        let is_tested = reports.sightings.iter().any(|sighting| !sighting.filling);
         reports.sightings.retain(|sighting| sighting.filling);
         let read = reports.sightings.len();
         reports.sightings.retain_mut(|sighting| {
@@ -216,6 +226,8 @@ impl Planner {
         Ok(Some(Xray {
             printed,
             is_contained: read == explained && !reports.leaked,
+            is_read: is_tested || reports.leaked,
+            measures: is_tested && reports.numbers.last() != Some(&UNMEASURED),
             width: grown - gap,
             gap,
             cuts: Cuts::default(),
@@ -331,10 +343,10 @@ impl Xray {
             };
         let ((mut ours, our_end), (theirs, their_end)) = (steps(self), steps(cut));
         for (our, their) in ours.iter_mut().zip(&theirs) {
-            if cuts.seam == Seam::Calls && their.pending == self.gap && is_divided_at(our.marker) {
-                our.pending = self.gap;
-            } else if cuts.in_words && (our.pending - their.pending).abs() < self.gap / 2 {
-                // The trial's cut before a word parts it from a kern or an italic correction.
+            // A cut may part a word from a kern or an italic correction.
+            let is_near = |width: Units| (width - their.pending).abs() < self.gap / 2;
+            let is_divided = cuts.seam == Seam::Calls && is_divided_at(our.marker);
+            if is_near(our.pending) || is_divided && is_near(self.gap) {
                 our.pending = their.pending;
             }
         }
@@ -375,6 +387,7 @@ impl Xray {
                 Seam::Strings => self.is_contained,
                 Seam::Calls => {
                     passage.kind == Kind::Call
+                        && !self.is_read
                         && self.printed.is_sorted_by_key(|printed| printed.span.start)
                 }
             };
@@ -400,7 +413,7 @@ impl Xray {
             seam: self.cuts.seam,
             cuts_gaps: self.cuts.in_gaps,
             cuts_words: self.cuts.in_words,
-            locks_track: passage.kind == Kind::Spliced,
+            locks_track: self.measures || passage.kind == Kind::Spliced,
             locks_scale: true,
         };
         let mut collector =

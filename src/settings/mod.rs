@@ -127,6 +127,16 @@ impl Settings {
         Some(lines.collect())
     }
 
+    /// Whether lines may begin or end elsewhere than on groff's margins.
+    pub(crate) fn moves_edges(&self) -> bool {
+        self.values.hang || self.values.shape.is_some()
+    }
+
+    /// Whether one is a copy of the other, which is quicker to tell than whether they are equal.
+    pub(crate) fn is_copy_of(&self, other: &Settings) -> bool {
+        Arc::ptr_eq(&self.values, &other.values)
+    }
+
     pub(crate) fn hangs(&self) -> bool {
         self.values.hang
     }

@@ -220,8 +220,24 @@ impl Reader {
     }
 
     fn join_continued(&mut self, passage: &mut Passage) {
-        if is_continued(&passage.text) {
-            self.extend(passage, |line| !is_continued(line));
+        // The line after `\{\` begins a block, and is read as any other unless it is indented.
+        let mut is_whole = !is_continued(&passage.text);
+        while !is_whole {
+            let opens_block =
+                passage.text.ends_with(b"\\{\\\n") && Control::parse(&passage.text).is_some();
+            if opens_block
+                && self
+                    .source
+                    .peek(0)
+                    .is_some_and(|line| !line[0].is_ascii_whitespace())
+            {
+                break;
+            }
+            let has_more = self.extend(passage, |line| {
+                is_whole = !is_continued(line);
+                true
+            });
+            is_whole |= !has_more;
         }
         if let Some((open, close)) = self.delimiters
             && has_open_equation(&passage.text, (open, close))

@@ -172,6 +172,19 @@ impl Probe {
         self.report(&format!("{}gap", self.prefix));
     }
 
+    /// Reports the measure that the next line will have, and discards the pending one.
+    pub fn report_next_measure(&mut self) {
+        self.call(format_args!("discard"));
+        self.report(".ll");
+        self.report(".in");
+    }
+
+    /// Reports whether a line is pending, though it may have no width.
+    pub fn report_begun(&mut self) {
+        self.call(format_args!("test-begun"));
+        self.report(&format!("{}begun", self.prefix));
+    }
+
     /// Reports the height of the text sent since the macro `begin-count` was called.
     pub fn report_count(&mut self) {
         self.call(format_args!("end-count"));
@@ -240,7 +253,11 @@ impl Probe {
         self.question += 1;
         let question = format!("{} {} ", self.password, self.question);
         let echo = format!("{}_{}_", self.password, self.question);
-        _ = writeln!(self.troff.outbox, "'do tm {question}{}", self.registers);
+        _ = writeln!(
+            self.troff.outbox,
+            "'nr k_ \\n(.C\n'do tm {question}{}",
+            self.registers
+        );
         self.troff.expect();
         let mut prodded = false;
         loop {

@@ -4,10 +4,10 @@ use crate::groff::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
 /// The registers in a report, in the order that [`State::parse`] reads them. `@` stands for the
-/// prefix of the probe's own names.
+/// prefix of the probe's own names, and `k_` holds `.C`, which `.do` would hide.
 pub const REGISTERS: &str = "\\n(.u \\n(.j \\n[.ce] \\n[.rj] \\n(.l \\n(.i \\n[.ll] \\n[.in] \\n(.k \
 \\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
-\\n(.t \\n(nl \\n[.pn] \\n(.C \\n[.height] \\n[@trap-\\n[.ev]] \\n[@foreign] \\n[.fn] \\n[.hla] \\n[.ev] \\n(.z";
+\\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[@trap-\\n[.ev]] \\n[@foreign] \\n[.fn] \\n[.hla] \\n[.ev] \\n(.z";
 
 /// What troff does with text lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +23,9 @@ pub enum Mode {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct State {
     pub mode: Mode,
-    /// The measure of lines not yet begun.
-    pub next_measure: Units,
+    /// The length and indent of lines not yet begun.
+    pub next_length: Units,
+    pub next_indent: Units,
     /// The length and indent of the pending line, or of the next if none is pending.
     pub line_length: Units,
     pub indent: Units,
@@ -73,7 +74,8 @@ impl State {
         let units = |number: i32| Units(number.into());
         let state = State {
             mode,
-            next_measure: units(number()?) - units(number()?),
+            next_length: units(number()?),
+            next_indent: units(number()?),
             line_length: units(number()?),
             indent: units(number()?),
             pending: units(number()?),
@@ -137,6 +139,10 @@ impl State {
     /// The measure of the pending line, or of the next if none is pending.
     pub fn measure(&self) -> Units {
         self.line_length - self.indent
+    }
+
+    pub fn next_measure(&self) -> Units {
+        self.next_length - self.next_indent
     }
 
     /// Whether `.hy` forbids a hyphen on the last line before a trap.

@@ -96,7 +96,6 @@ fn paragraph(items: &[Item], measure: i64) -> Paragraph<'_> {
         em: SCALE.em,
         space: Units(SPACE),
         grain: Units(1),
-        point: SCALE.point,
         justified: true,
         can_track: true,
         can_scale: true,
