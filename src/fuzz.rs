@@ -112,7 +112,7 @@ pub fn reader(input: &[u8]) -> bool {
 
     let mut source = Source::new(None, Vec::new(), false);
     source.push("input", Box::new(Cursor::new(input.to_vec())), None);
-    let mut reader = Reader::new(source);
+    let mut reader = Reader::new(source, false);
     let mut read = Vec::new();
     while let Some(passage) = reader.next_passage() {
         let body = passage.body();

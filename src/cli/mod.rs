@@ -75,7 +75,10 @@ pub fn run() -> ExitCode {
 
 fn obey(request: &Request) -> Result<ExitCode, Failure> {
     // The standard library's own handle would make a system call for every line.
-    let mut out = BufWriter::new(File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    let mut out = BufWriter::with_capacity(
+        32 << 10,
+        File::from(io::stdout().as_fd().try_clone_to_owned()?),
+    );
     let mut status = ExitCode::SUCCESS;
     match request.action {
         Action::Manual => manual::write_page(&mut out)?,

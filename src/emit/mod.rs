@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use crate::paragraph::mark::{Action, Mark, Marked};
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
+use crate::units::Units;
 
 const GUARD: &str = include_str!("../../macros/guard.tmac");
 
@@ -36,6 +37,10 @@ pub struct Emitter<'a> {
     /// The options that the plan holds for, until the guard macros are written.
     options: Option<Vec<String>>,
     leading: usize,
+    /// The last motion and its escape: the gaps of a line all have the same.
+    motion: (Units, String),
+    /// How many strings have been put in arguments.
+    slots: usize,
     /// The file that groff believes it is reading.
     file: Option<std::rc::Rc<str>>,
     /// The number that groff will give the next line, unless lines have been added.
@@ -51,6 +56,8 @@ impl<'a> Emitter<'a> {
             file: options.is_some().then(|| "-".into()),
             options,
             leading: 0,
+            motion: Default::default(),
+            slots: 0,
             line: Some(1),
         }
     }
@@ -140,9 +147,6 @@ impl<'a> Emitter<'a> {
     fn requests(&mut self, marks: &[Mark], passage: &Passage) {
         let length = self.buffer.len();
         for mark in marks {
-            if mark.at == 0 && mark.action == Action::Prime {
-                self.buffer.extend_from_slice(b"\\&\\c\n");
-            }
             request::write(mark, passage.origin.line, &mut self.buffer);
         }
         self.line = self.line.filter(|_| self.buffer.len() == length);
@@ -151,7 +155,10 @@ impl<'a> Emitter<'a> {
     fn motions(&mut self, marks: &[Mark]) {
         for mark in marks {
             if let Action::Move(distance) = mark.action {
-                _ = write!(self.buffer, "\\h'\\n(k_u*{distance}u'");
+                if self.motion.0 != distance || self.motion.1.is_empty() {
+                    self.motion = (distance, format!("\\h'\\n(k_u*{distance}u'"));
+                }
+                self.buffer.extend_from_slice(self.motion.1.as_bytes());
             }
         }
     }
@@ -168,7 +175,7 @@ impl<'a> Emitter<'a> {
                     Some((before, gap_ending(before, spaces)))
                 }
                 Action::CutWord => Some((&text[copied..at], "\\c\n")),
-                Action::Prime => Some((&text[copied..at], "\\&\\c\n")),
+                Action::Indent => Some((&text[copied..at], "\\&\\c\n")),
                 _ => None,
             });
             let (before, ending) = cut.unwrap_or((&text[copied..at], ""));
@@ -209,40 +216,44 @@ impl<'a> Emitter<'a> {
     }
 
     /// Writes a macro call. Requests inside an argument go in a string, which ends the input line
-    /// when the macro sets the argument, and is empty when the macro only tests or measures it.
+    /// when the macro sets the argument. Its name counts the readings, so that it is empty when the
+    /// macro only tests or measures the argument, or keeps it to set again.
     fn call(&mut self, passage: &Passage, marks: &[Mark]) {
-        let slots: Vec<&[Mark]> = marks.chunk_by(|one, other| one.at == other.at).collect();
-        for (slot, marks) in slots.iter().enumerate() {
-            let in_word = marks.iter().any(|mark| mark.action == Action::CutWord);
-            let mut body = if in_word {
-                b"\\c\n".to_vec()
-            } else {
-                b"\n".to_vec()
-            };
-            marks
-                .iter()
-                .for_each(|mark| request::write(mark, passage.origin.line, &mut body));
-            _ = writeln!(self.buffer, ".ds kp-0-{slot}\n.de kp-1-{slot}");
+        let (mut call, mut copied, mut undo) = (Vec::new(), 0, Vec::new());
+        for marks in marks.chunk_by(|one, other| one.at == other.at) {
+            let (mut body, mut reading) = (b"\n".to_vec(), 1);
+            for mark in marks {
+                match mark.action {
+                    Action::CutWord => _ = body.splice(..0, *b"\\c"),
+                    Action::Reading(count) => reading = count,
+                    _ => request::write(mark, passage.origin.line, &mut body),
+                }
+            }
+            self.slots += 1;
+            let slot = format!("kp-{}", self.slots);
+            let string = format!("{slot}-{reading}");
+            for earlier in 1..reading {
+                _ = writeln!(self.buffer, ".ds {slot}-{earlier}");
+            }
+            _ = writeln!(self.buffer, ".nr {slot} 0 1\n.de {string}");
             for byte in body {
                 self.buffer
                     .extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
             }
-            _ = writeln!(self.buffer, "\\&\n..\n.chop kp-1-{slot}");
+            _ = writeln!(
+                self.buffer,
+                "\\&\n..\n.chop {string}\n.if !\\n(k_ .ds {string}"
+            );
+            call.extend_from_slice(
+                &passage.text[std::mem::replace(&mut copied, marks[0].at)..copied],
+            );
+            _ = write!(call, "\\E*[{slot}-\\En+[{slot}]]");
+            _ = writeln!(undo, ".rm {string}");
             self.line = None;
         }
         self.locate(passage, 0);
-        let mut copied = 0;
-        for (slot, marks) in slots.iter().enumerate() {
-            self.buffer
-                .extend_from_slice(&passage.text[copied..marks[0].at]);
-            _ = write!(self.buffer, "\\E*[kp-\\En[.u]-{slot}]");
-            copied = marks[0].at;
-        }
-        self.buffer.extend_from_slice(&passage.text[copied..]);
-        // The macro may have kept the argument to set it again.
-        for slot in 0..slots.len() {
-            _ = writeln!(self.buffer, ".ds kp-1-{slot}");
-        }
+        self.buffer
+            .extend(call.iter().chain(&passage.text[copied..]).chain(&undo));
     }
 }
 

@@ -22,6 +22,7 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
                 u8::from(*justified)
             )
         }
+        Action::BeginPage => writeln!(out, ".br"),
         Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
         Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
         Action::Break(Break {
@@ -60,8 +61,11 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
             writeln!(out, ".if \\n(k_ {dot}kp-scale {} {}", size.0, height.0)
         }
         Action::Unscale(size) => writeln!(out, ".if \\n(k_ {dot}kp-unscale {}", size.0),
-        Action::CutGap(_) | Action::CutCall | Action::CutWord | Action::Prime | Action::Move(_) => {
-            Ok(())
-        }
+        Action::CutGap(_)
+        | Action::CutCall
+        | Action::Reading(_)
+        | Action::CutWord
+        | Action::Indent
+        | Action::Move(_) => Ok(()),
     };
 }

@@ -1,6 +1,7 @@
 //! Control lines: whether one ends the paragraph, interrupts it, or adds to it.
 
 use super::draft::{Absence, Anchor, Footing, Gap, Role};
+use super::findings::Reason;
 use super::follow::marked_length;
 use super::mark::Spot;
 use super::{Planned, Planner};
@@ -103,6 +104,7 @@ impl Planner {
             draft.absence = Some(Absence {
                 passage,
                 before,
+                is_blind: false,
                 waits: false,
             });
         }
@@ -219,6 +221,7 @@ impl Planner {
             .and_then(|draft| draft.absence.as_mut())
         {
             absence.waits = waits;
+            absence.is_blind |= state.is_none();
         }
         Ok(waits)
     }
@@ -230,6 +233,7 @@ impl Planner {
             passage,
             before,
             waits,
+            is_blind,
         } = absence;
         let grown = after.pending - before.pending;
         let is_idle = grown == Units::ZERO && after.joined == before.joined;
@@ -272,6 +276,9 @@ impl Planner {
         draft.enter(*passage, role, before, Some(after).filter(|_| !measures));
         if is_idle {
             return Ok(false);
+        }
+        if *is_blind {
+            draft.decline(Reason::Unreadable);
         }
         draft.ends_in_hyphen = false;
         draft.touch(spot, footing);

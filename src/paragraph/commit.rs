@@ -148,6 +148,9 @@ impl Planner {
             self.held
                 .mark(end.passage, mark(&draft, end, Action::Restore(draft.depth)));
         }
+        draft.items.clear();
+        draft.anchors.clear();
+        self.spare = (draft.items, draft.anchors);
         match draft.declined {
             Some(reason) => {
                 self.drift = MAX_DRIFT.min(self.drift + 1 + draft.committed / 20);
@@ -174,7 +177,7 @@ fn opening(draft: &Draft) -> impl Iterator<Item = Action> {
         size: draft.opening.size,
         font: draft.font.clone(),
     };
-    let prime = draft.primed.then_some(Action::Prime);
+    let prime = draft.prelude.clone();
     let save = (draft.depth > 0).then_some(Action::Save(draft.depth));
     prime.into_iter().chain(save).chain([open])
 }

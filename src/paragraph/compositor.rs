@@ -5,9 +5,10 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::draft::{Anchor, Draft, FontId, Footing, Gap};
+use super::draft::{Anchor, Draft, FontId, Footing, Gap, Seam};
 use super::mark::Spot;
 use super::word::{Style, Word};
+use crate::groff::face::Shaping;
 use crate::groff::glyph::Glyph;
 use crate::groff::probe::{Event, State};
 use crate::groff::typecase::{Flags, Typecase};
@@ -23,12 +24,16 @@ const MAX_REMEMBERED: usize = 80_000;
 const KERNED: &[u8] = b"sAyTV";
 
 /// Everything that the setting of a plain word depends on, besides the typecase.
-#[derive(Clone, PartialEq, Eq, Hash)]
 struct Context {
     font: String,
     language: String,
-    numbers: (ScaledPoints, crate::groff::face::Shaping, u32, bool, bool),
+    size: ScaledPoints,
+    shaping: Shaping,
+    hyphenation: u32,
+    locks_track: bool,
 }
+
+type Words = FxHashMap<Box<[u8]>, Remembered>;
 
 struct Remembered {
     items: Range<usize>,
@@ -40,8 +45,10 @@ pub struct Compositor {
     /// Characters are set in cells.
     terminal: bool,
     fonts: Vec<Rc<str>>,
-    words: FxHashMap<Context, FxHashMap<Box<[u8]>, Remembered>>,
-    items: Vec<(Item, Anchor)>,
+    words: Vec<(Context, Words)>,
+    items: Vec<Item>,
+    /// Where each item begins in its word.
+    offsets: Vec<u32>,
     /// The settings that the remembered words were set under.
     settings: Settings,
 }
@@ -52,8 +59,9 @@ impl Compositor {
             typecase,
             terminal,
             fonts: Vec::new(),
-            words: FxHashMap::default(),
+            words: Vec::new(),
             items: Vec::new(),
+            offsets: Vec::new(),
             settings,
         }
     }
@@ -67,6 +75,7 @@ impl Compositor {
     fn forget(&mut self) {
         self.words.clear();
         self.items.clear();
+        self.offsets.clear();
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -98,6 +107,7 @@ impl Compositor {
                 state.hyphenation
             },
             locks_track: self.typecase.is_tracked_by_author(),
+            seam: Seam::Text,
             locks_scale: self.typecase.is_tracked_by_author(),
         })
     }
@@ -189,23 +199,14 @@ impl Compositor {
         state: &State,
         draft: &mut Draft,
     ) {
-        if self.items.len() > MAX_REMEMBERED || !self.settings.is_copy_of(&draft.settings) {
+        if self.items.len() + 100 * self.words.len() > MAX_REMEMBERED
+            || !self.settings.is_copy_of(&draft.settings)
+        {
             self.settings = draft.settings.clone();
             self.forget();
         }
-        let tracks = style.tracked.is_some();
-        let context = Context {
-            font: state.font.clone(),
-            language: state.language.clone(),
-            numbers: (
-                state.size,
-                state.shaping,
-                style.hyphenation,
-                style.locks_track,
-                tracks,
-            ),
-        };
-        let mut words = self.words.remove(&context).unwrap_or_default();
+        let context = self.context(style, state);
+        let mut words = std::mem::take(&mut self.words[context].1);
         let (space, sentence) = (
             style.face.space(state.space),
             style.face.space(state.sentence_space),
@@ -226,13 +227,22 @@ impl Compositor {
                 }
             };
             draft.touch(Spot { at, ..start }, Footing::Free);
-            for &(item, mut anchor) in &self.items[word.items.clone()] {
-                anchor.spot = Spot {
-                    at: at + anchor.spot.at,
-                    ..start
-                };
-                draft.push(item, anchor);
-            }
+            draft.settle_gap();
+            draft
+                .items
+                .extend_from_slice(&self.items[word.items.clone()]);
+            draft.anchors.extend(
+                self.offsets[word.items.clone()]
+                    .iter()
+                    .map(|&offset| Anchor {
+                        spot: Spot {
+                            at: at + offset as usize,
+                            ..start
+                        },
+                        font: style.tracked,
+                        ..Anchor::default()
+                    }),
+            );
             let spaces = rest[spelling.len()..]
                 .iter()
                 .take_while(|&&byte| byte == b' ')
@@ -246,7 +256,29 @@ impl Compositor {
             draft.push_gap(Gap::new(width, space, spaces));
             at += spelling.len() + spaces;
         }
-        self.words.insert(context, words);
+        self.words[context].1 = words;
+        draft.layout = None;
+    }
+
+    fn context(&mut self, style: &Style, state: &State) -> usize {
+        let is_current = |(context, _): &(Context, Words)| {
+            (context.size, context.shaping) == (state.size, state.shaping)
+                && (context.hyphenation, context.locks_track)
+                    == (style.hyphenation, style.locks_track)
+                && (&context.font, &context.language) == (&state.font, &state.language)
+        };
+        self.words.iter().rposition(is_current).unwrap_or_else(|| {
+            let context = Context {
+                font: state.font.clone(),
+                language: state.language.clone(),
+                size: state.size,
+                shaping: state.shaping,
+                hyphenation: style.hyphenation,
+                locks_track: style.locks_track,
+            };
+            self.words.push((context, Words::default()));
+            self.words.len() - 1
+        })
     }
 
     fn remember(&mut self, spelling: &[u8], style: &Style, language: &str) -> Remembered {
@@ -254,9 +286,10 @@ impl Compositor {
         let mut word = Word::default();
         word.push_run(&glyphs, style, None);
         let start = self.items.len();
-        let items = &mut self.items;
+        let (items, offsets) = (&mut self.items, &mut self.offsets);
         word.set(&self.typecase, &self.settings, language, |item, anchor| {
-            items.push((item, anchor))
+            items.push(item);
+            offsets.push(anchor.spot.at as u32);
         });
         let mut flags = glyphs
             .iter()

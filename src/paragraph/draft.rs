@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::findings::{Reason, Tally, Traced};
-use super::mark::Spot;
+use super::mark::{Action, Spot};
 use super::outline::Outline;
 use crate::groff::probe::State;
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
@@ -31,9 +31,12 @@ pub enum Footing {
 /// How a line is broken inside a macro call.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Seam {
-    /// By a string in the argument, which ends the input line there.
+    /// It is not in a call.
     #[default]
-    Strings,
+    Text,
+    /// By a string in the argument, which ends the input line when the macro reads it for this
+    /// time. The earlier readings are tests and measurements.
+    Strings(u8),
     /// By making two calls of the one.
     Calls,
 }
@@ -121,6 +124,8 @@ pub struct Absence {
     pub passage: usize,
     /// The state before it.
     pub before: State,
+    /// troff has not obeyed requests all the while, so the probe's line may hold some as text.
+    pub is_blind: bool,
     /// The paragraph's line is known to be waiting in its environment or outside a box.
     pub waits: bool,
 }
@@ -148,8 +153,8 @@ pub struct Draft {
     pub gap: Option<Gap>,
     /// Where the first uncommitted line begins.
     pub start: Anchor,
-    /// The output line must be begun before the paragraph is opened.
-    pub primed: bool,
+    /// What must happen before the paragraph is opened.
+    pub prelude: Option<Action>,
     /// groff had begun the first line before the paragraph was opened.
     pub begun: bool,
     /// The last passage that set something.
@@ -231,23 +236,38 @@ impl Draft {
 
     /// Adds an item, after the gap if there is one.
     pub fn push(&mut self, item: Item, anchor: Anchor) {
-        if let Some(gap) = self.gap.take() {
-            let penalty = gap.penalty.or((!gap.placed).then_some(INFINITE_PENALTY));
-            if self.items.is_empty() {
-                self.push_fixed(
-                    gap.width,
-                    Anchor {
-                        slop: gap.width,
-                        ..gap.anchor
-                    },
-                );
-            } else {
-                self.push_glue(gap.width, penalty, gap.anchor);
-            }
-        }
+        self.settle_gap();
         self.items.push(item);
         self.anchors.push(anchor);
         self.layout = None;
+    }
+
+    /// Makes items of the gap, now that something visible follows it.
+    #[inline]
+    pub fn settle_gap(&mut self) {
+        let Some(Gap {
+            width,
+            penalty,
+            anchor,
+            placed,
+        }) = self.gap.take()
+        else {
+            return;
+        };
+        if self.items.is_empty() {
+            self.push_fixed(
+                width,
+                Anchor {
+                    slop: width,
+                    ..anchor
+                },
+            );
+        } else if penalty.is_some() || !placed {
+            self.push_glue(width, penalty.or(Some(INFINITE_PENALTY)), anchor);
+        } else {
+            self.items.push(Item::Glue(self.policy.glue(width)));
+            self.anchors.push(anchor);
+        }
     }
 
     pub fn push_glue(&mut self, width: Units, penalty: Option<i32>, anchor: Anchor) {

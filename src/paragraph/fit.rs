@@ -286,6 +286,13 @@ impl Fitter<'_> {
             }
             self.switch(&dress, stretch, true, spot, marks);
         }
+        if let Some(Anchor {
+            seam: Seam::Strings(reading),
+            ..
+        }) = end
+        {
+            marks.push((span.to, Action::Reading(*reading)));
+        }
         match (end, self.draft.items.get(line.end)) {
             (_, Some(Item::Discretionary(_))) => marks.push((span.to, Action::CutWord)),
             (Some(end), _) if end.seam == Seam::Calls => marks.push((span.to, Action::CutCall)),

@@ -29,12 +29,16 @@ pub struct Break {
 pub enum Action {
     /// Ends the input line in place of this many spaces.
     CutGap(usize),
+    /// The cut here takes effect when the macro reads its argument for this time.
+    Reading(u8),
     /// Ends a macro call at a gap, and calls the macro again for the rest.
     CutCall,
     /// Ends the input line inside a word.
     CutWord,
-    /// Begins the output line, and ends the input line.
-    Prime,
+    /// Ends the input line after its leading spaces, which have begun the output line.
+    Indent,
+    /// Begins the first page, as the text here would.
+    BeginPage,
     /// Begins a paragraph, which was planned for this state.
     Open {
         measure: Units,

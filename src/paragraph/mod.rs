@@ -33,13 +33,14 @@ use crate::groff::typecase::Typecase;
 use crate::settings::Settings;
 use crate::troff::control::brace_balance;
 
+use crate::linebreak::item::Item;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
 use call::Habit;
 use compositor::Compositor;
 use directives::Directives;
-use draft::Draft;
+use draft::{Anchor, Draft};
 use findings::Findings;
 use makeup::Makeup;
 use mark::{Held, Marked};
@@ -66,6 +67,8 @@ pub struct Planner {
     drafts: Vec<Draft>,
     /// How many have been opened.
     paragraphs: usize,
+    /// The last one's emptied lists, for the next to use.
+    spare: (Vec<Item>, Vec<Anchor>),
     diverted: Vec<Diverted>,
     /// Plain lines of the current paragraph that are still to be set.
     batch: Vec<usize>,
@@ -113,6 +116,7 @@ impl Planner {
             held: Held::default(),
             drafts: Vec::new(),
             paragraphs: 0,
+            spare: Default::default(),
             diverted: Vec::new(),
             batch: Vec::new(),
             table: None,

@@ -95,7 +95,7 @@ pub struct Collector<'a> {
     text: &'a [u8],
     /// The state at the last marker.
     state: State,
-    access: Access,
+    pub access: Access,
     word: Word,
     /// `\p` has asked for a break at the next gap.
     spreads: bool,
@@ -200,6 +200,7 @@ impl<'a> Collector<'a> {
         };
         style.locks_track |= self.access.locks_track;
         style.locks_scale |= self.access.locks_scale;
+        style.seam = self.access.seam;
         // A character that `.char` defines is in no font, and only its width with the rest is known.
         if !self.word.push_run(&glyphs, &style, Some(width)) {
             self.opaque(span.start, width, false);
@@ -235,7 +236,7 @@ impl<'a> Collector<'a> {
     fn fixed(&mut self, at: usize, mut material: Material, mut anchor: Anchor) {
         material.locks_scale = true;
         material.locks_track |= self.access.locks_track;
-        anchor.spot.at = at;
+        (anchor.spot.at, anchor.seam) = (at, self.access.seam);
         self.word.push_fixed(material, anchor);
     }
 
@@ -243,9 +244,10 @@ impl<'a> Collector<'a> {
     pub fn gap(&mut self, width: Units, spaces: usize, breakable: bool) {
         self.end_word();
         let mut gap = Gap::new(width, self.space(), spaces);
+        gap.anchor.seam = self.access.seam;
         if self.access.seam == Seam::Calls {
             // Each half of a divided call may add an italic correction.
-            (gap.anchor.seam, gap.anchor.slop) = (Seam::Calls, gap.anchor.space / 2);
+            gap.anchor.slop = gap.anchor.space / 2;
         }
         if std::mem::take(&mut self.spreads) {
             // The break springs traps before letterspacing could be switched off.

@@ -3,7 +3,7 @@
 use super::draft::{Absence, Anchor, Draft, Footing, Gap, Role, Seam};
 use super::findings::{Reason, Tally};
 use super::follow::{ENDLESS, WINDOW};
-use super::mark::Spot;
+use super::mark::{Action, Spot};
 use super::outline::Outline;
 use super::pieces::{self, Access, Collector};
 use super::{Planned, Planner};
@@ -115,9 +115,12 @@ impl Planner {
             return Ok(false);
         }
         // The first page's header can change everything.
-        let before_first_page = state.position < Units::ZERO && state.diversion.is_empty();
+        let before_first_page = state.position < Units::ZERO
+            && state.diversion.is_empty()
+            && state.pending == Units::ZERO
+            && !state.joined;
         if before_first_page {
-            self.probe.send(b"\\&\\c\n");
+            self.probe.send(b".br\n");
             self.ask()?;
             match can_plan(self) {
                 Some(begun) => state = begun,
@@ -131,7 +134,7 @@ impl Planner {
             Units::ZERO
         };
 
-        let mut begun = before_first_page || is_pending || state.joined;
+        let mut begun = is_pending || state.joined;
         // It matters only if the edges of the first line are to be moved.
         if !begun && settings.moves_edges() {
             self.probe.report_begun();
@@ -158,15 +161,18 @@ impl Planner {
                 .map_or(scale.em / 4, |face| face.space(state.space)),
             monospaced: face.is_some_and(|face| face.is_monospaced()),
             font: state.font.as_str().into(),
-            items: Vec::new(),
-            anchors: Vec::new(),
+            items: std::mem::take(&mut self.spare.0),
+            anchors: std::mem::take(&mut self.spare.1),
             stretches: Vec::new(),
             gap: None,
             start: Anchor {
                 spot: start,
                 ..Anchor::default()
             },
-            primed: before_first_page || start.at > 0,
+            prelude: match start.at {
+                0 => before_first_page.then_some(Action::BeginPage),
+                _ => Some(Action::Indent),
+            },
             begun,
             last_passage: start.passage,
             ends_in_hyphen: false,
@@ -225,7 +231,7 @@ impl Planner {
         let mut agreed = false;
         if let Some((text, width)) = specimen {
             self.probe.report_width(&text);
-            agreed = self.ask()?.numbers == [width];
+            agreed = self.probe.number()? == Some(width);
         }
         for passage in batch {
             let start = Spot { passage, at: 0 };
@@ -273,7 +279,11 @@ impl Planner {
 
         self.leave(start.passage, passage.citation.is_some())?;
         self.underlined = self.underlined.saturating_sub(1);
-        let compatible = self.state.as_ref().is_some_and(|state| state.compatible);
+        let mut compatible = self.state.as_ref().is_some_and(|state| state.compatible);
+        if compatible && passage.text.contains(&b'[') {
+            // Markers need the mode off, and the bracket would then mean something else.
+            (text, compatible) = (passage.text[start.at..].to_vec(), false);
+        }
         if compatible {
             self.probe.send(b".cp 0\n");
         }
@@ -290,11 +300,12 @@ impl Planner {
             .iter()
             .map(|sighting| sighting.marker)
             .eq(0..=pieces.len());
-        let brackets_differ = compatible && passage.text.contains(&b'[');
-        if !in_order || brackets_differ || !pieces::has_usual_gaps(&pieces, seen, &self.device) {
+
+        if !in_order || !pieces::has_usual_gaps(&pieces, seen, &self.device) {
             let absence = Absence {
                 passage: start.passage,
                 before,
+                is_blind: false,
                 waits: false,
             };
             self.absorb(&absence, &after, start.at)?;
@@ -329,7 +340,7 @@ impl Planner {
             } else {
                 Footing::Free
             },
-            seam: Seam::default(),
+            seam: Seam::Text,
             cuts_gaps: !trapped,
             cuts_words: !trapped,
             locks_track: measures,

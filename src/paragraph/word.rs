@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::draft::{Anchor, FontId};
+use super::draft::{Anchor, FontId, Seam};
 use super::points::{self, Spelling};
 use crate::groff::face::{Face, Shaping};
 use crate::groff::glyph::Glyph;
@@ -26,6 +26,7 @@ pub struct Style {
     pub hyphenation: u32,
     pub locks_track: bool,
     pub locks_scale: bool,
+    pub seam: Seam,
 }
 
 #[derive(Debug)]
@@ -124,10 +125,15 @@ impl Word {
                 // A kern across the point may be in the width of either part.
                 let slop = last_style.map_or(Units::ZERO, |style: &Style| style.face.space(12));
                 let point = discretionary(pre, Material::default(), join);
+                let seam = match part {
+                    Part::Run(_, style, _) => style.seam,
+                    Part::Fixed(_, _, anchor) => anchor.seam,
+                };
                 put(
                     point,
                     Anchor {
                         slop,
+                        seam,
                         ..setter.anchor(at)
                     },
                 );
@@ -248,6 +254,7 @@ impl Setter<'_> {
                     point,
                     Anchor {
                         slop: uneven,
+                        seam: style.seam,
                         ..self.anchor(glyphs.end)
                     },
                 );
@@ -255,9 +262,13 @@ impl Setter<'_> {
         };
         let (mut start, mut rest) = (run.start, whole);
         for (at, join) in breaks {
-            let Some(pre) = self.ending(at, join, Some(style)) else {
+            let Some(mut pre) = self.ending(at, join, Some(style)) else {
                 continue;
             };
+            if pre.width > Units::ZERO {
+                // What has widened the letters may widen the hyphen as much, or make it a cell.
+                pre.width += error.max(Units::ZERO) / run.len() as i64;
+            }
             let near = at.saturating_sub(LONG_WORD).max(run.start)..run.end.min(at + LONG_WORD);
             let [before, after, both] =
                 [near.start..at, at..near.end, near].map(|glyphs| self.measure(glyphs, style));

@@ -30,7 +30,8 @@ struct Cuts {
     between_arguments: bool,
     in_gaps: bool,
     in_words: bool,
-    seam: Seam,
+    /// By making two calls, and not by a string in the argument.
+    divides: bool,
 }
 
 /// An argument that the call prints.
@@ -38,6 +39,8 @@ struct Printed {
     span: Range<usize>,
     /// Before its first piece and after each, with widths counted from the start of the call.
     sightings: Vec<Sighting>,
+    /// How many times the macro has read it by then.
+    reading: u8,
     /// One word space stands between it and the argument printed before.
     after_space: bool,
 }
@@ -45,10 +48,8 @@ struct Printed {
 pub struct Xray {
     /// In the order in which they are set.
     printed: Vec<Printed>,
-    /// Each marker was read once in fill mode, and none was written out.
-    is_contained: bool,
-    /// Its text is written out, or read where nothing is set, so it must stay whole.
-    is_read: bool,
+    /// Its text is written to the terminal, a file or the device, so nothing may be added to it.
+    leaks: bool,
     /// It takes the width of its text, which the spacing of the line must not change.
     pub measures: bool,
     /// What it sets before its last gap, and that gap.
@@ -137,7 +138,7 @@ impl Planner {
     }
 
     /// The call with its markers, and with every cut of one kind made.
-    fn instrument(&self, subject: &Subject, trial: Option<(Cuts, &[Printed])>) -> Vec<u8> {
+    fn instrument(&mut self, subject: &Subject, trial: Option<(Cuts, &[Printed])>) -> Vec<u8> {
         let source = &subject.passage.text;
         let (mut text, mut copied) = (Vec::new(), 0);
         for span in &subject.spans {
@@ -154,7 +155,7 @@ impl Planner {
                     .passage
                     .control()
                     .and_then(|control| control.divide(at));
-                match division.filter(|_| is_cut && cuts.seam == Seam::Calls) {
+                match division.filter(|_| is_cut && cuts.divides) {
                     Some(division) => {
                         // The marker that ends the piece before has been written already.
                         let spaces = text.iter().rev().take_while(|&&byte| byte == b' ').count();
@@ -167,11 +168,12 @@ impl Planner {
                     None => text.extend_from_slice(&source[copied..at]),
                 }
                 copied = at;
-                if is_cut && cuts.seam == Seam::Strings {
-                    self.probe.slot(&mut text, false);
+                let reading = printed.map_or(0, |printed| printed.reading);
+                if is_cut && !cuts.divides {
+                    self.probe.slot(&mut text, false, reading);
                 }
                 if cuts.in_words && piece.is_some_and(pieces::is_run) {
-                    self.probe.slot(&mut text, true);
+                    self.probe.slot(&mut text, true, reading);
                 }
                 self.probe.mark(&mut text, at, true);
                 after_gap =
@@ -192,11 +194,11 @@ impl Planner {
         subject.runs += 1;
         self.restart(Units(LEAD * self.device.hor), subject.before.joined);
         self.probe.report(".k");
-        self.probe.arm_slots(true);
+
         // Every `\w` sets this register.
         self.probe.request(format_args!("nr rst {UNMEASURED}"));
         self.send(&subject.passage, &text)?;
-        self.probe.arm_slots(false);
+        self.probe.disarm();
         self.probe.report("rst");
         let mut reports = self.ask()?;
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
@@ -208,25 +210,21 @@ impl Planner {
         if !ends_alike || trial.is_none() && grown - gap != subject.width {
             return Ok(None);
         }
-        let is_tested = reports.sightings.iter().any(|sighting| !sighting.filling);
-        reports.sightings.retain(|sighting| sighting.filling);
-        let read = reports.sightings.len();
-        reports.sightings.retain_mut(|sighting| {
-            sighting.pending -= start;
-            (Units::ZERO..=grown).contains(&sighting.pending)
-        });
-        let Some((printed, idle)) = self.printed(subject, &reports.sightings, grown - gap) else {
+        reports
+            .sightings
+            .iter_mut()
+            .for_each(|sighting| sighting.pending -= start);
+        let is_tested = reports
+            .sightings
+            .iter()
+            .any(|sighting| sighting.pending < Units::ZERO);
+        let Some(printed) = self.printed(subject, &reports.sightings, grown - gap) else {
             return Ok(None);
         };
-        let explained = idle
-            + printed
-                .iter()
-                .map(|printed| printed.sightings.len())
-                .sum::<usize>();
         Ok(Some(Xray {
             printed,
-            is_contained: read == explained && !reports.leaked,
-            is_read: is_tested || reports.leaked,
+
+            leaks: reports.leaked,
             measures: is_tested && reports.numbers.last() != Some(&UNMEASURED),
             width: grown - gap,
             gap,
@@ -235,29 +233,27 @@ impl Planner {
         }))
     }
 
-    /// The arguments that a run has printed, and how many markers it read in the others. `None`
-    /// unless they lie side by side.
+    /// The arguments that a run has printed. `None` unless they lie side by side.
     fn printed(
         &mut self,
         subject: &Subject,
         seen: &[Sighting],
         width: Units,
-    ) -> Option<(Vec<Printed>, usize)> {
-        let (mut printed, mut idle) = (Vec::new(), 0);
+    ) -> Option<Vec<Printed>> {
+        let mut printed = Vec::new();
         for span in &subject.spans {
             let within = |sighting: &&Sighting| (span.start..=span.end).contains(&sighting.marker);
             let readings: Vec<Sighting> = seen.iter().filter(within).cloned().collect();
             let pieces = split(&subject.passage, span);
-            // An argument can be read as a name or a number, and then takes no room.
-            let takes_room =
-                |reading: &&[Sighting]| reading.iter().any(|end| end.pending != reading[0].pending);
-            let readings_of_it = readings.chunk_by(|one, next| one.marker < next.marker);
-            let sightings = match readings_of_it.filter(takes_room).collect::<Vec<_>>()[..] {
-                [] => {
-                    idle += readings.len();
-                    continue;
-                }
-                [sightings] => sightings.to_vec(),
+            // An argument can be read elsewhere, or as a name or number, and then takes no room.
+            let takes_room = |(_, reading): &(u8, &[Sighting])| {
+                let first = reading[0].pending;
+                first >= Units::ZERO && reading.iter().any(|end| end.pending != first)
+            };
+            let all = (1..=u8::MAX).zip(readings.chunk_by(|one, next| one.marker < next.marker));
+            let (reading, sightings) = match all.filter(takes_room).collect::<Vec<_>>()[..] {
+                [] => continue,
+                [(reading, sightings)] => (reading, sightings.to_vec()),
                 _ => return None,
             };
             let ends = pieces.last().map(|last| last.span.end);
@@ -270,6 +266,7 @@ impl Planner {
             printed.push(Printed {
                 span: span.clone(),
                 sightings,
+                reading,
                 after_space: false,
             });
         }
@@ -290,8 +287,7 @@ impl Planner {
                     .clone(),
             );
         }
-        last.filter(|last| last.pending <= width)
-            .map(|_| (printed, idle))
+        last.filter(|last| last.pending <= width).map(|_| printed)
     }
 
     /// A `\%` that the macro puts before an argument leaves no trace but in groff's breaks. So the
@@ -345,7 +341,7 @@ impl Xray {
         for (our, their) in ours.iter_mut().zip(&theirs) {
             // A cut may part a word from a kern or an italic correction.
             let is_near = |width: Units| (width - their.pending).abs() < self.gap / 2;
-            let is_divided = cuts.seam == Seam::Calls && is_divided_at(our.marker);
+            let is_divided = cuts.divides && is_divided_at(our.marker);
             if is_near(our.pending) || is_divided && is_near(self.gap) {
                 our.pending = their.pending;
             }
@@ -366,7 +362,7 @@ impl Xray {
                 .printed
                 .iter()
                 .any(|printed| text(printed).len() > SHORT),
-            seam: Seam::Strings,
+            divides: false,
         };
         let within = Cuts {
             between_arguments: false,
@@ -374,7 +370,7 @@ impl Xray {
         };
         let divided = |cuts| Cuts {
             in_words: false,
-            seam: Seam::Calls,
+            divides: true,
             ..cuts
         };
         let in_words = Cuts {
@@ -383,14 +379,10 @@ impl Xray {
         };
         let mut choices = Vec::new();
         for cuts in [all, divided(all), within, divided(within), in_words] {
-            let is_possible = match cuts.seam {
-                Seam::Strings => self.is_contained,
-                Seam::Calls => {
-                    passage.kind == Kind::Call
-                        && !self.is_read
-                        && self.printed.is_sorted_by_key(|printed| printed.span.start)
-                }
-            };
+            let can_divide = passage.kind == Kind::Call
+                && !self.measures
+                && self.printed.is_sorted_by_key(|printed| printed.span.start);
+            let is_possible = !self.leaks && (can_divide || !cuts.divides);
             let cuts_something = cuts.between_arguments || cuts.in_gaps || cuts.in_words;
             if is_possible && cuts_something && !choices.contains(&cuts) {
                 choices.push(cuts);
@@ -410,7 +402,7 @@ impl Xray {
         let access = Access {
             passage: absence.passage,
             footing: Footing::Lines,
-            seam: self.cuts.seam,
+            seam: Seam::Calls,
             cuts_gaps: self.cuts.in_gaps,
             cuts_words: self.cuts.in_words,
             locks_track: self.measures || passage.kind == Kind::Spliced,
@@ -420,6 +412,9 @@ impl Xray {
             Collector::new(compositor, draft, &passage.text, &absence.before, access);
         let mut set = Units::ZERO;
         for printed in &self.printed {
+            if !self.cuts.divides {
+                collector.access.seam = Seam::Strings(printed.reading);
+            }
             let between = printed.sightings[0].pending - set;
             if printed.after_space && self.cuts.between_arguments {
                 collector.gap(between, 0, true);

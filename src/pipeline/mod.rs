@@ -74,7 +74,7 @@ fn pass(
         .map(|word| word.to_string_lossy().into());
     let mut run = Run {
         emitter: Emitter::new(out, planner.is_some().then(|| words.collect())),
-        reader: Reader::new(source),
+        reader: Reader::new(source, groff.compatible),
         planner,
         failure,
         outcome: Outcome {

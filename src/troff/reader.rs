@@ -84,6 +84,7 @@ struct AlreadyRun {
 
 pub struct Reader {
     pub source: Source,
+    compatible: bool,
     already_run: AlreadyRun,
     in_equation: bool,
     in_table: bool,
@@ -93,8 +94,9 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(source: Source) -> Reader {
+    pub fn new(source: Source, compatible: bool) -> Reader {
         Reader {
+            compatible,
             source,
             already_run: AlreadyRun::default(),
             in_equation: false,
@@ -193,7 +195,7 @@ impl Reader {
         }
         let kind = match Control::parse(&passage.text) {
             Some(control) if control.is_comment() => Kind::Comment,
-            Some(control) => match region_end(control) {
+            Some(control) => match region_end(control, self.compatible) {
                 Some(end) => {
                     self.extend(passage, |line| ends_region(line, &end));
                     return Kind::Region;
@@ -320,8 +322,12 @@ fn calls(line: &[u8], name: &[u8]) -> bool {
 }
 
 /// The name that ends the region which this line begins, if it begins one and names it outright.
-fn region_end(control: Control) -> Option<Vec<u8>> {
+fn region_end(control: Control, compatible: bool) -> Option<Vec<u8>> {
     let end = match control.name {
+        // In compatibility mode the first argument needs no space before it.
+        [b'd', b'e', b'A'..=b'Z', ..] | [b'a', b'm', b'A'..=b'Z', ..] if compatible => {
+            control.argument(0)
+        }
         b"de" | b"de1" | b"am" | b"am1" => control.argument(0).map(|_| control.argument(1))?,
         b"ig" => control.argument(0),
         _ => return None,

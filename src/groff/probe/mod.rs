@@ -40,8 +40,7 @@ pub struct Event {
 pub struct Sighting {
     pub marker: usize,
     pub pending: Units,
-    /// False inside `\w` and string comparisons.
-    pub filling: bool,
+
     pub size: ScaledPoints,
     pub hyphenation: u32,
     pub font: String,
@@ -67,6 +66,9 @@ pub struct Probe {
     pub tag: String,
     registers: String,
     question: u64,
+    /// How many slots have been made, and the strings of those that still act.
+    slots: u64,
+    armed: Vec<String>,
     /// The last question went unanswered.
     deaf: bool,
     pub reports: Reports,
@@ -100,6 +102,8 @@ impl Probe {
             password: nonce(),
             tag: nonce(),
             question: 0,
+            slots: 0,
+            armed: Vec::new(),
             deaf: false,
             reports: Reports::default(),
         };
@@ -109,7 +113,7 @@ impl Probe {
         ));
         probe.send(b".cp 0\n");
         probe.send(MACROS.replace('@', &prefix).as_bytes());
-        probe.request(format_args!("cp {}", u8::from(options.compatible)));
+        probe.send(if options.compatible { b".cp 1\n" } else { b"" });
         probe.troff.write();
         Ok(probe)
     }
@@ -198,7 +202,7 @@ impl Probe {
         let e = if deferred { "\\E" } else { "\\" };
         _ = write!(
             text,
-            "{e}$[{}_{marker}_{e}n[.k]_{e}n[.u]_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]]",
+            "{e}$[{}_{marker}_{e}n[.k]_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]]",
             self.tag
         );
     }
@@ -219,20 +223,22 @@ impl Probe {
         changed
     }
 
-    /// Appends a stand-in for the string that would break a line inside a macro's argument.
-    pub fn slot(&self, text: &mut Vec<u8>, in_word: bool) {
+    /// Appends a stand-in for the string that would break a line inside a macro's argument. It
+    /// ends the input line when it is read for the `reading`th time, until [`Probe::disarm`].
+    pub fn slot(&mut self, text: &mut Vec<u8>, in_word: bool, reading: u8) {
         let kind = if in_word { "word" } else { "gap" };
-        _ = write!(text, "\\E*[{}-\\En[.u]-{kind}]", self.tag);
+        self.slots += 1;
+        let (name, prefix) = (format!("{}-{}", self.tag, self.slots), self.prefix.clone());
+        _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
+        self.request(format_args!("nr {name} 0 1"));
+        self.request(format_args!("als {name}-{reading} {prefix}{kind}-slot"));
+        self.armed.push(format!("{name}-{reading}"));
     }
 
-    /// Makes slots end their input line, or makes them do nothing.
-    pub fn arm_slots(&mut self, armed: bool) {
-        let (tag, prefix) = (self.tag.clone(), self.prefix.clone());
-        for kind in ["word", "gap"] {
-            match armed {
-                true => self.request(format_args!("als {tag}-1-{kind} {prefix}{kind}-slot")),
-                false => self.request(format_args!("rm {tag}-1-{kind}")),
-            }
+    /// Makes the slots do nothing from now on.
+    pub fn disarm(&mut self) {
+        for name in std::mem::take(&mut self.armed) {
+            self.request(format_args!("rm {name}"));
         }
     }
 
@@ -251,11 +257,13 @@ impl Probe {
     /// collecting a macro, say, or its control or escape character has been changed.
     pub fn ask(&mut self) -> Result<Option<State>, Lost> {
         self.question += 1;
+        // If the last line of a macro has run on into this question, the serial is not set.
+        let serial = (self.question % 1000) as i32;
         let question = format!("{} {} ", self.password, self.question);
         let echo = format!("{}_{}_", self.password, self.question);
         _ = writeln!(
             self.troff.outbox,
-            "'nr k_ \\n(.C\n'do tm {question}{}",
+            "'nr k_ {serial}*2+\\n(.C\n'do tm {question}{}",
             self.registers
         );
         self.troff.expect();
@@ -276,13 +284,31 @@ impl Probe {
             // The document's `.tmc` can leave text before an answer.
             if let Some(answer) = after(line, &question) {
                 self.deaf = false;
-                return Ok(State::parse(&String::from_utf8_lossy(answer)));
+                return Ok(State::parse(&String::from_utf8_lossy(answer), serial));
             } else if after(line, &echo).is_some() {
                 return Ok(None);
             }
             self.reports
                 .take(line, &self.password, &self.prefix, &self.tag);
         }
+    }
+
+    /// Waits for the number last asked for, where troff is known to be obeying requests.
+    pub fn number(&mut self) -> Result<Option<Units>, Lost> {
+        self.troff.expect();
+        while self.reports.numbers.is_empty() {
+            match self.troff.line(QUIET)? {
+                Some(line) => self
+                    .reports
+                    .take(line, &self.password, &self.prefix, &self.tag),
+                None => {
+                    if self.troff.awaits_input() {
+                        break;
+                    }
+                }
+            }
+        }
+        Ok(self.reports.numbers.pop())
     }
 
     /// Whether troff, which has ended, was told to by the document.
@@ -325,11 +351,11 @@ impl Reports {
 
 impl Sighting {
     fn parse(text: &str) -> Option<Sighting> {
-        let mut fields = text.strip_prefix('_')?.splitn(6, '_');
+        let mut fields = text.strip_prefix('_')?.splitn(5, '_');
         Some(Sighting {
             marker: fields.next()?.parse().ok()?,
             pending: Units(fields.next()?.parse().ok()?),
-            filling: fields.next()? == "1",
+
             size: ScaledPoints(fields.next()?.parse().ok()?),
             hyphenation: fields.next()?.parse().unwrap_or(0),
             font: fields.next()?.split('\'').next()?.into(),

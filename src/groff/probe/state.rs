@@ -4,7 +4,8 @@ use crate::groff::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
 /// The registers in a report, in the order that [`State::parse`] reads them. `@` stands for the
-/// prefix of the probe's own names, and `k_` holds `.C`, which `.do` would hide.
+/// prefix of the probe's own names, and `k_` holds the question's serial number
+/// and `.C`, which `.do` would hide.
 pub const REGISTERS: &str = "\\n(.u \\n(.j \\n[.ce] \\n[.rj] \\n(.l \\n(.i \\n[.ll] \\n[.in] \\n(.k \
 \\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
 \\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[@trap-\\n[.ev]] \\n[@foreign] \\n[.fn] \\n[.hla] \\n[.ev] \\n(.z";
@@ -62,7 +63,7 @@ pub struct State {
 
 impl State {
     /// `None` unless troff is reading with its usual control and escape characters.
-    pub fn parse(report: &str) -> Option<State> {
+    pub fn parse(report: &str, serial: i32) -> Option<State> {
         let mut fields = report.split(' ');
         let mut number = || fields.next()?.parse::<i32>().ok();
         let mode = match (number()?, number()?, number()?.max(number()?)) {
@@ -93,7 +94,7 @@ impl State {
             room: units(number()?),
             position: units(number()?),
             page: i64::from(number()?) - 1,
-            compatible: number()? != 0,
+            compatible: number().filter(|code| code / 2 == serial)? % 2 != 0,
             has_height: number()? != 0,
             input_trap: number()? != 0,
             font: number()
