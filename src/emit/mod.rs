@@ -31,11 +31,19 @@ fn inert(text: &str) -> String {
     text.chars().map(keep).collect()
 }
 
+/// What the guard macros need to know of one run.
+pub struct Head {
+    /// The options that the plan holds for.
+    pub options: Vec<String>,
+    /// Requests and macros that the macro package has renamed, old name first.
+    pub renamed: Vec<(String, String)>,
+}
+
 pub struct Emitter<'a> {
     out: &'a mut dyn Write,
     buffer: Vec<u8>,
-    /// The options that the plan holds for, until the guard macros are written.
-    options: Option<Vec<String>>,
+    /// Until the guard macros are written.
+    head: Option<Head>,
     leading: usize,
     /// The last motion and its escape: the gaps of a line all have the same.
     motion: (Units, String),
@@ -48,13 +56,13 @@ pub struct Emitter<'a> {
 }
 
 impl<'a> Emitter<'a> {
-    /// Without `options` no guard macros are written, and nothing may be marked.
-    pub fn new(out: &'a mut dyn Write, options: Option<Vec<String>>) -> Emitter<'a> {
+    /// Without `head` no guard macros are written, and nothing may be marked.
+    pub fn new(out: &'a mut dyn Write, head: Option<Head>) -> Emitter<'a> {
         Emitter {
             out,
             buffer: Vec::new(),
-            file: options.is_some().then(|| "-".into()),
-            options,
+            file: head.is_some().then(|| "-".into()),
+            head,
             leading: 0,
             motion: Default::default(),
             slots: 0,
@@ -69,12 +77,12 @@ impl<'a> Emitter<'a> {
     pub fn write(&mut self, Marked { passage, mut marks }: Marked) -> io::Result<()> {
         self.buffer.clear();
         let is_leading = passage.kind == Kind::Comment && self.leading < LEADING_COMMENTS;
-        if self.options.is_some() && is_leading {
+        if self.head.is_some() && is_leading {
             self.leading += 1;
             return self.out.write_all(&passage.text);
         }
-        if let Some(options) = self.options.take() {
-            self.write_guard(&options, &passage.origin);
+        if let Some(head) = self.head.take() {
+            self.write_guard(&head, &passage.origin);
         }
         if self
             .file
@@ -106,13 +114,20 @@ impl<'a> Emitter<'a> {
         self.out.write_all(&self.buffer)
     }
 
-    fn write_guard(&mut self, options: &[String], origin: &Origin) {
+    fn write_guard(&mut self, Head { options, renamed }: &Head, origin: &Origin) {
         let mut lines = GUARD.split_inclusive('\n');
         let code = lines
             .next()
             .into_iter()
             .chain(lines.filter(|line| !line.starts_with(".\\\"")));
         self.buffer.extend(code.flat_map(str::bytes));
+        for request in ["br", "ll", "ps"] {
+            let rename = |name, (old, new): &'_ (String, String)| {
+                if name == *old { new.clone() } else { name }
+            };
+            let name = renamed.iter().fold(request.to_owned(), rename);
+            _ = writeln!(self.buffer, ".do als kp-{request} {}", inert(&name));
+        }
         let options: Vec<String> = options.iter().map(|option| inert(option)).collect();
         _ = writeln!(self.buffer, ".do ds kp-options {}", options.join(" "));
         self.renumber(origin, 0);
@@ -248,7 +263,7 @@ impl<'a> Emitter<'a> {
                 &passage.text[std::mem::replace(&mut copied, marks[0].at)..copied],
             );
             _ = write!(call, "\\E*[{slot}-\\En+[{slot}]]");
-            _ = writeln!(undo, ".rm {string}");
+            _ = writeln!(undo, ".ds {string}\n.nr {slot} {reading} 0");
             self.line = None;
         }
         self.locate(passage, 0);

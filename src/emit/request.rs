@@ -42,7 +42,7 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
             hyphen,
         }) => {
             let most = most.unwrap_or(Units(i32::MAX.into()));
-            let request = if *spread { "brp" } else { "br" };
+            let request = if *spread { "brp" } else { "kp-br" };
             _ = write!(out, "{dot}kp-break {least} {next_measure} {most} {request}");
             out.extend(
                 hyphen
@@ -52,9 +52,9 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
             writeln!(out)
         }
         Action::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
-        Action::Track(font, Units::ZERO) => writeln!(out, "{dot}tkf {font}"),
+        Action::Track(font, Units::ZERO) => writeln!(out, ".if \\n(k_ {dot}tkf {font}"),
         // With equal sizes troff takes the first amount at every size.
-        Action::Track(font, amount) => writeln!(out, "{dot}tkf {font} 1 \\n(k_u*{amount}u 1 0"),
+        Action::Track(font, amount) => writeln!(out, ".if \\n(k_ {dot}tkf {font} 1 {amount}u 1 0"),
         Action::Ligatures(mode) => writeln!(out, ".if \\n(k_ .lg {mode}"),
         Action::Spacing(word, sentence) => writeln!(out, ".if \\n(k_ .ss {word} {sentence}"),
         Action::Scale { size, height } => {

@@ -121,8 +121,20 @@ impl Planner {
     fn come_back(&mut self, reports: &Reports, is_unusual: bool) -> Planned<Habit> {
         let mut habit = Habit::Disruptive;
         let returned = self.take_absence(reports)?;
-        self.obey(&reports.events)?;
+        self.obey(&reports.events);
         if let Some((absence, after)) = returned {
+            if let Some(draft) = self.drafts.last_mut()
+                && reports.events.iter().any(|event| event.name == "device")
+            {
+                // A command for the device is part of the line, so no break may follow it alone.
+                draft.touch(
+                    Spot {
+                        passage: absence.passage,
+                        at: 0,
+                    },
+                    Footing::Requests,
+                );
+            }
             let added = self.absorb(&absence, &after, 0)?;
             let Absence { before, waits, .. } = &absence;
             let mut next = after.next_measure();

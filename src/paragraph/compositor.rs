@@ -44,6 +44,8 @@ pub struct Compositor {
     pub typecase: Typecase,
     /// Characters are set in cells.
     terminal: bool,
+    /// By how much the hyphen was last found to be wider than its font says.
+    pub hyphen_excess: Units,
     fonts: Vec<Rc<str>>,
     words: Vec<(Context, Words)>,
     items: Vec<Item>,
@@ -58,6 +60,7 @@ impl Compositor {
         Compositor {
             typecase,
             terminal,
+            hyphen_excess: Units::ZERO,
             fonts: Vec::new(),
             words: Vec::new(),
             items: Vec::new(),
@@ -108,8 +111,18 @@ impl Compositor {
             },
             locks_track: self.typecase.is_tracked_by_author(),
             seam: Seam::Text,
+            hyphen_excess: Units::ZERO,
             locks_scale: self.typecase.is_tracked_by_author(),
         })
+    }
+
+    /// Notes what troff makes the hyphen, which the document may have redefined.
+    pub fn note_hyphen(&mut self, state: &State, width: Option<Units>) {
+        let face = self.typecase.face(&state.font, state.size).ok();
+        let usual = face.and_then(|face| face.width(self.typecase.hyphen.0));
+        self.hyphen_excess = width
+            .zip(usual)
+            .map_or(Units::ZERO, |(width, usual)| width - usual);
     }
 
     /// The glyphs of a run of text, each with its offset.

@@ -111,7 +111,7 @@ impl Planner {
     fn spring_trap(&mut self, lines: usize, crossing: Option<Crossing>) -> Planned {
         let before = self.state.take();
         let events = self.ask()?.events;
-        self.obey(&events)?;
+        self.obey(&events);
         let states = before.zip(self.state.clone());
         let states = states.filter(|(before, after)| before.environment == after.environment);
         self.commit(

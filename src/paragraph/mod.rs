@@ -53,6 +53,8 @@ type Planned<T = ()> = Result<T, Lost>;
 pub struct Planner {
     pub probe: Probe,
     pub findings: Findings,
+    /// What the macro packages have renamed, old name first.
+    pub renamed: Vec<(String, String)>,
     /// Set if pages are to be mended.
     pub makeup: Option<Makeup>,
     foot: Option<Foot>,
@@ -106,6 +108,7 @@ impl Planner {
         Planner {
             probe,
             findings: Findings::default(),
+            renamed: Vec::new(),
             makeup: None,
             foot: None,
             preprocessors,
@@ -130,6 +133,20 @@ impl Planner {
             hyphenating: FxHashSet::default(),
             is_passing: false,
         }
+    }
+
+    /// Waits for the macro packages to load.
+    pub fn begin(&mut self) -> Planned {
+        let events = self.ask()?.events;
+        for event in events.iter().filter(|event| event.name == "rn") {
+            if let Some((old, new)) = String::from_utf8_lossy(&event.arguments).split_once(' ') {
+                self.renamed.push((old.into(), new.trim().into()));
+            }
+        }
+        self.probe
+            .request(format_args!("als rn {}rn", self.probe.prefix.clone()));
+        self.obey(&events);
+        Ok(())
     }
 
     /// Takes the next passage of the document.
@@ -243,12 +260,13 @@ impl Planner {
             (true, None) => self.observe(),
             (true, Some(_)) => {
                 let events = self.ask()?.events;
-                self.obey(&events)
+                self.obey(&events);
+                Ok(())
             }
         }
     }
 
-    fn obey(&mut self, events: &[Event]) -> Planned {
+    fn obey(&mut self, events: &[Event]) {
         for event in events {
             let arguments = String::from_utf8_lossy(&event.arguments);
             match event.name.as_str() {
@@ -269,7 +287,6 @@ impl Planner {
                 _ => self.compositor.obey(event),
             }
         }
-        Ok(())
     }
 
     fn send_passage(&mut self, number: usize) -> Planned {

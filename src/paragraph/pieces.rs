@@ -201,6 +201,7 @@ impl<'a> Collector<'a> {
         style.locks_track |= self.access.locks_track;
         style.locks_scale |= self.access.locks_scale;
         style.seam = self.access.seam;
+        style.hyphen_excess = self.compositor.hyphen_excess;
         // A character that `.char` defines is in no font, and only its width with the rest is known.
         if !self.word.push_run(&glyphs, &style, Some(width)) {
             self.opaque(span.start, width, false);

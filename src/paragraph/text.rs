@@ -264,7 +264,11 @@ impl Planner {
             .hyphen_indicator
             .and_then(|glyph| glyph.as_byte());
         let mut pieces = pieces::split(&passage, start.at..passage.body().end, indicator);
-        pieces.pop_if(|last| last.kind == escape::Kind::Space);
+        // The newline takes the place of these.
+        while pieces
+            .pop_if(|last| matches!(last.kind, escape::Kind::Space | escape::Kind::Tie))
+            .is_some()
+        {}
         let mut text = Vec::new();
         for (marker, piece) in pieces.iter().enumerate() {
             self.probe.mark(&mut text, marker, false);
@@ -278,6 +282,7 @@ impl Planner {
         );
 
         self.leave(start.passage, passage.citation.is_some())?;
+        self.probe.report_width(&self.compositor.typecase.hyphen.1);
         self.underlined = self.underlined.saturating_sub(1);
         let mut compatible = self.state.as_ref().is_some_and(|state| state.compatible);
         if compatible && passage.text.contains(&b'[') {
@@ -293,8 +298,11 @@ impl Planner {
         }
         let reports = self.ask()?;
         let Some((Absence { before, .. }, after)) = self.take_absence(&reports)? else {
-            return self.obey(&reports.events);
+            self.obey(&reports.events);
+            return Ok(());
         };
+        self.compositor
+            .note_hyphen(&before, reports.numbers.get(2).copied());
         let seen = &reports.sightings;
         let in_order = seen
             .iter()
@@ -309,7 +317,8 @@ impl Planner {
                 waits: false,
             };
             self.absorb(&absence, &after, start.at)?;
-            return self.obey(&reports.events);
+            self.obey(&reports.events);
+            return Ok(());
         }
 
         let last = &seen[pieces.len()];
@@ -365,7 +374,7 @@ impl Planner {
         if !after.joined {
             collector.gap(gap, 0, true);
         }
-        self.obey(&reports.events)?;
+        self.obey(&reports.events);
         self.reshape(after.mode, after.next_measure(), after.next_measure());
         self.slide_window()
     }

@@ -27,6 +27,8 @@ pub struct Style {
     pub locks_track: bool,
     pub locks_scale: bool,
     pub seam: Seam,
+    /// What the document has added to the width of the hyphen.
+    pub hyphen_excess: Units,
 }
 
 #[derive(Debug)]
@@ -265,8 +267,8 @@ impl Setter<'_> {
             let Some(mut pre) = self.ending(at, join, Some(style)) else {
                 continue;
             };
-            if pre.width > Units::ZERO {
-                // What has widened the letters may widen the hyphen as much, or make it a cell.
+            if pre.width > Units::ZERO && style.hyphen_excess == Units::ZERO {
+                // What has widened the letters  of this font may widen its hyphen as much.
                 pre.width += error.max(Units::ZERO) / run.len() as i64;
             }
             let near = at.saturating_sub(LONG_WORD).max(run.start)..run.end.min(at + LONG_WORD);
@@ -311,7 +313,7 @@ impl Setter<'_> {
         let (glyph, width) = match join {
             Join::Pattern { .. } | Join::Marked => {
                 let hyphen = self.typecase.hyphen.0;
-                (hyphen, style?.face.width(hyphen)?)
+                (hyphen, style?.face.width(hyphen)? + style?.hyphen_excess)
             }
             _ => (self.word.glyphs[at - 1], Units::ZERO),
         };

@@ -19,7 +19,7 @@ use crate::units::Units;
 /// markers in this line from those in any other.
 const LEAD: i64 = 1_000_000;
 
-const UNMEASURED: Units = Units(-1);
+const UNMEASURED: Units = Units(1);
 
 /// An argument shorter than this has no hyphenation point, and may be a keyword of the macro.
 const SHORT: usize = 4;
@@ -112,8 +112,12 @@ impl Planner {
             runs: 0,
         };
         let mut xray = self.expose(&mut subject, None)?;
-        if xray.is_none() && subject.spans.iter().any(|span| span.len() < SHORT) {
-            subject.spans.retain(|span| span.len() >= SHORT);
+        let source = &subject.passage.text;
+        let is_word = |span: &Range<usize>| {
+            span.len() >= SHORT || source[span.clone()].iter().all(u8::is_ascii_lowercase)
+        };
+        if xray.is_none() && !subject.spans.iter().all(is_word) {
+            subject.spans.retain(is_word);
             if !subject.spans.is_empty() {
                 xray = self.expose(&mut subject, None)?;
             }

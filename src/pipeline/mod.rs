@@ -6,7 +6,7 @@ mod setup;
 
 use std::io::{self, Write};
 
-use crate::emit::{self, Emitter};
+use crate::emit::{self, Emitter, Head};
 use crate::groff::coprocess::Lost;
 use crate::paragraph::Planner;
 use crate::paragraph::makeup::Makeup;
@@ -68,12 +68,16 @@ fn pass(
     if let (Some(planner), makeup) = (&mut planner, makeup.take()) {
         planner.makeup = makeup;
     }
-    let words = groff
+    let options = groff
         .arguments()
         .into_iter()
         .map(|word| word.to_string_lossy().into());
+    let head = planner.as_ref().map(|planner| Head {
+        options: options.collect(),
+        renamed: planner.renamed.clone(),
+    });
     let mut run = Run {
-        emitter: Emitter::new(out, planner.is_some().then(|| words.collect())),
+        emitter: Emitter::new(out, head),
         reader: Reader::new(source, groff.compatible),
         planner,
         failure,

@@ -75,12 +75,14 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
         _ => {}
     }
     let preprocessors = Preprocessors::new(installation, options);
-    Ok(Some(Planner::new(
+    let mut planner = Planner::new(
         probe,
         preprocessors,
         device,
         typecase,
         &job.settings,
         job.trace,
-    )))
+    );
+    planner.begin().map_err(Cause::Probe)?;
+    Ok(Some(planner))
 }
