@@ -121,7 +121,7 @@ impl<'a> Emitter<'a> {
             .into_iter()
             .chain(lines.filter(|line| !line.starts_with(".\\\"")));
         self.buffer.extend(code.flat_map(str::bytes));
-        for request in ["br", "ll", "ps"] {
+        for request in ["br", "brp", "ll", "ps"] {
             let rename = |name, (old, new): &'_ (String, String)| {
                 if name == *old { new.clone() } else { name }
             };

@@ -42,7 +42,7 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
             hyphen,
         }) => {
             let most = most.unwrap_or(Units(i32::MAX.into()));
-            let request = if *spread { "brp" } else { "kp-br" };
+            let request = if *spread { "brp" } else { "br" };
             _ = write!(out, "{dot}kp-break {least} {next_measure} {most} {request}");
             out.extend(
                 hyphen

@@ -282,8 +282,8 @@ impl Planner {
         let measures = xray.as_ref().is_some_and(|xray| xray.measures);
         let role = match xray {
             _ if is_idle || *waits => Role::Aside,
-            Some(_) => Role::Text,
-            None => Role::Opaque,
+            Some(_) if !measures => Role::SizedText,
+            _ => Role::Opaque,
         };
         draft.enter(*passage, role, before, Some(after).filter(|_| !measures));
         if is_idle {

@@ -102,6 +102,8 @@ impl Gap {
 pub enum Role {
     /// Text whose fonts are known.
     Text,
+    /// The same, but it may change or restore the type size.
+    SizedText,
     /// A macro call that sets text of which only the width is known.
     Opaque,
     /// It sets nothing in this paragraph, but may set a footnote.

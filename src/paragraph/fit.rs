@@ -311,7 +311,7 @@ impl Fitter<'_> {
         {
             put(Action::Spacing(if on { narrow } else { space }, sentence));
         }
-        if stretch.role != Role::Text {
+        if matches!(stretch.role, Role::Opaque | Role::Aside) {
             return;
         }
         for &font in &dress.fonts {
@@ -321,7 +321,7 @@ impl Fitter<'_> {
         if dress.drops_ligatures {
             put(Action::Ligatures(if on { 0 } else { stretch.ligatures }));
         }
-        if dress.scale != Permille(0) {
+        if dress.scale != Permille(0) && stretch.role == Role::Text {
             let height = stretch.size;
             let size = ScaledPoints(height.0 + dress.scale.of(Units(height.0.into())).0 as i32);
             put(if on {

@@ -53,6 +53,14 @@ impl Planner {
         self.probe.send(&self.held.get(passage).text[..indent]);
         self.probe.send(b"\\&\\c\n");
         self.observe()?;
+        if let Some(draft) = self
+            .drafts
+            .last_mut()
+            .filter(|draft| draft.absence.is_none())
+        {
+            // A `.lsm` macro has set text, which the letterspacing of this line would reach.
+            draft.lock_track();
+        }
         if self.current().is_some()
             || self.open(Spot {
                 passage,
@@ -78,7 +86,7 @@ impl Planner {
     fn pass_text(&mut self, passage: usize) -> Planned {
         let reason = match &self.state {
             Some(state) if !state.fills() || self.is_trapped() => None,
-            Some(state) if state.line_length < ENDLESS => Some(Reason::SwitchedOff),
+            Some(state) if self.knows_line(state) => Some(Reason::SwitchedOff),
             _ => Some(Reason::Unreadable),
         };
         if let Some(reason) = reason
@@ -97,11 +105,16 @@ impl Planner {
         Ok(())
     }
 
+    /// Whether the probe's pending line, if it has one, is the one that the real run will have.
+    fn knows_line(&self, state: &State) -> bool {
+        state.line_length < ENDLESS && !self.probe.is_muddled
+    }
+
     /// Opens a paragraph at `start` if one can be planned there.
     pub(super) fn open(&mut self, start: Spot) -> Planned<bool> {
         let can_plan = |planner: &Planner| {
             let state = planner.state.as_ref().filter(|_| !planner.is_trapped())?;
-            (state.fills() && state.line_length < ENDLESS).then(|| state.clone())
+            (state.fills() && planner.knows_line(state)).then(|| state.clone())
         };
         let Some(mut state) = can_plan(self) else {
             return Ok(false);
@@ -335,12 +348,16 @@ impl Planner {
         let measures = pieces
             .iter()
             .any(|piece| pieces::measures(piece, &passage.text));
-        draft.enter(
-            start.passage,
-            Role::Text,
-            &before,
-            (!measures).then_some(&after),
-        );
+        let is_sized = trapped
+            || pieces
+                .iter()
+                .any(|piece| pieces::touches_size(piece, &passage.text));
+        let role = match () {
+            () if measures => Role::Opaque,
+            () if is_sized => Role::SizedText,
+            () => Role::Text,
+        };
+        draft.enter(start.passage, role, &before, (!measures).then_some(&after));
         draft.check_hand_fitting(&passage.text[passage.body()]);
         let access = Access {
             passage: start.passage,
@@ -353,11 +370,7 @@ impl Planner {
             cuts_gaps: !trapped,
             cuts_words: !trapped,
             locks_track: measures,
-            locks_scale: measures
-                || trapped
-                || pieces
-                    .iter()
-                    .any(|piece| pieces::touches_size(piece, &passage.text)),
+            locks_scale: role != Role::Text,
         };
         let mut collector =
             Collector::new(&mut self.compositor, draft, &passage.text, &before, access);

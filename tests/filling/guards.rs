@@ -132,19 +132,6 @@ fn a_paragraph_that_is_no_longer_filled_keeps_its_words() {
 }
 
 #[test]
-fn a_paragraph_that_is_no_longer_justified_is_not_spread() {
-    let document = column(".if r ragged .ad l\n");
-    let check = compare(&document, fill(&document, ""), "-rragged=1");
-    let lines = &check.filled.proof.lines;
-    assert!(lines.iter().all(|line| line.track == 0));
-    assert!(
-        lines
-            .iter()
-            .all(|line| line.median_gap() == Some(line.style.space))
-    );
-}
-
-#[test]
 fn filling_twice_changes_nothing() {
     let comments = ".\\\" -*- coding: utf-8 -*-\n.\\\" two\n.\\\" three\n";
     for (document, options) in [

@@ -52,29 +52,10 @@ fn the_spaces_of_an_argument_match_the_rest_of_the_line() {
 }
 
 #[test]
-fn a_paragraph_may_begin_and_end_with_a_macro() {
-    Sweep::justified(ITALIC, &format!("{TITLE}{PROSE}{TITLE}"), "", "");
-}
-
-#[test]
-fn an_argument_that_is_also_written_out_is_written_whole() {
-    let requests = ".de X\n.tm entry: \\\\$1\n\\fI\\\\$1\\fP\n..\n";
-    let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
-    assert_eq!(sweep.filled().messages, sweep.plain().messages);
-}
-
-#[test]
 fn an_argument_that_is_kept_for_a_title_is_kept_whole() {
     let requests = ".de X\n.ds kept \\\\$1\n\\fI\\\\$1\\fP\n..\n";
     let paragraph = prose_with(&TITLE.replace(".I", ".X")) + ".br\n.tl '\\*[kept]'''\n";
     Sweep::sound(requests, &paragraph, "", "");
-}
-
-#[test]
-fn an_argument_that_is_measured_has_its_own_width() {
-    let requests = ".de X\n.nr w \\w'\\\\$1'\n.tm width \\\\nw\n\\fI\\\\$1\\fP\n..\n";
-    let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
-    assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
 #[test]

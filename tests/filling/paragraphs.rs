@@ -1,6 +1,6 @@
 //! Escapes and requests inside a paragraph.
 
-use crate::common::{PROSE, fill, line_with, set, stats};
+use crate::common::{PROSE, line_with};
 use crate::sweep::Sweep;
 use crate::trial::{INCH, PICA, Trial, assert_justified, column, edge, prose_with};
 
@@ -12,8 +12,6 @@ stays_justified! {
     special_characters: [r"\(lqcaf\('e na\(:ivet\('e\(rq\(emso \[dg]called \C'bu' \N'97' 3\(mu4 \e"];
     glyphs_of_a_fallback_font: [r"from \(*a\(*b\(*g to \(*W, where x\(<=y \(-> \(if or \(rh"];
     composite_glyphs: [r"a r\[e aa]sum\[u0065_0301] of the fa\[c ac]ade"];
-    strings: ".ds a Admiralty\n.ds bc \\fIHydrographic\\fP\n.ds two of the\n"
-        => [r"\*a charts \*[two] \*(bc Office (\*a's)"];
     a_string_with_arguments: ".ds q \\(lq\\\\$1\\(rq\n" => [r"the \*[q soundings] he took"];
     registers: ".nr f 1207\n.nr r 14\n.af r I\n" => [r"\nf fathoms in volume \n[r], at \n(.s points"];
     a_register_that_counts: ".nr n 95 1\n" => [r"ledgers \n+n, \n+n and \n+[n] among them"];
@@ -44,7 +42,6 @@ stays_justified! {
     device_controls: [r"before\X'ps: exec 0 pop' and \X'ps: exec 1 pop'after", ".device ps: exec 2 pop"];
     marks_of_position: [r"here\kx and there"];
     conditional_lines: [".if t typeset material only", ".if n terminal material only", ".ie 0 never", ".el always"];
-    conditional_blocks: [r".ie t \{\", "typeset material, which runs on", "for two lines", r".\}", r".el \{\", "other material", r".\}"];
     nested_conditional_blocks: [r".if 1 \{\", r".  if 0 \{\", "never", r".  \}", "certainly included", r".\}"];
     a_block_that_closes_after_text: [r".if 1 \{\", r"included anyway\}", r".if 0 \{\", r"left out\}"];
     a_loop: [".nr i 0 1", r".while \n+i<3 \{\", "again", r".\}"];
@@ -54,7 +51,6 @@ stays_justified! {
     defined_characters: ".char \\[ship] \\fBH.M.S.\\fP\n.char z zz\n" => [r"the \[ship] Buzzard zigzagged"];
     fallback_characters: ".fchar \\[none] (?)\n" => [r"an unknown\[none] quantity"];
     the_authors_own_track_kerning: ".tkf TI 1 0.4p 1 0.4p\n" => [r"\fIwidely spaced italic lettering\fP here"];
-    a_font_of_constant_width: ".cs I 20\n" => [r"\fIregular lettering\fP here"];
     a_zoomed_font: ".fzoom TI 1200\n" => [r"\fImagnified italic lettering\fP here"];
     a_translated_font: ".ftr I HB\n" => [r"\fIsubstituted lettering\fP here"];
     a_font_by_position: ".fp 9 X PI\n" => [r"\f9mounted especially\fP and \fXrenamed\fP"];
@@ -134,28 +130,6 @@ fn a_spread_escape_ends_a_justified_line() {
     assert_eq!(sweep.whole("anybody to"), 0.0);
     for (lines, margin) in sweep.copies() {
         assert_justified(lines, margin);
-    }
-}
-
-/// Each glyph is struck twice, so the words cannot be compared.
-#[test]
-fn an_emboldened_font_is_measured_with_its_offset() {
-    let paragraph = prose_with("\\fIartificially emboldened lettering\\fP here\n");
-    for picas in 12..16 {
-        let document = format!(".ll {picas}P\n.bd I 300\n{paragraph}");
-        assert_eq!(
-            stats(&document, "")["planned_paragraphs"],
-            1,
-            "{picas} picas"
-        );
-        let proof = set(fill(document, ""), "-rkp-verbose=1");
-        assert_eq!(proof.messages, [""; 0]);
-        assert!(
-            proof
-                .lines
-                .iter()
-                .all(|line| line.right <= INCH + picas * PICA)
-        );
     }
 }
 

@@ -71,6 +71,8 @@ pub struct Probe {
     armed: Vec<String>,
     /// The last question went unanswered.
     deaf: bool,
+    /// The pending line may hold a question that troff took for text.
+    pub is_muddled: bool,
     pub reports: Reports,
 }
 
@@ -105,6 +107,7 @@ impl Probe {
             slots: 0,
             armed: Vec::new(),
             deaf: false,
+            is_muddled: false,
             reports: Reports::default(),
         };
         let prefix = probe.prefix.clone();
@@ -284,7 +287,11 @@ impl Probe {
             // The document's `.tmc` can leave text before an answer.
             if let Some(answer) = after(line, &question) {
                 self.deaf = false;
-                return Ok(State::parse(&String::from_utf8_lossy(answer), serial));
+                let state = State::parse(&String::from_utf8_lossy(answer), serial);
+                self.is_muddled = state
+                    .as_ref()
+                    .is_none_or(|state| self.is_muddled && state.pending != Units::ZERO);
+                return Ok(state);
             } else if after(line, &echo).is_some() {
                 return Ok(None);
             }
