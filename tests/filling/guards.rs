@@ -3,7 +3,7 @@
 use crate::common::{
     Check, Harm, PROSE, compare, example, fill, groff, kpfill, paragraphs, set, texts,
 };
-use crate::trial::{column, prose_with};
+use crate::trial::{INCH, PICA, column, edge, prose_with};
 
 const PLANNED_FOR: &str = "-ms -rLL=13P";
 
@@ -132,6 +132,19 @@ fn a_paragraph_that_is_no_longer_filled_keeps_its_words() {
 }
 
 #[test]
+fn a_paragraph_that_is_no_longer_justified_is_not_spread() {
+    let document = column(".if r ragged .ad l\n");
+    let check = compare(&document, fill(&document, ""), "-rragged=1");
+    let lines = &check.filled.proof.lines;
+    assert!(lines.iter().all(|line| line.track == 0));
+    assert!(
+        lines
+            .iter()
+            .all(|line| line.median_gap() == Some(line.style.space))
+    );
+}
+
+#[test]
 fn filling_twice_changes_nothing() {
     let comments = ".\\\" -*- coding: utf-8 -*-\n.\\\" two\n.\\\" three\n";
     for (document, options) in [
@@ -151,4 +164,26 @@ fn filled_chapters_may_be_joined() {
     let joined = [&filled[..], b".bp\n", &filled].concat();
     let check = compare(column("") + ".bp\n" + &column(""), joined, "-ww");
     assert!(check.sound, "{check}");
+}
+
+#[test]
+fn a_page_number_that_grows_in_the_text_breaks_no_margin() {
+    let paragraph = prose_with("on page \\n% or so\n");
+    let document = format!(".pl 7v\n.pn 97\n.ll 13P\n{paragraph}.br\n{paragraph}");
+    let check = compare(&document, fill(&document, ""), "");
+    let lines = &check.filled.proof.lines;
+    assert!(
+        lines
+            .iter()
+            .all(|line| edge(line) <= INCH + 13 * PICA + 200)
+    );
+    let mut harms = check.differences.iter().map(|difference| difference.kind);
+    assert!(harms.all(|harm| harm != Harm::Warning), "{check}");
+    assert_eq!(
+        texts(&check.filled.proof)
+            .join(" ")
+            .matches("or so")
+            .count(),
+        4
+    );
 }

@@ -59,11 +59,19 @@ stays_justified! {
         "a .br .sp 'br 'tis .profile 'twas ... .5 '90s .ex 'ex .bp 'sp .nf 'nf and so on",
     ];
     the_rest_of_a_broken_word_is_no_request: [r"a\:.br\:'br\:.sp\:'sp\:.nf\:'nf\:.br\:'br\:.sp\:'sp\:.nf b"];
+    spaces_in_a_width_are_not_gaps: [r"a\h'\w'one two three'u'b and \w'four five six' units"];
     spaces_in_a_device_control_are_not_gaps: [r"a \X'ps: exec 1 2 add pop'marked\X'ps: exec 3 pop' word"];
     spaces_in_a_drawing_are_not_gaps: [r"a (\D'l 1m 0') line and (\D'l 0.5m 1p'\v'-1p') a slope, \Z'a b'overall"];
     spaces_in_other_delimiters_are_not_gaps: [r"a \h@1n + 0@ \A'a b' \B'(1 + 2)' \R'x 1'c \o'a b' d"];
     the_authors_track_kerning_of_the_text_font_stays: ".tkf TR 1 0.3p 1 0.3p\n" => ["evenly"];
     track_kerning_that_varies_with_the_size_stays: ".tkf TR 6 0 14 0.8p\n" => [r"\s+3larger\s0"];
+}
+
+#[test]
+fn the_authors_track_kerning_outlasts_a_paragraph() {
+    let document = column(".tkf TR 1 500u 1 500u\n") + ".br\nminimum\n";
+    let trial = Trial::planned(document, "", "");
+    assert_eq!(line_with(trial.filled(), "minimum").track, 500);
 }
 
 #[test]
@@ -102,6 +110,24 @@ fn a_changed_escape_character_is_respected() {
 fn escapes_may_be_switched_off() {
     let lines = format!(".eo\n\\fI is \\h'1i' printed \\\n{LONG_LINE}.ec\n");
     Sweep::sound("", &prose_with(&lines), "", "");
+}
+
+#[test]
+fn a_bracket_is_a_name_in_compatibility_mode() {
+    let paragraph = prose_with("see\\*[12\\*] there\n");
+    Sweep::sound(".ds [ (\n.ds ] )\n", &paragraph, "-C", "");
+}
+
+#[test]
+fn a_long_argument_is_safe_in_compatibility_mode() {
+    let paragraph = prose_with(&format!(".IT \"{LONG_LINE}"));
+    Sweep::sound(".de IT\n\\fI\\\\$1\\fP\n..\n", &paragraph, "-C", "");
+}
+
+#[test]
+fn compatibility_mode_may_begin_in_mid_document() {
+    let document = column("") + ".br\n.cp 1\n" + PROSE + ".br\n.cp 0\n" + PROSE;
+    Trial::planned(document, "", "").assert_same_text();
 }
 
 #[test]
@@ -199,6 +225,12 @@ fn a_request_to_read_the_terminal_does_not_eat_the_input() {
 }
 
 #[test]
+fn text_before_an_exit_is_planned_and_text_after_it_is_kept() {
+    let trial = Trial::planned(column("") + ".ex\nnever set\n", "", "");
+    assert!(trial.troff.ends_with("never set\n"));
+}
+
+#[test]
 fn warnings_name_the_authors_lines() {
     let lines = "an \\[unknown] glyph, and far along the same line \\n[unset] too\n.undefined\n";
     let document = column("") + &prose_with(lines) + ".br\n.tm line \\n(.c\n";
@@ -216,4 +248,39 @@ fn warnings_name_the_authors_file() {
     let filled = run(kpfill_command("one.tr two.tr").current_dir(&dir), "").succeeded();
     let warnings = groff(filled.stdout, "-z").stderr;
     assert!(warnings.contains("two.tr:8: warning"), "{warnings}");
+}
+
+#[test]
+fn macros_for_blank_lines_and_leading_spaces_are_called_as_often() {
+    let macros = ".de B\n.br\n(blank)\n..\n.blm B\n.de L\n(\\\\n[lsn] spaces)\n..\n.lsm L\n";
+    let lines = format!("\n{LONG_LINE}   {LONG_LINE}");
+    Sweep::sound(macros, &prose_with(&lines), "", "");
+}
+
+#[test]
+fn transparent_text_is_not_touched() {
+    let line = "\\!x X ps: exec 1 2 add pop\n";
+    let trial = Trial::planned(format!(".ll 13P\n{}", prose_with(line)), "", "");
+    assert_eq!(trial.troff.matches(line).count(), 2);
+}
+
+#[test]
+fn a_title_line_in_mid_paragraph_is_not_letterspaced() {
+    let document = format!(".ll 13P\n{}", prose_with(".tl 'minimum'''\n"));
+    let trial = Trial::planned(document, "", "--microtype");
+    let title = line_with(trial.filled(), "minimum");
+    assert_eq!((title.track, title.style.scaling()), (0, 0.0));
+}
+
+#[test]
+fn fields_and_leaders_keep_their_text() {
+    let lines = "#a^b# and dots\u{1}to here\n";
+    let document = format!(".ll 13P\n.fc # ^\n.ta T 2P\n{}", prose_with(lines));
+    Trial::sound(document, "", "");
+}
+
+#[test]
+fn the_previous_size_and_font_are_the_authors() {
+    let lines = format!("\\s+2\\fB{LONG_LINE}{LONG_LINE}\\s0\\fP\\c\n.ps 8\n{LONG_LINE}.ps\n");
+    Sweep::planned("", &prose_with(&lines), "", "--microtype");
 }

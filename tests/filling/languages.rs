@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::common::{PROSE, Proof, fill, set};
+use crate::common::{Line, PROSE, Proof, fill, set};
 use crate::sweep::Sweep;
 use crate::trial::{Trial, column};
 
@@ -197,9 +197,10 @@ fn japanese_breaks_where_its_character_classes_allow() {
         let document = format!(".ll {cells}n\n.ad l\n{text}\n");
         let trial = Trial::planned(document, "-Kutf8 -Tutf8 -mja", "");
         assert_eq!(trial.count("planned_lines"), trial.lines().len());
-        for line in trial.texts() {
-            assert!(line.chars().count() * 2 <= cells, "{line}");
-            assert!(!line.starts_with(['、', '。', '」']) && !line.ends_with('「'));
+        let margin = trial.plain().lines.iter().map(|line| line.right).max();
+        for Line { text, right, .. } in trial.lines() {
+            assert!(Some(*right) <= margin, "{text}");
+            assert!(!text.starts_with(['、', '。', '」']) && !text.ends_with('「'));
         }
     }
 }

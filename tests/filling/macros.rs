@@ -52,10 +52,34 @@ fn the_spaces_of_an_argument_match_the_rest_of_the_line() {
 }
 
 #[test]
+fn a_paragraph_may_begin_and_end_with_a_macro() {
+    let sweep = Sweep::planned(ITALIC, &format!("{TITLE}{PROSE}{TITLE}"), "", "");
+    for (lines, margin) in sweep.copies() {
+        assert_justified(lines, margin);
+    }
+    // groff fills the lines that a macro's very first call completes, if it opens a paragraph.
+    assert!(sweep.count("planned_lines") + 2 >= sweep.lines().len());
+}
+
+#[test]
+fn an_argument_that_is_also_written_out_is_written_whole() {
+    let requests = ".de X\n.tm entry: \\\\$1\n\\fI\\\\$1\\fP\n..\n";
+    let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
+    assert_eq!(sweep.filled().messages, sweep.plain().messages);
+}
+
+#[test]
 fn an_argument_that_is_kept_for_a_title_is_kept_whole() {
     let requests = ".de X\n.ds kept \\\\$1\n\\fI\\\\$1\\fP\n..\n";
     let paragraph = prose_with(&TITLE.replace(".I", ".X")) + ".br\n.tl '\\*[kept]'''\n";
     Sweep::sound(requests, &paragraph, "", "");
+}
+
+#[test]
+fn an_argument_that_is_measured_has_its_own_width() {
+    let requests = ".de X\n.nr w \\w'\\\\$1'\n.tm width \\\\nw\n\\fI\\\\$1\\fP\n..\n";
+    let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
+    assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
 #[test]
@@ -120,4 +144,33 @@ fn the_documents_own_names_may_be_short() {
     let names = ".nr k 1\n.nr kp 2\n.ds k one\n.de kp\ntwo\n..\n";
     let paragraph = prose_with("\\nk \\n(kp \\*k\n.kp\n");
     Sweep::justified(names, &paragraph, "", "");
+}
+
+/// Sweeps a paragraph with two calls of the macro `I`, each with a long argument.
+#[track_caller]
+fn assert_called_soundly(body: &str, afterwards: &str) {
+    let requests = format!(".nr calls 0\n.ds list\n.de I\n{body}..\n");
+    Sweep::sound(&requests, &(prose_with(TITLE) + afterwards), "", "");
+}
+
+#[test]
+fn a_macro_that_translates_its_argument_does_so_throughout() {
+    assert_called_soundly(".tr aAeEiIoO\n\\\\$1\n.tr aaeeiioo\n", "");
+}
+
+#[test]
+fn a_macro_that_takes_its_argument_apart_gets_all_of_it() {
+    let initial = ".ds head \\\\$1\n.substring head 0 0\n.ds tail \\\\$1\n.substring tail 1\n";
+    assert_called_soundly(&format!("{initial}\\fB\\\\*[head]\\fP\\\\*[tail]\n"), "");
+}
+
+#[test]
+fn a_macro_that_counts_is_called_once() {
+    assert_called_soundly(".nr calls +1\n\\fI\\\\$1\\fP\n", "\\n[calls] calls\n");
+}
+
+#[test]
+fn a_macro_that_collects_its_argument_collects_it_once() {
+    let afterwards = ".br\n.tl '\\*[list]'''\n.ds list\n";
+    assert_called_soundly(".as list (\\\\$1)\n\\fI\\\\$1\\fP\n", afterwards);
 }

@@ -13,6 +13,7 @@ mod includes;
 mod languages;
 mod macros;
 mod packages;
+mod pages;
 mod paragraphs;
 mod preprocessors;
 mod reasons;

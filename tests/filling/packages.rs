@@ -219,3 +219,41 @@ fn the_examples_are_planned_throughout() {
         assert!(is_better, "{}", trial.check);
     }
 }
+
+#[test]
+fn a_tagged_paragraph_of_man_is_one_paragraph() {
+    for opening in [".TP\ntag\n", ".TP\n.B tag\n", ".HP\n", ".IP tag\n"] {
+        let text = PROSE.replace("ledgers", r"\fIledgers\fP");
+        let document = format!(".TH A 1\n.SH NOTES\n.ad b\n{opening}{text}");
+        for options in ["", "--microtype"] {
+            let trial = Trial::planned(&document, "-man -rLL=22P", options);
+            assert_eq!(trial.count("planned_paragraphs"), 1, "{opening}");
+        }
+    }
+}
+
+#[test]
+fn punctuation_hangs_without_changing_a_packages_line_length() {
+    for (options, document) in [
+        ("-ms -rLL=20P", [".QP\n", ".PP\n", ".QP\n", ""]),
+        ("-me", [".ll 20P\n.pp\n", ".(q\n", ".)q\n.(q\n", ".)q\n"]),
+        ("-mm -rW=20P", [".SA 1\n.P\n", ".DS I F\n", ".DE\n.P\n", ""]),
+    ] {
+        let trial = Trial::planned(document.join(PROSE), options, "--microtype");
+        let [plain, filled] = [trial.plain(), trial.filled()].map(|proof| {
+            let lines = proof.lines.iter();
+            let firsts = lines.filter(|line| line.text.starts_with("The office"));
+            firsts.map(edge).collect::<Vec<_>>()
+        });
+        assert_eq!(filled.len(), 3);
+        for (was, is) in plain.iter().zip(filled) {
+            assert!((was - is).abs() < PICA / 4, "{options}: {was} became {is}");
+        }
+    }
+}
+
+#[test]
+fn a_title_that_ms_sets_twice_is_whole_each_time() {
+    let document = format!(".RP\n.TL\n{PROSE}.AU\nJ. Hale\n.AB\n{PROSE}.AE\n.PP\n{PROSE}");
+    Trial::sound(document, "-ms -rLL=20P", "").assert_same_text();
+}

@@ -1,6 +1,6 @@
 //! Escapes and requests inside a paragraph.
 
-use crate::common::{PROSE, line_with};
+use crate::common::{PROSE, fill, line_with, set, stats};
 use crate::sweep::Sweep;
 use crate::trial::{INCH, PICA, Trial, assert_justified, column, edge, prose_with};
 
@@ -12,6 +12,8 @@ stays_justified! {
     special_characters: [r"\(lqcaf\('e na\(:ivet\('e\(rq\(emso \[dg]called \C'bu' \N'97' 3\(mu4 \e"];
     glyphs_of_a_fallback_font: [r"from \(*a\(*b\(*g to \(*W, where x\(<=y \(-> \(if or \(rh"];
     composite_glyphs: [r"a r\[e aa]sum\[u0065_0301] of the fa\[c ac]ade"];
+    strings: ".ds a Admiralty\n.ds bc \\fIHydrographic\\fP\n.ds two of the\n"
+        => [r"\*a charts \*[two] \*(bc Office (\*a's)"];
     a_string_with_arguments: ".ds q \\(lq\\\\$1\\(rq\n" => [r"the \*[q soundings] he took"];
     registers: ".nr f 1207\n.nr r 14\n.af r I\n" => [r"\nf fathoms in volume \n[r], at \n(.s points"];
     a_register_that_counts: ".nr n 95 1\n" => [r"ledgers \n+n, \n+n and \n+[n] among them"];
@@ -42,6 +44,7 @@ stays_justified! {
     device_controls: [r"before\X'ps: exec 0 pop' and \X'ps: exec 1 pop'after", ".device ps: exec 2 pop"];
     marks_of_position: [r"here\kx and there"];
     conditional_lines: [".if t typeset material only", ".if n terminal material only", ".ie 0 never", ".el always"];
+    conditional_blocks: [r".ie t \{\", "typeset material, which runs on", "for two lines", r".\}", r".el \{\", "other material", r".\}"];
     nested_conditional_blocks: [r".if 1 \{\", r".  if 0 \{\", "never", r".  \}", "certainly included", r".\}"];
     a_block_that_closes_after_text: [r".if 1 \{\", r"included anyway\}", r".if 0 \{\", r"left out\}"];
     a_loop: [".nr i 0 1", r".while \n+i<3 \{\", "again", r".\}"];
@@ -57,7 +60,9 @@ stays_justified! {
     slanted_and_tall_glyphs: [r"\S'15'slanted\S'0' and \H'12'heightened\H'0' letters"];
     an_environment_visited_and_left: [".ev 1", ".ps 20", ".ev"];
     a_changed_hyphen_character: ".hc ^\n" => ["zyx^wvu^tsr^qpo^nml and ^unbreakable"];
-    eight_bit_text: ["naïve café déjà vu"];
+    lines_that_end_in_an_unbreakable_space: [r"one\~", r"and two\~", r"or three\~", r"then four\~", "more"];
+    a_defined_hyphen: ".char \\(hy \\h'1p'-\n" => ["so to speak"];
+    unicode_text: ["naïve café déjà vu"];
 }
 
 #[test]
@@ -130,6 +135,36 @@ fn a_spread_escape_ends_a_justified_line() {
     assert_eq!(sweep.whole("anybody to"), 0.0);
     for (lines, margin) in sweep.copies() {
         assert_justified(lines, margin);
+    }
+}
+
+/// Each glyph is centred in its cell, so its ink may end short of the margin.
+#[test]
+fn a_font_of_constant_width_is_measured_in_cells() {
+    let paragraph = prose_with("\\fIregular lettering\\fP here\n");
+    let sweep = Sweep::planned(".cs I 20\n", &paragraph, "", "");
+    assert_eq!(sweep.count("planned_lines"), sweep.lines().len());
+}
+
+/// Each glyph is struck twice, so the words cannot be compared.
+#[test]
+fn an_emboldened_font_is_measured_with_its_offset() {
+    let paragraph = prose_with("\\fIartificially emboldened lettering\\fP here\n");
+    for picas in 12..16 {
+        let document = format!(".ll {picas}P\n.bd I 300\n{paragraph}");
+        assert_eq!(
+            stats(&document, "")["planned_paragraphs"],
+            1,
+            "{picas} picas"
+        );
+        let proof = set(fill(&document, ""), "-rkp-verbose=1");
+        assert_eq!(proof.messages, set(document, "").messages);
+        assert!(
+            proof
+                .lines
+                .iter()
+                .all(|line| edge(line) <= INCH + picas * PICA + 200)
+        );
     }
 }
 

@@ -1,8 +1,9 @@
 //! tbl, eqn, pic and refer, run after kpfill and before it.
 
+use std::fs;
 use std::process::Command;
 
-use crate::common::{PROSE, run};
+use crate::common::{PROSE, line_with, run};
 use crate::trial::{INCH, PICA, Trial, assert_justified, edge, prose_lines, prose_with};
 
 const LENGTHS: [i64; 3] = [15, 18, 21];
@@ -98,4 +99,21 @@ fn a_picture_is_not_touched() {
 fn a_citation_stays_with_the_word_before_it() {
     let citation = "as Hale says.\n.[\n%A J. Hale\n%T On Soundings\n%D 1871\n.]\n";
     assert_prose_justified(&format!(".PP\n{}", prose_with(citation)), "refer", "-R");
+}
+
+#[test]
+fn citations_from_a_database_are_measured_with_their_labels() {
+    let database = tempfile::NamedTempFile::new().unwrap();
+    let records = "%A J. Hale\n%T On Soundings\n%D 1871\n\n%A M. Orde\n%T Of Tides\n%D 1902\n";
+    fs::write(&database, records).unwrap();
+    let commands = format!(
+        ".R1\ndatabase {}\naccumulate\nlabel \"A.nD.y\"\nbracket-label \" [\" ] \", \"\n.R2\n",
+        database.path().display()
+    );
+    let cited = prose_with("as others say\n.[\nhale\n.]\n.[\norde\n.]\n");
+    // A label is never broken, so it needs a wide line.
+    for trial in before_and_after(&format!("{commands}.PP\n{cited}"), "refer", "-R", 30) {
+        assert_justified(prose_lines(trial.lines()), INCH + 30 * PICA);
+        line_with(trial.filled(), "say [Hale1871, Orde1902]");
+    }
 }

@@ -31,6 +31,12 @@ fn a_line_that_ends_in_a_hyphen() {
 }
 
 #[test]
+fn text_that_is_filled_twice() {
+    let lines = format!(".di kept\n{PROSE}.br\n.di\n.kept\n");
+    assert_left_to_groff(&lines, 12, "filled again");
+}
+
+#[test]
 fn breaks_inside_a_string() {
     let lines = format!(".ds long {}\nSo \\*[long]\n", PROSE.replace('\n', " "));
     assert_left_to_groff(&lines, 12, "inside a string");
@@ -40,6 +46,12 @@ fn breaks_inside_a_string() {
 fn a_changed_control_character() {
     let lines = format!(".cc #\n{PROSE}#br\n#cc\n");
     assert_left_to_groff(&lines, 12, "control or escape character");
+}
+
+#[test]
+fn planning_switched_off() {
+    let lines = format!(".if d kpfill .kpfill next off\n{PROSE}");
+    assert_left_to_groff(&lines, 12, "switched off");
 }
 
 #[test]

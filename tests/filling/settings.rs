@@ -30,6 +30,52 @@ fn three_paragraphs(before: &str, inside: &str, options: &str) -> Vec<Look> {
 }
 
 #[test]
+fn each_setting_does_what_its_flag_does() {
+    let usual = by_flags("");
+    for (arguments, flags) in [
+        ("off", "--no-enabled"),
+        ("no-letterspace", "--no-letterspace"),
+        ("microtype", "--microtype"),
+        ("algorithm=schaffter", "--algorithm=schaffter"),
+        ("looseness=1", "--looseness=1"),
+        ("preset=tex tolerance=9000", "--preset=tex --tolerance=9000"),
+        ("max-track=0.05p", "--max-track=0.05p"),
+    ] {
+        let changed = by_flags(flags);
+        assert_ne!(changed, usual, "{flags}");
+        let looks = three_paragraphs(&setting(arguments), "", "");
+        assert_eq!(
+            looks,
+            [&usual, &changed, &changed].map(Look::clone),
+            "{arguments}"
+        );
+    }
+}
+
+#[test]
+fn a_setting_may_hold_for_one_paragraph() {
+    let usual = by_flags("");
+    for (name, flag) in [
+        ("no-letterspace", "--no-letterspace"),
+        ("algorithm=schaffter", "--algorithm=schaffter"),
+        ("microtype", "--microtype"),
+        ("off", "--no-enabled"),
+    ] {
+        let changed = by_flags(flag);
+        let [next, this] = ["next", "this"].map(|scope| setting(&format!("{scope} {name}")));
+        let second = [&usual, &changed, &usual].map(Look::clone);
+        assert_eq!(three_paragraphs(&next, "", ""), second, "{next}");
+        assert_eq!(three_paragraphs(&this, "", ""), second, "{this}");
+        // The words before it have been measured already, without their overhangs.
+        if name != "microtype" {
+            assert_eq!(three_paragraphs("", &this, ""), second, "{this} inside");
+        }
+        let third = [&usual, &usual, &changed].map(Look::clone);
+        assert_eq!(three_paragraphs("", &next, ""), third, "{next} inside");
+    }
+}
+
+#[test]
 fn the_document_outranks_the_command_line() {
     let (off, on) = (by_flags("--no-enabled"), by_flags(""));
     let looks = three_paragraphs(&setting("on"), "", "--no-enabled");

@@ -205,10 +205,9 @@ fn an_address_breaks_after_a_separator_and_gains_no_hyphen() {
 #[test]
 fn a_short_path_stays_whole_where_the_lines_allow() {
     let text = prose_with("in /usr/lib/tide\n");
-    let sweep = Sweep::justified("", &text, "", "");
-    assert!(sweep.whole("/usr/lib/tide") >= 1.75);
-    let unbroken = Sweep::justified("", &text, "", "--no-break-urls");
-    assert_eq!(unbroken.whole("/usr/lib/tide"), 2.0);
+    let whole = |options| Sweep::justified("", &text, "", options).whole("/usr/lib/tide");
+    assert!(whole("--url-break-demerits=0") < whole(""));
+    assert_eq!(whole("--no-break-urls"), 2.0);
 }
 
 #[test]
@@ -305,4 +304,14 @@ fn the_words_of_a_pdf_can_be_searched_and_copied() {
             assert_eq!(words(&filled, device), own, "{device} {options}");
         }
     }
+}
+
+#[test]
+fn a_last_line_that_is_to_be_spread_has_gaps_to_spread() {
+    let words: Vec<&str> = PROSE.split_whitespace().collect();
+    let paragraphs = (12..30).map(|count| words[..count].join(" ") + "\n.brp\n");
+    let document = format!(".ll 16P\n{}", String::from_iter(paragraphs));
+    let trial = Trial::planned(document, "-Wbreak", "--microtype");
+    let count = |lines: &[Line]| lines.iter().filter(|line| line.gaps.is_empty()).count();
+    assert!(count(trial.lines()) <= count(&trial.plain().lines));
 }

@@ -1,0 +1,195 @@
+//! `--pages`, judged by where groff really puts the lines.
+
+use fastrand::Rng;
+
+use crate::common::{Line, PROSE, fill, kpfill};
+use crate::trial::Trial;
+
+/// Words that stand only at the ends of a paragraph, and are too short to hyphenate.
+const FIRST: &str = "Now";
+const LAST: &str = "too.";
+
+const MS: &str = "-ms -rLL=20P";
+const SHORT_PAGES: &str = ".pl 30P\n";
+
+fn paragraph(random: &mut Rng, words: usize) -> String {
+    let stock: Vec<&str> = PROSE.split_whitespace().collect();
+    let text: Vec<&str> = (0..words)
+        .map(|_| stock[random.usize(..stock.len())])
+        .collect();
+    format!("{FIRST} {} {LAST}\n", text.join(" "))
+}
+
+/// Paragraphs of many lengths, each after the next of the `openings` in turn.
+fn book(preamble: &str, openings: &[&str], seed: u64) -> String {
+    let mut random = Rng::with_seed(seed);
+    let paragraphs = openings.iter().cycle().take(60).map(|opening| {
+        let words = random.usize(35..90);
+        format!("{opening}{}", paragraph(&mut random, words))
+    });
+    preamble.to_owned() + &String::from_iter(paragraphs)
+}
+
+/// The lines of running text in each column: no heads, headings or footnotes.
+fn columns(trial: &Trial) -> Vec<Vec<&Line>> {
+    let lines = trial.lines();
+    let first = lines.iter().find(|line| line.text.starts_with(FIRST));
+    let style = &first.unwrap().style;
+    let is_text = |line: &&Line| {
+        (&line.style.font, line.style.size) == (&style.font, style.size)
+            && line.text.contains(char::is_lowercase)
+    };
+    let text: Vec<&Line> = lines.iter().filter(is_text).collect();
+    let columns = text.chunk_by(|one, next| one.page == next.page && one.y < next.y);
+    columns.map(<[_]>::to_vec).collect()
+}
+
+/// The page and the name of each fault.
+fn faults(trial: &Trial) -> Vec<(usize, &'static str)> {
+    let columns = columns(trial);
+    let faults = columns.windows(2).flat_map(|pair| {
+        let (foot, head) = (pair[0][pair[0].len() - 1], pair[1][0]);
+        [
+            (foot.text.starts_with(FIRST), "orphan"),
+            (head.text.ends_with(LAST), "widow"),
+            (foot.is_hyphenated(), "hyphen"),
+        ]
+        .map(|(is_found, fault)| is_found.then_some((foot.page, fault)))
+    });
+    faults.flatten().collect()
+}
+
+/// The faults that `--stats` lists as mended, or as not.
+fn listed(trial: &Trial, mended: bool) -> Vec<(usize, &str)> {
+    let all = trial.stats["pages"].as_array().unwrap().iter();
+    all.filter(|fault| fault["mended"] == mended)
+        .map(|fault| (fault["page"].as_u64(), fault["fault"].as_str()))
+        .map(|(page, fault)| (page.unwrap() as usize, fault.unwrap()))
+        .collect()
+}
+
+/// Asserts that, given a free hand, most faults go and the rest are listed, with no change to the
+/// leading or the depth of the page.
+#[track_caller]
+fn assert_mended(preamble: &str, openings: &[&str], options: &str) {
+    // Where pages end differs between versions of groff.
+    let books = (1..20).map(|seed| book(preamble, openings, seed));
+    let (before, document) = books
+        .map(|document| (Trial::sound(&document, options, ""), document))
+        .find(|(trial, _)| faults(trial).len() >= 3)
+        .expect("a book with faults to mend");
+    let after = Trial::sound(document, options, "--pages --page-limit=1000000");
+    let (found, left) = (faults(&before), faults(&after));
+    assert!(left.len() <= found.len() / 2, "{found:?} became {left:?}");
+    let admitted = listed(&after, false);
+    assert!(
+        left.iter().all(|fault| admitted.contains(fault)),
+        "{left:?} {admitted:?}"
+    );
+    assert!(!listed(&after, true).is_empty());
+
+    let grid = |trial: &Trial| {
+        let columns = columns(trial);
+        let pairs = columns.iter().flat_map(|column| column.windows(2));
+        let leading = pairs.map(|pair| pair[1].y - pair[0].y).min().unwrap();
+        let depth = columns.iter().flatten().map(|line| line.y).max().unwrap();
+        (leading, depth)
+    };
+    let [(leading, depth), mended] = [&before, &after].map(grid);
+    assert!(mended.0 == leading && mended.1 < depth + leading);
+}
+
+#[test]
+fn in_ms() {
+    assert_mended(SHORT_PAGES, &[".PP\n"], MS);
+}
+
+#[test]
+fn in_me() {
+    assert_mended(".pl 30P\n.ll 20P\n", &[".pp\n"], "-me");
+}
+
+#[test]
+fn in_mom() {
+    let preamble = ".PRINTSTYLE TYPESET\n.PAGELENGTH 32P\n.LL 20P\n.PT_SIZE 10\n.LS 12\n.START\n";
+    assert_mended(preamble, &[".PP\n"], "-mom -Wreg");
+}
+
+#[test]
+fn with_headings() {
+    let openings = [".SH\nA heading\n.LP\n", ".PP\n", ".PP\n", ".PP\n"];
+    assert_mended(SHORT_PAGES, &openings, MS);
+}
+
+#[test]
+fn with_keeps() {
+    let keep = ".KS\n.LP\n.nf\n.ft I\nthree lines\nthat are kept\ntogether\n.ft\n.fi\n.KE\n.PP\n";
+    assert_mended(SHORT_PAGES, &[".PP\n", ".PP\n", ".PP\n", keep], MS);
+}
+
+#[test]
+fn in_two_columns() {
+    assert_mended(".pl 30P\n.2C\n", &[".PP\n"], "-ms -rLL=39P");
+}
+
+#[test]
+fn a_chapters_last_line_or_two_are_pulled_back() {
+    let mut pulled_back = 0;
+    for words in (40..=64).step_by(8) {
+        let mut random = Rng::with_seed(2);
+        let paragraphs = [70, 70, 70, 70, words].map(|words| paragraph(&mut random, words));
+        let chapter = format!(".PP\n{}", paragraphs.join(".PP\n"));
+        let lines = Trial::planned(&chapter, MS, "").lines().len();
+        let page = format!(".pl {}v+2i\n", lines - 1);
+        let document = format!("{page}{chapter}.bp\n{chapter}");
+        let options = format!("{MS} -rPD=0");
+        let [before, after] = ["", "--pages"].map(|mode| Trial::planned(&document, &options, mode));
+        let depths = |trial| columns(trial).iter().map(Vec::len).collect::<Vec<_>>();
+        assert!(
+            matches!(depths(&before)[..], [_, 1..=2, _, 1..=2]),
+            "{:?}",
+            depths(&before)
+        );
+        let short = depths(&after).into_iter().filter(|&depth| depth <= 2);
+        assert!(short.count() <= listed(&after, false).len());
+        pulled_back += 4 - depths(&after).len();
+    }
+    assert!(pulled_back >= 6, "{pulled_back} of 8");
+}
+
+#[test]
+fn what_costs_more_than_the_limit_is_listed_and_left() {
+    let document = book(SHORT_PAGES, &[".PP\n"], 1);
+    let trial = Trial::planned(&document, MS, "--pages --page-limit=0");
+    let mut left = listed(&trial, false);
+    left.retain(|fault| fault.1 != "short last page");
+    assert!(!left.is_empty());
+    assert_eq!(faults(&trial), left);
+    let told = kpfill(&document, &format!("{MS} --pages --page-limit=0 --stats")).stderr;
+    let (page, fault) = left[0];
+    assert!(
+        told.contains(&format!(": page {page}: {fault}, not mended\n")),
+        "{told}"
+    );
+}
+
+#[test]
+fn the_usual_limit_mends_pages_at_little_cost_to_the_spacing() {
+    let document = book(SHORT_PAGES, &[".PP\n"], 1);
+    let [before, after] = ["", "--pages"].map(|mode| Trial::planned(&document, MS, mode));
+    assert!(faults(&after).len() < faults(&before).len());
+    let [was, is] = [&before, &after].map(|trial| trial.check.filled.spacing.rms);
+    assert!(is < 1.25 * was, "{was} became {is}");
+}
+
+#[test]
+fn the_result_is_the_same_each_time() {
+    let mended = || fill(book(SHORT_PAGES, &[".PP\n"], 1), &format!("{MS} --pages"));
+    assert!(mended() == mended());
+}
+
+#[test]
+fn pages_without_a_fault_are_not_changed() {
+    let document = format!(".PP\n{PROSE}.PP\n{PROSE}");
+    assert!(fill(&document, &format!("{MS} --pages")) == fill(&document, MS));
+}
