@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -118,7 +119,7 @@ def output_of(command: list[str], data: bytes = b"") -> bytes:
     return done.stdout
 
 
-def print_table(heads: list[str], rows) -> None:
+def print_table(heads: list[str], rows: Iterable[Iterable[str]]) -> None:
     """A Markdown table, each row as soon as it is ready."""
     print(f"| {' | '.join(heads)} |\n{'|---' * len(heads)}|")
     for row in rows:

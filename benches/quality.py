@@ -6,6 +6,7 @@ the columns. Needs groff with gropdf, pdflatex with microtype, and mutool.
 """
 
 import sys
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -33,7 +34,7 @@ def with_tex(microtype: bool, text: Paragraphs, style: Style, pdf: Path) -> None
     output_of(documents.pdflatex(source))
 
 
-def measure(typeset, text: Paragraphs, styles: list[Style]) -> dict[str, str]:
+def measure(typeset: Callable[[Paragraphs, Style, Path], None], text: Paragraphs, styles: list[Style]) -> dict[str, str]:
     results = []
     for style in styles:
         with TemporaryDirectory() as folder:

@@ -1,6 +1,7 @@
 """Measures the lines of a PDF from where its glyphs stand, whichever program made it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from io import BytesIO
 from itertools import groupby, pairwise
@@ -72,7 +73,7 @@ def justified(glyphs: list[Glyph], style: Style) -> Line | None:
     return Line(gap / style.space, hyphenated, 100 * track / em, 100 * scale, 100 * added / measure)
 
 
-def rms(values) -> float:
+def rms(values: Iterable[float]) -> float:
     return sqrt(fmean(value * value for value in values))
 
 

@@ -110,16 +110,16 @@ def cases(text: Paragraphs, words: int, kpfill: str, folder: Path) -> list[Case]
     options = STYLE.groff_options(ms["book"])
     groff = ["groff", *options]
 
-    def alone(name: str):
+    def alone(name: str) -> Callable[[], Run]:
         return lambda: elapsed(ms[name], groff)
 
-    def piped(name: str, *mode: str):
+    def piped(name: str, *mode: str) -> Callable[[], Run]:
         return lambda: elapsed(ms[name], [kpfill, *mode, *options], groff)
 
-    def own(name: str):
+    def own(name: str) -> Callable[[], Run]:
         return lambda: own_cost(ms[name], [kpfill, *options])
 
-    def tex(microtype: bool):
+    def tex(microtype: bool) -> Callable[[], Run]:
         source = write(f"book-{microtype}.tex", STYLE.latex(book, microtype))
         return lambda: elapsed(source, documents.pdflatex(source))
 

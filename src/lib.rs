@@ -1,7 +1,23 @@
 //! Sets whole paragraphs for groff.
+//!
+//! [`fill`] reads troff and writes troff in which every line break is chosen. It runs the installed
+//! groff to learn the measure and the fonts, so it needs the options that groff will be given.
+//!
+//! ```
+//! use kpfill::{Input, Job, fill};
+//!
+//! let document = ".ll 12P\nA paragraph is broken as a whole, so that no line pays for another.\n";
+//! let mut job = Job::default();
+//! job.settings.set("microtype", "on")?;
+//! let input = Input { name: "example".into(), reader: Box::new(document.as_bytes()) };
+//! let mut troff = Vec::new();
+//! let outcome = fill(&job, vec![input], &mut troff, &mut |note| eprintln!("{note:?}"))?;
+//! assert_eq!(outcome.stats.planned_lines, 2);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
+#![deny(missing_docs)]
 
 mod cli;
 mod emit;
@@ -23,7 +39,8 @@ pub use pipeline::{Error, Input, Job, Note, Outcome, fill};
 pub use report::stats::{PageFault, Place, Stats, Unplanned};
 pub use settings::{SettingError, Settings};
 
-/// Sets documents with the real groff and compares the pages, as `kpfill --check` does.
+/// What `kpfill --check` is made of, for the project's own tests. It may change in any release.
+#[doc(hidden)]
 pub mod proofing {
     pub use crate::report::check::{Check, Setting};
     pub use crate::report::compare::{Difference, Harm};

@@ -22,7 +22,7 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
                 u8::from(*justified)
             )
         }
-        Action::BeginPage => writeln!(out, ".br"),
+        Action::BeginPage => writeln!(out, "{dot}kp-br"),
         Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
         Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
         Action::Break(Break {

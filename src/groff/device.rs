@@ -39,8 +39,7 @@ pub struct Device {
     pub sizescale: i64,
     /// The size, in scaled points, at which font files give their widths.
     pub(super) unitwidth: i64,
-    pub(super) styles: Vec<String>,
-    /// The fonts mounted after the styles; `0` leaves a position empty.
+    /// The fonts that are mounted at the start; `0` leaves a position empty.
     pub(super) fonts: Vec<String>,
     /// Every font has all of Unicode, whatever its file lists.
     pub(super) unicode: bool,
@@ -115,7 +114,6 @@ impl Device {
                     }
                 }
                 b"sizes" => self.sizes = sizes(words.chain(lines.by_ref().flat_map(fields)))?,
-                b"styles" => self.styles = words.map(text).collect(),
                 b"postpro" => self.driver = words.next().map(text).unwrap_or_default(),
                 b"unicode" => self.unicode = true,
                 b"unscaled_charwidths" => self.unscaled_widths = true,

@@ -97,29 +97,6 @@ impl Fonts {
         Ok(face)
     }
 
-    /// The font that `\f[name]` selects in a family, if it exists. `name` is a style, a font, or
-    /// a position that the device fills.
-    pub fn resolve(&self, name: &str, family: &str) -> Option<String> {
-        let Device { styles, fonts, .. } = &*self.device;
-        let name = match name.parse::<usize>() {
-            Ok(position) => styles.iter().chain(fonts).nth(position.checked_sub(1)?)?,
-            Err(_) => self.setup.translate(name),
-        };
-        let is_style = styles.iter().any(|style| style == name);
-        let font = if is_style {
-            format!("{family}{name}")
-        } else {
-            name.into()
-        };
-        let exists = self.fonts.contains_key(&font)
-            || (font != "DESC"
-                && self
-                    .installation
-                    .font_file(&self.device.name, &font)
-                    .is_some());
-        exists.then_some(font)
-    }
-
     fn font(&mut self, name: &str) -> Result<Rc<Font>, FontError> {
         if let Some(font) = self.fonts.get(name) {
             return Ok(Rc::clone(font));

@@ -84,6 +84,13 @@ pub enum Item {
     Box(Material),
     /// A word gap. A line may end here if a box or a discretionary comes just before.
     Glue(Glue),
+    #[cfg_attr(
+        not(test),
+        expect(
+            dead_code,
+            reason = "part of TeX's model, but troff's kerns are inside boxes"
+        )
+    )]
     Kern(Units),
     Penalty(i32),
     Discretionary(Discretionary),

@@ -130,12 +130,14 @@ impl Compositor {
         let Typecase {
             fonts, hyphenator, ..
         } = &mut self.typecase;
+        let mut glyphs = Vec::with_capacity(span.len());
         let found = tokens(text, span, None).filter_map(|token| match token.kind {
             Kind::Byte(byte) => Some((hyphenator.translated(Glyph::byte(byte)), token.span.start)),
             Kind::Special(name) => Some((fonts.glyphs.named(name), token.span.start)),
             _ => None,
         });
-        found.collect()
+        glyphs.extend(found);
+        glyphs
     }
 
     /// One of each glyph of some plain lines, with a space and the hyphen, and the width that the

@@ -116,7 +116,7 @@ impl Span<'_> {
 impl Fitter<'_> {
     /// The marks for the first lines of the draft. `None` if one cannot be made to fit.
     pub fn lines(&self, lines: &[Line], next_measure: Units) -> Option<Marks> {
-        let mut marks = Vec::new();
+        let mut marks = Vec::with_capacity(lines.len() * 12);
         let shape = self.draft.shape();
         let mut start = self.draft.start;
         for (index, line) in lines.iter().enumerate() {
@@ -209,18 +209,12 @@ impl Fitter<'_> {
             ),
             _ => (Gaps::Natural, Units::ZERO),
         };
+        self.dress(line, &span, gaps, end, marks);
         if let Gaps::Moved(distance) = gaps
             && distance != Units::ZERO
         {
             let movable = span.gaps().filter(|gap| gap.footing == Footing::Free);
-            // At the start of a passage the motion must follow the requests that `dress` adds.
-            let motions: Marks = movable
-                .map(|gap| (gap.spot, Action::Move(distance)))
-                .collect();
-            self.dress(line, &span, gaps, end, marks);
-            marks.extend(motions);
-        } else {
-            self.dress(line, &span, gaps, end, marks);
+            marks.extend(movable.map(|gap| (gap.spot, Action::Move(distance))));
         }
 
         if end.is_some_and(|end| !end.forced) {

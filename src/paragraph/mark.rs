@@ -113,7 +113,10 @@ impl Held {
     }
 
     pub fn mark(&mut self, passage: usize, mark: Mark) {
-        self.passages[passage - self.first].marks.push(mark);
+        let marks = &mut self.passages[passage - self.first].marks;
+        // A passage with one mark mostly gets a dozen.
+        marks.reserve(if marks.is_empty() { 16 } else { 1 });
+        marks.push(mark);
     }
 
     pub fn unmark(&mut self, paragraph: usize) {

@@ -22,6 +22,13 @@ enum Class {
 
 fn classify(word: &str) -> Class {
     let word = word.trim_matches(|mark: char| !mark.is_alphanumeric() && !"-/_".contains(mark));
+    if word
+        .bytes()
+        .enumerate()
+        .all(|(at, byte)| byte.is_ascii_lowercase() || at == 0 && byte.is_ascii_uppercase())
+    {
+        return Class::Prose;
+    }
     let slashes = word.matches('/').count();
     let has_dot = word.contains('.');
     if word.starts_with("www.")
@@ -37,9 +44,10 @@ fn classify(word: &str) -> Class {
         let stem = part.trim_end_matches(char::is_numeric);
         stem.contains(|c: char| c.is_numeric() || "_.:".contains(c)) || humps.next().is_some()
     };
-    let is_plain = word.bytes().skip(1).all(|byte| byte.is_ascii_lowercase());
+
     if word.starts_with(['-', '/', '_'])
-        || !is_plain && (word.contains(['=', '@', '\\']) || word.unicode_words().any(is_identifier))
+        || word.contains(['=', '@', '\\'])
+        || word.unicode_words().any(is_identifier)
     {
         Class::Code
     } else {
@@ -78,6 +86,9 @@ pub fn find(
     for at in 1..glyphs.len() {
         offset += characters[at - 1].len_utf8();
         let [before, after] = [at - 1, at].map(|at| typecase.flags(glyphs[at]));
+        if (before, after, class) == (Flags::default(), Flags::default(), Class::Prose) {
+            continue;
+        }
         let ends_part = before.has(Flags::BREAK_AFTER)
             && (before.has(Flags::BREAK_ANYWHERE) || at > 1 && is_letter(at - 2) && is_letter(at));
         let starts_part = after.has(Flags::BREAK_BEFORE)

@@ -26,8 +26,6 @@ pub struct Setup {
     pub special: Vec<String>,
     /// `.fspecial`, by font.
     pub font_special: FxHashMap<String, Vec<String>>,
-    /// `.ftr`.
-    renamed: FxHashMap<String, String>,
 }
 
 impl Setup {
@@ -37,11 +35,6 @@ impl Setup {
             setup.apply(request, glyphs);
         }
         setup
-    }
-
-    /// The font that a name selects.
-    pub fn translate<'a>(&'a self, name: &'a str) -> &'a str {
-        self.renamed.get(name).map_or(name, String::as_str)
     }
 
     fn apply(&mut self, request: &Request, glyphs: &mut Glyphs) -> Option<()> {
@@ -69,7 +62,7 @@ impl Setup {
             }
             "special" => self.special = words.collect(),
             "fspecial" => _ = self.font_special.insert(words.next()?, words.collect()),
-            "ftr" => _ = self.renamed.insert(words.next()?, words.next()?),
+
             _ => {}
         }
         Some(())

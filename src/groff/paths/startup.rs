@@ -12,8 +12,8 @@ use super::{Installation, read_file};
 
 /// The requests that are handed on.
 const WATCHED: [&str; 16] = [
-    "char", "fchar", "fschar", "schar", "rchar", "special", "fspecial", "ftr", "tr", "trin",
-    "hcode", "hla", "hpf", "hpfa", "hpfcode", "hw",
+    "char", "fchar", "fschar", "schar", "rchar", "special", "fspecial", "tr", "trin", "hcode",
+    "hla", "hpf", "hpfa", "hpfcode", "hw",
 ];
 
 /// Bounds on files that load themselves or strings that double. groff's own stay below a tenth.
