@@ -63,7 +63,7 @@ impl Planner {
         // Each block that the line opens is closed at once, after a sign that it was entered.
         let depth = if self.state.is_some() { depth } else { 0 };
         for _ in 0..depth {
-            self.probe.report(".g");
+            self.probe.report(&[".g"]);
             self.probe.send(b".\\}\n");
         }
         if matters || is_directive {
@@ -98,8 +98,7 @@ impl Planner {
             self.follow(false)?;
         }
         self.mirror();
-        self.probe.report(".k");
-        self.probe.report(".int");
+        self.probe.report(&[".k", ".int"]);
         if let (Some(draft), Some(before)) = (self.drafts.last_mut(), self.state.clone()) {
             draft.absence = Some(Absence {
                 passage,
@@ -222,7 +221,7 @@ impl Planner {
                 let length = marked_length(draft, self.device.hor);
                 self.probe
                     .request(format_args!("ev {}", before.environment));
-                self.probe.report(".ll");
+                self.probe.report(&[".ll"]);
                 self.probe.request(format_args!("ev"));
                 self.ask()?.numbers == [length]
             }

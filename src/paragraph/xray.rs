@@ -197,13 +197,13 @@ impl Planner {
         let text = self.instrument(subject, trial);
         subject.runs += 1;
         self.restart(Units(LEAD * self.device.hor), subject.before.joined);
-        self.probe.report(".k");
+        self.probe.report(&[".k"]);
 
         // Every `\w` sets this register.
         self.probe.request(format_args!("nr rst {UNMEASURED}"));
         self.send(&subject.passage, &text)?;
         self.probe.disarm();
-        self.probe.report("rst");
+        self.probe.report(&["rst"]);
         let mut reports = self.ask()?;
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
             return Ok(None);

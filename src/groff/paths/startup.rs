@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Installation, read_file};
 
 /// The requests that are handed on.
-const WATCHED: [&str; 16] = [
+const WATCHED: [&str; 15] = [
     "char", "fchar", "fschar", "schar", "rchar", "special", "fspecial", "tr", "trin", "hcode",
     "hla", "hpf", "hpfa", "hpfcode", "hw",
 ];

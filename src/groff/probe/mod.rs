@@ -158,10 +158,14 @@ impl Probe {
         _ = writeln!(self.troff.outbox, "'do {}{call}", self.prefix);
     }
 
-    /// Adds the value of a register to [`Reports::numbers`], if troff obeys requests here.
-    pub fn report(&mut self, register: &str) {
-        let (outbox, password) = (&mut self.troff.outbox, &self.password);
-        _ = writeln!(outbox, "'do tm {password} = \\n[{register}]");
+    /// Adds the values of some registers to [`Reports::numbers`], if troff obeys requests here.
+    pub fn report(&mut self, registers: &[&str]) {
+        let outbox = &mut self.troff.outbox;
+        _ = write!(outbox, "'do tm {} =", self.password);
+        for register in registers {
+            _ = write!(outbox, " \\n[{register}]");
+        }
+        outbox.push(b'\n');
     }
 
     /// Reports the width of a line of text in the current font and size.
@@ -170,32 +174,31 @@ impl Probe {
         _ = write!(self.troff.outbox, "'do nr {register} \\w\x07");
         self.send(text);
         self.send(b"\x07\n");
-        self.report(&register);
+        self.report(&[&register]);
     }
 
     /// Reports the width of the space that ends the pending line. Input traps would count this.
     pub fn report_gap(&mut self) {
         self.call(format_args!("measure-gap"));
-        self.report(&format!("{}gap", self.prefix));
+        self.report(&[&format!("{}gap", self.prefix)]);
     }
 
     /// Reports the measure that the next line will have, and discards the pending one.
     pub fn report_next_measure(&mut self) {
         self.call(format_args!("discard"));
-        self.report(".ll");
-        self.report(".in");
+        self.report(&[".ll", ".in"]);
     }
 
     /// Reports whether a line is pending, though it may have no width.
     pub fn report_begun(&mut self) {
         self.call(format_args!("test-begun"));
-        self.report(&format!("{}begun", self.prefix));
+        self.report(&[&format!("{}begun", self.prefix)]);
     }
 
     /// Reports the height of the text sent since the macro `begin-count` was called.
     pub fn report_count(&mut self) {
         self.call(format_args!("end-count"));
-        self.report(&format!("{}count", self.prefix));
+        self.report(&[&format!("{}count", self.prefix)]);
     }
 
     /// Appends a marker to text. troff complains of it as a bad macro argument, and names the
@@ -337,9 +340,13 @@ impl Reports {
         if self.sightings.len() + self.events.len() + self.numbers.len() >= MAX_REPORTS {
             return;
         }
-        if let Some(number) = after(line, password).and_then(|rest| rest.strip_prefix(b" = ")) {
-            let number = String::from_utf8_lossy(number).parse().ok();
-            self.numbers.extend(number.map(Units));
+        if let Some(numbers) = after(line, password).and_then(|rest| rest.strip_prefix(b" = ")) {
+            let numbers = String::from_utf8_lossy(numbers);
+            self.numbers.extend(
+                numbers
+                    .split(' ')
+                    .filter_map(|number| number.parse().ok().map(Units)),
+            );
         } else if let Some(marker) = after(line, tag) {
             let sighting = Sighting::parse(&String::from_utf8_lossy(marker));
             self.leaked |= sighting.is_none() || after(line, "argument").is_none();
