@@ -248,7 +248,7 @@ impl<'a> Collector<'a> {
         gap.anchor.seam = self.access.seam;
         if self.access.seam == Seam::Calls {
             // Each half of a divided call may add an italic correction.
-            gap.anchor.slop = gap.anchor.space / 2;
+            gap.anchor.slop = gap.anchor.space;
         }
         if std::mem::take(&mut self.spreads) {
             // The break springs traps before letterspacing could be switched off.

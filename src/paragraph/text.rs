@@ -298,8 +298,9 @@ impl Planner {
         self.probe.report_width(&self.compositor.typecase.hyphen.1);
         self.underlined = self.underlined.saturating_sub(1);
         let mut compatible = self.state.as_ref().is_some_and(|state| state.compatible);
-        if compatible && passage.text.contains(&b'[') {
-            // Markers need the mode off, and the bracket would then mean something else.
+        let reads_otherwise = |text: &[u8]| matches!(text, [b'[', ..] | [b'\\', b's', b'1'..=b'3']);
+        if compatible && passage.text.windows(3).any(reads_otherwise) {
+            // Markers need the mode off, and a bracket or `\s12` would then mean something else.
             (text, compatible) = (passage.text[start.at..].to_vec(), false);
         }
         if compatible {

@@ -342,15 +342,24 @@ impl Xray {
                 None => cuts.in_gaps && passage.text[at - 1] == b' ',
             };
         let ((mut ours, our_end), (theirs, their_end)) = (steps(self), steps(cut));
+        // What each division adds: italic corrections, which vary, or a glyph of the macro's own.
+        let mut additions = Vec::new();
         for (our, their) in ours.iter_mut().zip(&theirs) {
-            // A cut may part a word from a kern or an italic correction.
-            let is_near = |width: Units| (width - their.pending).abs() < self.gap / 2;
-            let is_divided = cuts.divides && is_divided_at(our.marker);
-            if is_near(our.pending) || is_divided && is_near(self.gap) {
+            let off = |width: Units| (width - their.pending).abs();
+            if cuts.divides && is_divided_at(our.marker) {
+                additions.push(off(our.pending).min(off(self.gap)));
+                our.pending = their.pending;
+            } else if off(our.pending) < self.gap / 2 {
+                // A cut may part a word from a kern.
                 our.pending = their.pending;
             }
         }
-        (ours, our_end) == (theirs, their_end)
+        let is_slight = additions.iter().all(|&added| added < self.gap)
+            && additions
+                .iter()
+                .min()
+                .is_none_or(|&least| least < self.gap / 2);
+        is_slight && (ours, our_end) == (theirs, their_end)
     }
 
     /// The ways of cutting that the call has a use for, the most generous first.
