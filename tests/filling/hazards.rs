@@ -113,6 +113,15 @@ fn escapes_may_be_switched_off() {
 }
 
 #[test]
+fn compatibility_mode_is_planned() {
+    let requests = ".dsab harbour\n.deIT\n\\fI\\\\$1\\fP\n..\n";
+    let lines = "\\*(ab \\f(TBdues\\fP \\s12and\\s0\n.ITcharges\n.ftB\nheavy\n.ftR\n";
+    for options in ["", "--microtype --no-hang"] {
+        Sweep::justified(requests, &prose_with(lines), "-C", options);
+    }
+}
+
+#[test]
 fn a_bracket_is_a_name_in_compatibility_mode() {
     let paragraph = prose_with("see\\*[12\\*] there\n");
     Sweep::sound(".ds [ (\n.ds ] )\n", &paragraph, "-C", "");
@@ -248,6 +257,15 @@ fn warnings_name_the_authors_file() {
     let filled = run(kpfill_command("one.tr two.tr").current_dir(&dir), "").succeeded();
     let warnings = groff(filled.stdout, "-z").stderr;
     assert!(warnings.contains("two.tr:8: warning"), "{warnings}");
+}
+
+#[test]
+fn a_macro_that_takes_a_requests_name_is_called_only_by_the_document() {
+    for request in ["br", "brp", "ll", "ps", "sp"] {
+        let wrapper = format!(".rn {request} old\n.de {request}\n.nr calls +1\n.old \\\\$@\n..\n");
+        let document = column(&format!(".nr calls 0\n{wrapper}")) + "\n\\n[calls] calls\n";
+        Trial::sound(document, "", "--microtype").assert_same_text();
+    }
 }
 
 #[test]

@@ -49,6 +49,13 @@ fn inline_macros_of_mm() {
 }
 
 #[test]
+fn inline_macros_of_man() {
+    let calls = format!(".I {TITLE}\n.BR survey (1),\n.B two words\n.RI [ file ]\n.SM SMALL\n");
+    let options = ["-man -rLL=19P", "-man -rLL=24P"];
+    assert_inline_macros(".TH A 1\n.SH NOTES\n.ad b\n", &calls, &options);
+}
+
+#[test]
 fn inline_macros_of_mdoc() {
     let preamble = ".Dd May 1, 2020\n.Dt A 1\n.Os B\n.Sh NAME\n.Nm a\n.Nd b\n.Sh NOTES\n.ad b\n";
     let calls = ".Xr survey 1 ,\n.Op Fl d Ar depth\n.Em some words of emphasis ,\n.Dq quoted\n";

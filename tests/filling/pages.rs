@@ -116,6 +116,13 @@ fn in_mom() {
 }
 
 #[test]
+fn with_footnotes() {
+    let noted =
+        ".FS\nA note on the paragraph, long enough to need a second line of its own.\n.FE\n.PP\n";
+    assert_mended(SHORT_PAGES, &[".PP\n", ".PP\n", noted], MS);
+}
+
+#[test]
 fn with_headings() {
     let openings = [".SH\nA heading\n.LP\n", ".PP\n", ".PP\n", ".PP\n"];
     assert_mended(SHORT_PAGES, &openings, MS);
