@@ -66,6 +66,8 @@ pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
         | Action::Reading(_)
         | Action::CutWord
         | Action::Indent
-        | Action::Move(_) => Ok(()),
+        | Action::Move(_) => return,
     };
+    // `.do` reads the first token of the next line before the mode is back.
+    out.extend_from_slice(if mark.compatible { b".\n" } else { b"" });
 }

@@ -136,6 +136,12 @@ impl Planner {
             }
             let added = self.absorb(&absence, &after, 0)?;
             let Absence { before, waits, .. } = &absence;
+            if let Some(draft) = self.drafts.last_mut() {
+                draft.is_led |= before.room != after.room;
+            }
+            if after.diversion.is_empty() && after.is_on_later_page_than(before) {
+                self.page_ejected(before.page);
+            }
             let mut next = after.next_measure();
             if !added && is_unusual && !self.is_trapped() {
                 // A `'ti` shows only when no line is pending.

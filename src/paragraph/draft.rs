@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::findings::{Reason, Tally, Traced};
 use super::mark::{Action, Spot};
 use super::outline::Outline;
-use crate::groff::probe::State;
+use crate::groff::probe::{Mode, State};
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
 use crate::linebreak::{Layout, Policy};
 use crate::settings::{Scale, Settings};
@@ -140,8 +140,9 @@ pub struct Draft {
     pub settings: Settings,
     pub scale: Scale,
     pub policy: Policy,
-    /// The state in which it began, with the mode kept up to date.
+    /// The state in which it began.
     pub opening: State,
+    pub mode: Mode,
     pub space: Units,
     pub monospaced: bool,
     pub font: Rc<str>,
@@ -176,7 +177,7 @@ pub struct Draft {
     pub guarded: bool,
     pub tally: Tally,
     pub declined: Option<Reason>,
-    /// A heading or a display stands just above it.
+    /// A heading, display or footnote goes with it, so troff may move more than its lines.
     pub is_led: bool,
 
     /// The probe's pending line ends as the real one does.

@@ -223,7 +223,7 @@ impl Fitter<'_> {
                     .max(Units(1)),
                 most: hyphen.map(|hyphen| room - hyphen),
                 next_measure,
-                spread: line.fit == Fit::Justified || draft.opening.mode != Mode::Justified,
+                spread: line.fit == Fit::Justified || draft.mode != Mode::Justified,
                 hyphen: draft
                     .adds_hyphen(line.end)
                     .then(|| self.compositor.typecase.hyphen.1.clone()),

@@ -3,9 +3,11 @@
 //! When a page is about to end badly, the cheapest change on it is noted, and the probe is moved
 //! by as much as the change would move it. That is a forecast: a heading or a keep may fall
 //! otherwise. So the document is planned again with the changes in force, and if a page then
-//! begins elsewhere, mending starts afresh from there. A pass that changes nothing is the last.
+//! begins elsewhere, mending starts afresh for the rest of that chapter.
+//! A pass that changes nothing is the last.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Bound;
 
 use crate::troff::source::Origin;
 
@@ -14,6 +16,8 @@ const SHORT_PAGE: i64 = 2;
 
 /// A paragraph, by its number, from one of its lines on.
 pub type Key = (usize, usize);
+
+const END: Key = (usize::MAX, 0);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Blemish {
@@ -48,7 +52,7 @@ pub struct Crossing {
     /// Its lines from `key` on, and how many of them the page has room for.
     pub lines: i64,
     pub room: i64,
-    /// It follows a heading or the like, which troff may move with it.
+    /// It follows a heading or a footnote, which troff may move with it.
     pub is_led: bool,
 }
 
@@ -67,8 +71,8 @@ impl Crossing {
 pub struct Makeup {
     looseness: BTreeMap<Key, i64>,
     mended: Vec<(Key, Fault)>,
-    /// Where each page or column after the first is expected to begin.
-    starts: Vec<Key>,
+    /// Where each page or column after the first is expected to begin, and whether a chapter does.
+    starts: BTreeMap<Key, bool>,
     /// Where traps spring that do not end a page, as under a drop cap.
     inner_traps: BTreeSet<Key>,
     pass: Pass,
@@ -77,10 +81,11 @@ pub struct Makeup {
 #[derive(Default)]
 struct Pass {
     may_mend: bool,
-    /// The pages no longer begin where they were expected to.
-    is_astray: bool,
+    /// The pages do not begin where they were expected to, until the chapter that begins here.
+    astray: Option<Key>,
     has_changed: bool,
-    pages: usize,
+    /// Where this page begins.
+    start: Key,
     faults: Vec<Fault>,
     /// The changes that could be made on this page, and on the one before.
     options: Vec<Change>,
@@ -94,10 +99,10 @@ impl Makeup {
         if !self.pass.may_mend {
             self.starts.clear();
         }
-        let is_astray = self.starts.is_empty();
+        let astray = self.starts.is_empty().then_some(END);
         self.pass = Pass {
             may_mend,
-            is_astray,
+            astray,
             ..Pass::default()
         };
     }
@@ -126,7 +131,7 @@ impl Makeup {
     }
 
     pub(super) fn is_mending(&self) -> bool {
-        self.pass.may_mend && self.pass.is_astray
+        self.pass.may_mend
     }
 
     pub(super) fn looseness(&self, key: Key) -> i32 {
@@ -160,11 +165,9 @@ impl Makeup {
     pub(super) fn mend(&mut self, crossing: &Crossing, limit: i64) -> Option<(i64, i64)> {
         let (paragraph, line) = crossing.key;
         let blemish = crossing.blemish(crossing.room, crossing.lines)?;
-        if !self.is_mending()
-            || self
-                .inner_traps
-                .contains(&(paragraph, line + crossing.room as usize))
-        {
+        let next = (paragraph, line + crossing.room as usize);
+        // A fault that was expected has been found past mending.
+        if !self.is_mending() || self.inner_traps.contains(&next) || self.expects(next) {
             return None;
         }
         let effect = |changes: &[&Change]| {
@@ -234,19 +237,35 @@ impl Makeup {
         self.turn_page(next, true);
     }
 
+    /// Whether the next page was expected to begin at `key`. If not, what was decided for the rest
+    /// of the chapter is forgotten.
+    fn expects(&mut self, key: Key) -> bool {
+        let later = (Bound::Excluded(self.pass.start), Bound::Unbounded);
+        if self.pass.astray.is_none()
+            && self.starts.range(later).next().map(|start| *start.0) != Some(key)
+        {
+            let chapter = self
+                .starts
+                .range(key..)
+                .find(|(_, is_chapter)| **is_chapter);
+            let end = chapter.map_or(END, |(&key, _)| key);
+            self.starts
+                .retain(|&other, _| other <= self.pass.start || other >= end);
+            self.looseness
+                .retain(|other, _| !(key..end).contains(other));
+            self.mended.retain(|(other, _)| !(key..end).contains(other));
+            self.pass.astray = Some(end);
+        }
+        self.pass.astray.is_none()
+    }
+
     /// A page begins at `key`, because the one before `is_full` or because the author asked.
     pub(super) fn turn_page(&mut self, key: Key, is_full: bool) {
+        self.expects(key);
+        self.starts.insert(key, !is_full);
         let pass = &mut self.pass;
-        if !pass.is_astray && self.starts.get(pass.pages) != Some(&key) {
-            pass.is_astray = true;
-            self.looseness.retain(|&other, _| other < key);
-            self.mended.retain(|&(other, _)| other < key);
-        }
-        if pass.is_astray {
-            self.starts.truncate(pass.pages);
-            self.starts.push(key);
-        }
-        pass.pages += 1;
+        pass.astray.take_if(|end| *end == key);
+        pass.start = key;
         pass.earlier_options = std::mem::take(&mut pass.options);
         pass.overflow = is_full.then_some(0);
     }
@@ -265,7 +284,7 @@ impl Makeup {
         // What was done against a widow on the page before is of no use now.
         let keys: BTreeSet<Key> = options.iter().map(|change| change.key).collect();
         let added: i64 = keys.iter().filter_map(|key| self.looseness.get(key)).sum();
-        let begins_paragraph = self.starts.last().is_some_and(|&(_, line)| line == 0);
+        let begins_paragraph = self.pass.start.1 == 0;
         let needed = usize::try_from(overflow - added + i64::from(begins_paragraph)).unwrap_or(0);
         let mut shorter: Vec<Change> = options
             .into_iter()
@@ -279,7 +298,6 @@ impl Makeup {
         self.looseness.retain(|key, _| !keys.contains(key));
         self.mended.retain(|(key, _)| !keys.contains(key));
         self.adopt(shorter, page - 1, Blemish::ShortLastPage);
-        self.starts.pop();
-        self.pass.pages -= 1;
+        self.starts.remove(&self.pass.start);
     }
 }

@@ -297,6 +297,10 @@ impl Planner {
     /// Sends the probe `text`, a form of `passage`, as groff's preprocessors would leave it.
     fn send(&mut self, passage: &Passage, text: &[u8]) -> Planned {
         self.sent = Some(passage.origin.clone());
+        if self.state.as_ref().is_some_and(|state| state.compatible) && !self.stale {
+            // The last `.do` reads the first token of the next line before the mode is back.
+            self.probe.send(b".\n");
+        }
         let text = match passage.kind {
             Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
             _ if passage.citation.is_some() => self.preprocessors.cite(text)?.into(),

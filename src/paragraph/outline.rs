@@ -94,7 +94,7 @@ impl Draft {
             em: self.scale.em,
             space: self.space,
             grain: Units(device.hor),
-            justified: state.mode == Mode::Justified,
+            justified: self.mode == Mode::Justified,
             can_track: is_typeset,
             can_scale: device.can_scale_glyphs() && has_any_size && !state.has_height,
             can_hang: is_typeset,
@@ -133,7 +133,7 @@ impl Planner {
     /// Takes in a change of adjustment, or of the measures of the lines not yet begun, in
     /// mid-paragraph. False if there is none.
     pub(super) fn reshape(&mut self, mode: Mode, next: Units, rest: Units) -> bool {
-        let is_same = |draft: &Draft| (draft.opening.mode, draft.outline.rest()) == (mode, rest);
+        let is_same = |draft: &Draft| (draft.mode, draft.outline.rest()) == (mode, rest);
         if next == rest && self.drafts.last().is_none_or(is_same) {
             return false;
         }
@@ -145,7 +145,7 @@ impl Planner {
             let is_begun = draft.begun || !draft.items.is_empty();
             let current = is_begun.then(|| draft.outline.measure(0));
             draft.outline.measures = current.into_iter().chain([next, rest]).collect();
-            draft.opening.mode = mode;
+            draft.mode = mode;
         }
         true
     }

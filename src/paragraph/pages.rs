@@ -55,6 +55,7 @@ impl Planner {
                 let between = state.position - above.position;
                 makeup.count_lines((between / state.leading.0.max(1)).0);
                 draft.is_led = between > state.leading
+                    || between + state.room != above.room
                     || (above.size, &above.font) != (state.size, &state.font);
             }
             None => {}
@@ -125,6 +126,18 @@ impl Planner {
         draft.policy.looseness += growth as i32;
         draft.layout = None;
         true
+    }
+
+    /// A macro in mid-paragraph has ended the page, which could not be foreseen.
+    pub(super) fn page_ejected(&mut self, page: i64) -> Option<()> {
+        let lines = self.lay_out(false);
+        let stepped = self.drafts.last()?.stepped;
+        let crossing = self
+            .crossing(lines, stepped)
+            .map(|crossing| Crossing { page, ..crossing });
+        self.commit(usize::try_from(stepped).ok()?, None);
+        self.makeup.as_mut()?.cross(&crossing?, true);
+        Some(())
     }
 
     pub(super) fn page_hyphen(&mut self) -> Option<()> {

@@ -206,6 +206,7 @@ impl Planner {
             watched: false,
             is_led: false,
             absence: None,
+            mode: state.mode,
             opening: state,
         };
         if is_pending {

@@ -115,7 +115,7 @@ fn escapes_may_be_switched_off() {
 #[test]
 fn compatibility_mode_is_planned() {
     let requests = ".dsab harbour\n.deIT\n\\fI\\\\$1\\fP\n..\n";
-    let lines = "\\*(ab \\f(TBdues\\fP \\s12and\\s0\n.ITcharges\n.ftB\nheavy\n.ftR\n";
+    let lines = "\\*(ab \\f(TBdues\\fP \\s+2and\\s0\n.ITcharges\n.ftB\nheavy\n.ftR\n";
     for options in ["", "--microtype --no-hang"] {
         Sweep::justified(requests, &prose_with(lines), "-C", options);
     }

@@ -48,9 +48,19 @@ fn inline_macros_of_mm() {
     assert_inline_macros(".PH \"\"\n.SA 1\n.P\n", &calls, &options);
 }
 
+/// Its italic correction ends the line, so the last letter's box stops short of the margin.
+#[test]
+fn a_long_italic_argument_of_man_is_broken() {
+    let document = format!(
+        ".TH A 1\n.SH NOTES\n.ad b\n{}",
+        prose_with(&format!(".I {TITLE}\n"))
+    );
+    Trial::planned(document, "-man -rLL=19P", "").assert_same_text();
+}
+
 #[test]
 fn inline_macros_of_man() {
-    let calls = format!(".I {TITLE}\n.BR survey (1),\n.B two words\n.RI [ file ]\n.SM SMALL\n");
+    let calls = format!(".B {TITLE}\n.BR survey (1),\n.B two words\n.RI [ file ]\n.SM SMALL\n");
     let options = ["-man -rLL=19P", "-man -rLL=24P"];
     assert_inline_macros(".TH A 1\n.SH NOTES\n.ad b\n", &calls, &options);
 }

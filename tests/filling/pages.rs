@@ -10,6 +10,8 @@ const FIRST: &str = "Now";
 const LAST: &str = "too.";
 
 const MS: &str = "-ms -rLL=20P";
+const NOTE: &str =
+    ".FS\nA note on the paragraph, long enough to need a second line of its own.\n.FE\n";
 const SHORT_PAGES: &str = ".pl 30P\n";
 
 fn paragraph(random: &mut Rng, words: usize) -> String {
@@ -117,9 +119,27 @@ fn in_mom() {
 
 #[test]
 fn with_footnotes() {
-    let noted =
-        ".FS\nA note on the paragraph, long enough to need a second line of its own.\n.FE\n.PP\n";
-    assert_mended(SHORT_PAGES, &[".PP\n", ".PP\n", noted], MS);
+    assert_mended(
+        SHORT_PAGES,
+        &[".PP\n", ".PP\n", &format!(".PP\n{NOTE}")],
+        MS,
+    );
+}
+
+/// From groff 1.23, ms ends the page before the last line if its note has no room.
+#[test]
+fn widows_around_a_note_that_ends_a_paragraph_are_listed() {
+    for seed in 1..4 {
+        let document = book(
+            SHORT_PAGES,
+            &[".PP\n", ".PP\n", &format!("{NOTE}.PP\n")],
+            seed,
+        );
+        let trial = Trial::sound(document, MS, "--pages");
+        let mut found = faults(&trial);
+        found.retain(|(_, fault)| *fault != "hyphen");
+        assert_eq!(found, listed(&trial, false));
+    }
 }
 
 #[test]
