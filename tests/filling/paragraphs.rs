@@ -265,3 +265,11 @@ fn a_paragraph_of_thousands_of_words_is_planned_throughout() {
     assert_eq!(trial.count("planned_lines"), trial.lines().len());
     assert_justified(trial.lines(), INCH + 13 * PICA);
 }
+
+#[test]
+fn the_adjustment_may_change_in_mid_paragraph() {
+    for (before, inside) in [(".na\n", ".ad\n"), (".ad b\n", ".ad l\n")] {
+        let paragraph = format!("{before}A few words\n{inside}{PROSE}");
+        Sweep::planned("", &paragraph, "", "");
+    }
+}
