@@ -5,6 +5,7 @@ mod request;
 use std::io::{self, Write};
 
 use crate::paragraph::mark::{Action, Mark, Marked};
+use crate::troff::control::inert;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
@@ -17,18 +18,6 @@ pub const LEADING_COMMENTS: usize = 2;
 /// Whether this line begins the guard macros, and so what follows is already planned.
 pub fn begins_guard(line: &[u8]) -> bool {
     GUARD.split_inclusive('\n').next().map(str::as_bytes) == Some(line)
-}
-
-/// Text of the user's that troff will read as it stands, and as one word.
-fn inert(text: &str) -> String {
-    let keep = |c: char| {
-        if c.is_ascii_graphic() && !"\\\"".contains(c) {
-            c
-        } else {
-            '_'
-        }
-    };
-    text.chars().map(keep).collect()
 }
 
 /// What the guard macros need to know of one run.
@@ -257,7 +246,7 @@ impl<'a> Emitter<'a> {
             }
             _ = writeln!(
                 self.buffer,
-                "\\&\n..\n.chop {string}\n.if !\\n(k_ .ds {string}"
+                "\\&\n..\n.chop {string}\n.if \\n(k_=0 .ds {string}"
             );
             call.extend_from_slice(
                 &passage.text[std::mem::replace(&mut copied, marks[0].at)..copied],

@@ -20,6 +20,8 @@ pub enum Lost {
     Unstarted(String, io::Error),
     #[error("{0} ended")]
     Ended(String),
+    #[error("this macro did something else when it was run again to be measured")]
+    Astray,
     #[error("{0} made no progress for {1:?} (KPFILL_TIMEOUT), so a macro may be looping")]
     Hung(String, Duration),
 }

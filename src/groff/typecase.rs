@@ -43,6 +43,8 @@ pub struct Typecase {
     pub hyphen: (Glyph, Rc<[u8]>),
     /// The character that `.hc` made to mean `\%`.
     pub hyphen_indicator: Option<Glyph>,
+    /// The character that `.fc` made to enclose fields.
+    pub field_delimiter: Option<Glyph>,
     flags: FxHashMap<Glyph, Flags>,
     classes: FxHashMap<Vec<u8>, Vec<RangeInclusive<char>>>,
     class_flags: Vec<(Vec<u8>, Flags)>,
@@ -60,6 +62,7 @@ impl Typecase {
             hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
             fonts,
             hyphen_indicator: None,
+            field_delimiter: None,
             flags: FxHashMap::default(),
             classes: FxHashMap::default(),
             class_flags: Vec::new(),
@@ -111,6 +114,7 @@ impl Typecase {
             }
             ("cflags", _) => self.set_flags(arguments),
             ("class", [name, members @ ..]) => self.set_class(name, &members.concat()),
+            ("fc", _) => self.field_delimiter = glyphs.take(&mut &*arguments),
             ("hc", _) => self.hyphen_indicator = glyphs.take(&mut &*arguments),
             ("shc", _) => {
                 let spelling = words.first().map_or(&b"\\(hy"[..], |_| arguments);

@@ -3,39 +3,22 @@
 use super::draft::{Absence, Anchor, Footing, Gap, Role};
 use super::findings::Reason;
 use super::follow::marked_length;
+use super::habits::Habit;
 use super::mark::Spot;
 use super::{Planned, Planner};
 use crate::groff::probe::{Reports, State};
-use crate::troff::reader::{Kind, Passage};
+use crate::troff::reader::Kind;
 use crate::units::Units;
 
 /// A paragraph that has been waiting for this many passages is taken to have ended.
 const MAX_ABSENCE: usize = 5000;
 
-/// What calls of one name have done so far. It decides only how much work is done beforehand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Habit {
-    /// They have done nothing to the line or the page.
-    Idle,
-    /// Some have added to the line.
-    Inline,
-    /// Some have broken the line, left the environment or moved a trap.
-    Disruptive,
-}
-
-fn name_of(passage: &Passage) -> &[u8] {
-    match (passage.kind, passage.control()) {
-        (Kind::Spliced, _) => b" spliced",
-        (_, Some(control)) => control.name,
-        (_, None) => b" ",
-    }
-}
-
 impl Planner {
     /// Has troff obey a passage that is not text, or `stand_in` in its place.
     pub(super) fn call(&mut self, number: usize, stand_in: Option<&[u8]>) -> Planned {
         let passage = self.held.get(number);
-        let habit = self.habits.get(name_of(passage)).copied();
+        self.habits.read_definition(passage);
+        let habit = self.habits.of(passage).habit;
         let habit = habit.or((passage.kind == Kind::Spliced).then_some(Habit::Inline));
         let depth = if let Kind::Branch(depth) = passage.kind {
             depth
@@ -73,11 +56,8 @@ impl Planner {
             self.skipping = (depth - entered).max(0);
             let habit = self.come_back(&reports, is_unusual)?;
             if had_draft {
-                let name = name_of(self.held.get(number));
-                match self.habits.get_mut(name) {
-                    Some(known) => *known = habit.max(*known),
-                    None => _ = self.habits.insert(name.into(), habit),
-                }
+                let known = self.habits.of_mut(self.held.get(number));
+                known.habit = known.habit.max(Some(habit));
             }
         }
         Ok(())

@@ -193,10 +193,14 @@ impl Compositor {
             .iter()
             .map(|at| at.0)
             .collect();
-        if self
-            .typecase
-            .hyphen_indicator
-            .is_some_and(|indicator| glyphs.contains(&indicator))
+        let active = [
+            self.typecase.hyphen_indicator,
+            self.typecase.field_delimiter,
+        ];
+        if active
+            .iter()
+            .flatten()
+            .any(|active| glyphs.contains(active))
         {
             return None;
         }

@@ -12,6 +12,7 @@ pub enum Reason {
     HiddenBreaks,
     HandFitted,
     Refilled,
+    Delimiter,
 }
 
 impl Reason {
@@ -34,6 +35,10 @@ impl Reason {
             Reason::HandFitted => (
                 "an input line ends in a hyphen, which may count on groff's break",
                 "join the word, with \\% at the hyphen",
+            ),
+            Reason::Delimiter => (
+                "eqn would find its delimiter in what kpfill adds",
+                "choose a delimiter such as $, # or @",
             ),
             Reason::Refilled => (
                 "the text is diverted and then filled again",

@@ -247,6 +247,8 @@ impl Fitter<'_> {
                 em / 100
             };
         let mut slop = per_glyph * doubt + span.boxes().map(|(_, anchor)| anchor.slop).sum();
+        // Where two gaps have become one, a sentence space may have changed its size.
+        slop += span.gaps().map(|gap| gap.slop / 4).sum();
         if line.scale != Permille(0) {
             // Every glyph's width is rounded anew, and the hyphen is not scaled.
             slop += line.natural * 6 / em.0.max(1) + line.natural / 2000 + line.scale.of(em).abs();

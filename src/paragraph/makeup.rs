@@ -11,6 +11,9 @@ use std::ops::Bound;
 
 use crate::troff::source::Origin;
 
+/// The first pass only looks, and so does the last.
+pub const MAX_PASSES: u8 = 8;
+
 /// The most lines that a chapter's last page can have and still be pulled back.
 const SHORT_PAGE: i64 = 2;
 
@@ -81,6 +84,8 @@ pub struct Makeup {
 #[derive(Default)]
 struct Pass {
     may_mend: bool,
+    /// Passes enough remain to try a change whose effect is uncertain.
+    may_gamble: bool,
     /// The pages do not begin where they were expected to, until the chapter that begins here.
     astray: Option<Key>,
     has_changed: bool,
@@ -95,13 +100,16 @@ struct Pass {
 }
 
 impl Makeup {
-    pub fn begin_pass(&mut self, may_mend: bool) {
+    /// Begins a pass, counted from 1.
+    pub fn begin_pass(&mut self, number: u8) {
+        let may_mend = number > 1 && number < MAX_PASSES;
         if !self.pass.may_mend {
             self.starts.clear();
         }
         let astray = self.starts.is_empty().then_some(END);
         self.pass = Pass {
             may_mend,
+            may_gamble: number <= MAX_PASSES / 2,
             astray,
             ..Pass::default()
         };
@@ -181,8 +189,7 @@ impl Makeup {
         };
         let mends = |changes: &Vec<&Change>| {
             let (down, growth) = effect(changes);
-            let least_room = if crossing.is_led && down > 0 { 3 } else { 0 };
-            crossing.room - down >= least_room
+            crossing.room >= down
                 && crossing
                     .blemish(crossing.room - down, crossing.lines + growth)
                     .is_none()
@@ -197,7 +204,13 @@ impl Makeup {
         let singles = options.iter().map(|&one| vec![one]);
         let cost =
             |changes: &Vec<&Change>| changes.iter().map(|change| change.cost.max(1)).sum::<i64>();
-        let best = singles.chain(pairs).filter(mends).min_by_key(cost)?;
+        let is_gamble = |changes: &Vec<&Change>| {
+            let (down, _) = effect(changes);
+            crossing.is_led && down > 0 && crossing.room - down < 3
+        };
+        let cures = singles.chain(pairs).filter(mends);
+        let best = cures.min_by_key(|changes| (is_gamble(changes), cost(changes)));
+        let best = best.filter(|best| self.pass.may_gamble || !is_gamble(best))?;
         let result = effect(&best);
         let best = best.into_iter().cloned().collect();
         self.adopt(best, crossing.page, blemish);

@@ -8,6 +8,7 @@ mod draft;
 pub mod findings;
 mod fit;
 mod follow;
+mod habits;
 pub mod makeup;
 pub mod mark;
 mod outline;
@@ -23,7 +24,6 @@ mod xray;
 use std::borrow::Cow;
 
 use memchr::memmem;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::groff::coprocess::Lost;
 use crate::groff::device::Device;
@@ -31,17 +31,17 @@ use crate::groff::preprocess::{Preprocessors, Tool};
 use crate::groff::probe::{Event, Probe, Reports, State};
 use crate::groff::typecase::Typecase;
 use crate::settings::Settings;
-use crate::troff::control::brace_balance;
+use crate::troff::control::{brace_balance, inert};
 
 use crate::linebreak::item::Item;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
-use call::Habit;
 use compositor::Compositor;
 use directives::Directives;
 use draft::{Anchor, Draft};
 use findings::Findings;
+use habits::Habits;
 use makeup::Makeup;
 use mark::{Held, Marked};
 use pages::Foot;
@@ -89,9 +89,7 @@ pub struct Planner {
     sent: Option<Origin>,
     /// The text lines that `.ul` or `.cu` has still to count.
     underlined: u32,
-    habits: FxHashMap<Box<[u8]>, Habit>,
-    /// The macros known to let groff hyphenate the start of their arguments.
-    hyphenating: FxHashSet<Box<[u8]>>,
+    habits: Habits,
     /// The text now being passed over has been listed as unplanned.
     is_passing: bool,
 }
@@ -129,8 +127,7 @@ impl Planner {
             stale: true,
             sent: None,
             underlined: 0,
-            habits: FxHashMap::default(),
-            hyphenating: FxHashSet::default(),
+            habits: Habits::default(),
             is_passing: false,
         }
     }
@@ -215,6 +212,17 @@ impl Planner {
         if self.skipping > 0 {
             self.skipping = (self.skipping + brace_balance(&passage.text)).max(0);
             return Ok(());
+        }
+        if self
+            .sent
+            .as_ref()
+            .is_none_or(|sent| sent.file != passage.origin.file)
+            && self.state.is_some()
+        {
+            // The document may print its own name.
+            self.probe
+                .request(format_args!("lf 1 {}", inert(&passage.origin.file)));
+            self.sent = Some(passage.origin.clone());
         }
         match passage.kind {
             Kind::Comment => {}

@@ -7,7 +7,9 @@ use super::draft::{Anchor, Draft, Footing, Gap, Seam};
 use super::mark::Spot;
 use super::word::Word;
 use crate::groff::device::Device;
+use crate::groff::glyph::Glyph;
 use crate::groff::probe::{Sighting, State};
+use crate::groff::typecase::Typecase;
 use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
 use crate::troff::escape::{Kind, Token, tokens};
 use crate::troff::reader::Passage;
@@ -21,12 +23,20 @@ pub fn is_run(piece: &Piece) -> bool {
 }
 
 /// The pieces of `passage.text[span]` that troff will set.
-pub fn split(passage: &Passage, span: Range<usize>, indicator: Option<u8>) -> Vec<Piece<'_>> {
+pub fn split<'a>(
+    passage: &'a Passage,
+    span: Range<usize>,
+    typecase: Option<&Typecase>,
+) -> Vec<Piece<'a>> {
     let start = span.start;
     let mut pieces: Vec<Piece> = Vec::new();
     for mut token in tokens(&passage.text, span, passage.delimiters) {
-        if matches!(token.kind, Kind::Byte(byte) if Some(byte) == indicator) {
-            token.kind = Kind::HyphenPoint;
+        if let (Kind::Byte(byte), Some(typecase)) = (token.kind, typecase) {
+            token.kind = match Some(Glyph::byte(byte)) {
+                glyph if glyph == typecase.hyphen_indicator => Kind::HyphenPoint,
+                glyph if glyph == typecase.field_delimiter => Kind::Positional,
+                _ => token.kind,
+            };
         }
         match (pieces.last_mut(), token.kind) {
             (

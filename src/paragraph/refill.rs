@@ -36,13 +36,16 @@ impl Planner {
         let Some(index) = self.diverted.iter().position(is_it) else {
             return;
         };
+        if event.arguments == b"0 diverted" {
+            return;
+        }
         let Diverted {
             paragraph,
             origin,
             tally,
             ..
         } = self.diverted.remove(index);
-        if event.arguments == b"1" {
+        if event.arguments.starts_with(b"1") {
             self.held.unmark(paragraph);
             match self
                 .drafts

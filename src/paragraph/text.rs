@@ -14,6 +14,9 @@ use crate::troff::escape::{self, tokens};
 use crate::troff::reader::Kind;
 use crate::units::Units;
 
+/// The marks, besides letters and digits, in what kpfill adds to a document.
+const WRITTEN: &[u8] = b"'()*+-.=[]_";
+
 /// Plain lines wait to be set together, up to this many.
 const BATCH: usize = 200;
 
@@ -123,8 +126,13 @@ impl Planner {
         let is_wanted = |settings: &Settings| {
             settings.enabled() && (state.mode == Mode::Justified || settings.ragged())
         };
-        let declined = (!is_wanted(&settings)).then_some(Reason::SwitchedOff);
-        if declined.is_some() && !is_wanted(self.directives.standing()) {
+        let delimiters = self.held.get(start.passage).delimiters;
+        let collides = delimiters
+            .is_some_and(|(open, _)| open.is_ascii_alphanumeric() || WRITTEN.contains(&open));
+        let declined = (!is_wanted(&settings))
+            .then_some(Reason::SwitchedOff)
+            .or(collides.then_some(Reason::Delimiter));
+        if !is_wanted(&settings) && !is_wanted(self.directives.standing()) {
             return Ok(false);
         }
         // The first page's header can change everything.
@@ -272,12 +280,11 @@ impl Planner {
     fn survey(&mut self, start: Spot) -> Planned {
         let trapped = self.is_trapped();
         let passage = self.held.get(start.passage).clone();
-        let indicator = self
-            .compositor
-            .typecase
-            .hyphen_indicator
-            .and_then(|glyph| glyph.as_byte());
-        let mut pieces = pieces::split(&passage, start.at..passage.body().end, indicator);
+        let mut pieces = pieces::split(
+            &passage,
+            start.at..passage.body().end,
+            Some(&self.compositor.typecase),
+        );
         // The newline takes the place of these.
         while pieces
             .pop_if(|last| matches!(last.kind, escape::Kind::Space | escape::Kind::Tie))
@@ -324,7 +331,14 @@ impl Planner {
             .map(|sighting| sighting.marker)
             .eq(0..=pieces.len());
 
-        if !in_order || !pieces::has_usual_gaps(&pieces, seen, &self.device) {
+        // A right or centre tab takes its width only at the end of the input line.
+        let has_field = pieces
+            .first()
+            .is_some_and(|first| first.kind == escape::Kind::Positional)
+            && seen.last().is_some_and(|last| {
+                after.pending - last.pending > self.device.em(last.size) * 2 / 3
+            });
+        if !in_order || has_field || !pieces::has_usual_gaps(&pieces, seen, &self.device) {
             let absence = Absence {
                 passage: start.passage,
                 before,

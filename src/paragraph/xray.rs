@@ -8,8 +8,10 @@ use std::ops::Range;
 
 use super::compositor::Compositor;
 use super::draft::{Absence, Draft, Footing, Seam};
+use super::habits::Known;
 use super::pieces::{self, Access, Collector, Piece};
 use super::{Planned, Planner};
+use crate::groff::coprocess::Lost;
 use crate::groff::probe::{Sighting, State};
 use crate::troff::escape;
 use crate::troff::reader::{Kind, Passage};
@@ -103,6 +105,10 @@ impl Planner {
         if spans.is_empty() || !before.differs_only_in_line(after) || after.compatible {
             return Ok(None);
         }
+        let spans = self.without_names(&passage, spans)?;
+        if spans.is_empty() {
+            return Ok(None);
+        }
         let mut subject = Subject {
             passage,
             spans,
@@ -123,7 +129,7 @@ impl Planner {
             }
         }
         if let Some(xray) = &mut xray {
-            for cuts in xray.cuts_to_try(&subject.passage) {
+            for cuts in xray.cuts_to_try(&subject.passage, self.habits.of(&subject.passage)) {
                 let cut = self.expose(&mut subject, Some((cuts, &xray.printed)))?;
                 if cut.is_some_and(|cut| xray.is_matched_by(&cut, cuts, &subject.passage)) {
                     xray.cuts = cuts;
@@ -139,6 +145,30 @@ impl Planner {
         }
         self.state = Some(after.clone());
         Ok(xray)
+    }
+
+    /// The arguments that name no macro. One that does may be called, and a marker would hide it.
+    fn without_names(
+        &mut self,
+        passage: &Passage,
+        mut spans: Vec<Range<usize>>,
+    ) -> Planned<Vec<Range<usize>>> {
+        let mut asks = false;
+        for span in &spans {
+            let name = &passage.text[span.clone()];
+            if name.first().is_some_and(u8::is_ascii_uppercase)
+                && name.iter().all(u8::is_ascii_alphanumeric)
+            {
+                self.probe
+                    .report_if_defined(&String::from_utf8_lossy(name), span.start);
+                asks = true;
+            }
+        }
+        if asks {
+            let names = self.ask()?.numbers;
+            spans.retain(|span| !names.contains(&Units(span.start as i64)));
+        }
+        Ok(spans)
     }
 
     /// The call with its markers, and with every cut of one kind made.
@@ -208,6 +238,11 @@ impl Planner {
         let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
             return Ok(None);
         };
+        if (&state.environment, &state.diversion)
+            != (&subject.after.environment, &subject.after.diversion)
+        {
+            return Err(Lost::Astray);
+        }
         let gap = subject.after.pending - subject.before.pending - subject.width;
         let grown = state.pending - start;
         let ends_alike = state.joined == subject.after.joined && state.font == subject.after.font;
@@ -297,10 +332,7 @@ impl Planner {
     /// A `\%` that the macro puts before an argument leaves no trace but in groff's breaks. So the
     /// call is set with every possible break, as it is and with such a `\%`, and the lines counted.
     fn hyphenates(&mut self, subject: &Subject, xray: &Xray) -> Planned<bool> {
-        let Some(name) = subject.passage.control().map(|control| control.name) else {
-            return Ok(true);
-        };
-        if subject.passage.kind == Kind::Spliced || self.hyphenating.contains(name) {
+        if subject.passage.kind == Kind::Spliced || self.habits.of(&subject.passage).hyphenates {
             return Ok(true);
         }
         let mut spared = subject.passage.text.clone();
@@ -315,9 +347,7 @@ impl Planner {
             self.probe.report_count();
         }
         let hyphenates = matches!(self.ask()?.numbers[..], [freely, spared] if freely > spared);
-        if hyphenates {
-            self.hyphenating.insert(name.into());
-        }
+        self.habits.of_mut(&subject.passage).hyphenates = hyphenates;
         Ok(hyphenates)
     }
 }
@@ -363,7 +393,7 @@ impl Xray {
     }
 
     /// The ways of cutting that the call has a use for, the most generous first.
-    fn cuts_to_try(&self, passage: &Passage) -> Vec<Cuts> {
+    fn cuts_to_try(&self, passage: &Passage, known: Known) -> Vec<Cuts> {
         let text = |printed: &Printed| &passage.text[printed.span.clone()];
         let all = Cuts {
             between_arguments: self.printed.iter().any(|printed| printed.after_space),
@@ -394,8 +424,14 @@ impl Xray {
         for cuts in [all, divided(all), within, divided(within), in_words] {
             let can_divide = passage.kind == Kind::Call
                 && !self.measures
+                && !known.is_authors
                 && self.printed.is_sorted_by_key(|printed| printed.span.start);
-            let is_possible = !self.leaks && (can_divide || !cuts.divides);
+            let is_possible = !self.leaks
+                && if cuts.divides {
+                    can_divide
+                } else {
+                    !known.keeps_arguments
+                };
             let cuts_something = cuts.between_arguments || cuts.in_gaps || cuts.in_words;
             if is_possible && cuts_something && !choices.contains(&cuts) {
                 choices.push(cuts);

@@ -5,10 +5,7 @@ use std::sync::Arc;
 
 use super::job::{Cause, Error, Input, Job, Note, Outcome};
 use super::pass;
-use crate::paragraph::makeup::Makeup;
-
-/// The first pass only looks, and so does the last.
-const MAX_PASSES: u8 = 8;
+use crate::paragraph::makeup::{MAX_PASSES, Makeup};
 
 pub fn settle(
     job: &Job,
@@ -30,7 +27,7 @@ pub fn settle(
     loop {
         number += 1;
         if let Some(makeup) = &mut makeup {
-            makeup.begin_pass(number > 1 && number < MAX_PASSES);
+            makeup.begin_pass(number);
         }
         let inputs = files.iter().map(|(name, bytes)| Input {
             name: name.clone(),

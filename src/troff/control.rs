@@ -105,6 +105,18 @@ impl<'a> Control<'a> {
     }
 }
 
+/// Text of the user's that troff will read as it stands, and as one word.
+pub fn inert(text: &str) -> String {
+    let keep = |c: char| {
+        if c.is_ascii_graphic() && !"\\\"".contains(c) {
+            c
+        } else {
+            '_'
+        }
+    };
+    text.chars().map(keep).collect()
+}
+
 /// The escapes of one letter that troff sees when it only copies or skips a line.
 fn copied_escapes(line: &[u8]) -> impl Iterator<Item = (usize, u8)> {
     let mut at = 0;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_until};
 use nom::character::complete::{char, one_of, satisfy};
-use nom::combinator::{not, opt, peek, recognize, value, verify};
+use nom::combinator::{not, opt, recognize, value, verify};
 use nom::error::{Error, ErrorKind};
 use nom::multi::many0_count;
 use nom::sequence::preceded;
@@ -193,16 +193,16 @@ fn argument(input: &[u8], depth: u8) -> Parsed<'_, &[u8]> {
     until(rest, delimiter, depth)
 }
 
-fn size(input: &[u8], depth: u8) -> Parsed<'_, ()> {
+fn size<'a>(input: &'a [u8], depth: u8) -> Parsed<'a, ()> {
     let digit = || satisfy(|character| character.is_ascii_digit());
     let sign = || one_of("+-");
-    let name = |input| name(input, depth);
-    let amount = alt((
-        value((), digit()),
-        value((), (char('('), opt(sign()), digit(), digit())),
-        value((), (peek(one_of("([\\")), name)),
-        value((), |input| argument(input, depth)),
-    ));
+    // The first byte decides: trying one form after another would take exponential time.
+    let amount = |input: &'a [u8]| match input {
+        &[b'0'..=b'9', ref rest @ ..] => Ok((rest, ())),
+        &[b'(', b'+' | b'-', ..] => value((), (char('('), sign(), digit(), digit())).parse(input),
+        &[b'(' | b'[' | b'\\', ..] => value((), |input| name(input, depth)).parse(input),
+        _ => value((), |input| argument(input, depth)).parse(input),
+    };
     let two_digits = value((), (one_of("123"), digit()));
     alt((two_digits, preceded(opt(sign()), amount))).parse(input)
 }
@@ -236,6 +236,12 @@ mod tests {
     #[test]
     fn an_unfinished_escape_takes_the_rest_of_the_line() {
         assert_eq!(split(r"a\h'1m b c"), ["a", r"\h'1m b c"]);
-        assert_eq!(split(&r"\w'".repeat(10_000)).len(), 1);
+        for nested in [r"\w'", r"\s", r"\s[", r"\f(\*"] {
+            assert!(split(&nested.repeat(10_000)).len() < 10_000);
+            assert_eq!(
+                split(&(nested.repeat(40) + "\\")).concat().len(),
+                nested.len() * 40 + 1
+            );
+        }
     }
 }

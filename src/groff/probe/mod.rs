@@ -168,6 +168,15 @@ impl Probe {
         outbox.push(b'\n');
     }
 
+    /// Reports `number` if there is a macro or string of this name.
+    pub fn report_if_defined(&mut self, name: &str, number: usize) {
+        _ = writeln!(
+            self.troff.outbox,
+            "'do if d {name} 'do tm {} = {number}",
+            self.password
+        );
+    }
+
     /// Reports the width of a line of text in the current font and size.
     pub fn report_width(&mut self, text: &[u8]) {
         let register = format!("{}width", self.prefix);
@@ -205,10 +214,11 @@ impl Probe {
     /// state in its complaint, but it sets nothing and even kerns across it. A `deferred` marker
     /// waits through copy mode.
     pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
+        // troff keeps every name, and hashes only its last eight bytes: what varies must come last.
         let e = if deferred { "\\E" } else { "\\" };
         _ = write!(
             text,
-            "{e}$[{}_{marker}_{e}n[.k]_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]]",
+            "{e}$[{}_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]_{marker}_{e}n[.k]]",
             self.tag
         );
     }
@@ -251,7 +261,7 @@ impl Probe {
     /// Puts a line in the current diversion that raises a `refill` event when it is read back.
     pub fn watch_refill(&mut self, number: usize) {
         let (outbox, prefix) = (&mut self.troff.outbox, &self.prefix);
-        _ = writeln!(outbox, "\\!'do tm {prefix} refill {number} \\\\n(.u");
+        _ = writeln!(outbox, "\\!'do {prefix}refill {number}");
     }
 
     /// Whether the last question went unheard, as it does while troff collects a macro.
@@ -365,14 +375,16 @@ impl Reports {
 
 impl Sighting {
     fn parse(text: &str) -> Option<Sighting> {
-        let mut fields = text.strip_prefix('_')?.splitn(5, '_');
+        let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;
+        let (rest, pending) = text.rsplit_once('_')?;
+        let (rest, marker) = rest.rsplit_once('_')?;
+        let mut fields = rest.splitn(3, '_');
         Some(Sighting {
-            marker: fields.next()?.parse().ok()?,
-            pending: Units(fields.next()?.parse().ok()?),
-
+            marker: marker.parse().ok()?,
+            pending: Units(pending.parse().ok()?),
             size: ScaledPoints(fields.next()?.parse().ok()?),
             hyphenation: fields.next()?.parse().unwrap_or(0),
-            font: fields.next()?.split('\'').next()?.into(),
+            font: fields.next()?.into(),
         })
     }
 }
