@@ -40,7 +40,10 @@ impl Planner {
         self.leave(number, is_unusual)?;
         match stand_in {
             Some(text) => self.probe.send(text),
-            None => self.send_passage(number)?,
+            None => self.send_passage(Spot {
+                passage: number,
+                at: 0,
+            })?,
         }
         self.stale = true;
         // Each block that the line opens is closed at once, after a sign that it was entered.

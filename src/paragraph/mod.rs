@@ -7,15 +7,18 @@ mod directives;
 mod draft;
 pub mod findings;
 mod fit;
+mod fitted;
 mod follow;
 mod habits;
 pub mod makeup;
 pub mod mark;
+mod open;
 mod outline;
 mod pages;
 mod pieces;
 mod points;
 mod refill;
+mod survey;
 mod table;
 mod text;
 mod word;
@@ -43,7 +46,7 @@ use draft::{Anchor, Draft};
 use findings::Findings;
 use habits::Habits;
 use makeup::Makeup;
-use mark::{Held, Marked};
+use mark::{Held, Marked, Spot};
 use pages::Foot;
 use refill::Diverted;
 
@@ -246,6 +249,12 @@ impl Planner {
         self.drafts.last().filter(|draft| draft.absence.is_none())
     }
 
+    fn current_mut(&mut self) -> Option<&mut Draft> {
+        self.drafts
+            .last_mut()
+            .filter(|draft| draft.absence.is_none())
+    }
+
     /// Whether an input trap is counting text lines.
     fn is_trapped(&self) -> bool {
         self.underlined > 0 || self.state.as_ref().is_some_and(|state| state.input_trap)
@@ -297,9 +306,9 @@ impl Planner {
         }
     }
 
-    fn send_passage(&mut self, number: usize) -> Planned {
-        let passage = self.held.get(number).clone();
-        self.send(&passage, &passage.text)
+    fn send_passage(&mut self, start: Spot) -> Planned {
+        let passage = self.held.get(start.passage).clone();
+        self.send(&passage, &passage.text[start.at..])
     }
 
     /// Sends the probe `text`, a form of `passage`, as groff's preprocessors would leave it.

@@ -97,7 +97,8 @@ impl Draft {
             justified: self.mode == Mode::Justified,
             can_track: is_typeset,
             can_scale: device.can_scale_glyphs() && has_any_size && !state.has_height,
-            can_hang: is_typeset,
+            // tbl, whose names begin with a 3, makes a column as wide as its widest line.
+            can_hang: is_typeset && !state.diversion.starts_with('3'),
             max_hyphen_run: state.max_hyphen_run,
             unhyphenated_lines: self.unhyphenated.clone(),
             open_ended,

@@ -197,10 +197,10 @@ fn size<'a>(input: &'a [u8], depth: u8) -> Parsed<'a, ()> {
     let digit = || satisfy(|character| character.is_ascii_digit());
     let sign = || one_of("+-");
     // The first byte decides: trying one form after another would take exponential time.
-    let amount = |input: &'a [u8]| match input {
-        &[b'0'..=b'9', ref rest @ ..] => Ok((rest, ())),
-        &[b'(', b'+' | b'-', ..] => value((), (char('('), sign(), digit(), digit())).parse(input),
-        &[b'(' | b'[' | b'\\', ..] => value((), |input| name(input, depth)).parse(input),
+    let amount = |input: &'a [u8]| match *input {
+        [b'0'..=b'9', ref rest @ ..] => Ok((rest, ())),
+        [b'(', b'+' | b'-', ..] => value((), (char('('), sign(), digit(), digit())).parse(input),
+        [b'(' | b'[' | b'\\', ..] => value((), |input| name(input, depth)).parse(input),
         _ => value((), |input| argument(input, depth)).parse(input),
     };
     let two_digits = value((), (one_of("123"), digit()));

@@ -1,5 +1,7 @@
 //! The user's own troff, set to format the document without output and to answer questions.
 
+mod marker;
+mod reports;
 mod state;
 
 use std::fmt;
@@ -7,12 +9,12 @@ use std::io::Write;
 use std::process::Command;
 use std::time::Duration;
 
-use memchr::memmem;
-
 use super::coprocess::{Answers, Coprocess, Lost};
 use super::options::GroffOptions;
 use super::paths::Installation;
-use crate::units::{ScaledPoints, Units};
+use crate::units::Units;
+use reports::after;
+pub use reports::{Event, Reports, Sighting};
 pub use state::{Mode, State};
 
 const MACROS: &str = include_str!("../../../macros/probe.tmac");
@@ -23,39 +25,6 @@ const QUIET: Duration = Duration::from_millis(2);
 /// Input is not left to pile up past this many bytes.
 const BACKLOG: usize = 1 << 18;
 
-/// The most markers and events kept from one stretch of input.
-const MAX_REPORTS: usize = 1 << 20;
-
-/// A request that the document made, as the probe announced it.
-#[derive(Clone, Debug)]
-pub struct Event {
-    pub name: String,
-    /// The hyphenation language, or for kpfill's own requests a number.
-    pub context: String,
-    pub arguments: Vec<u8>,
-}
-
-/// The state at the moment when troff read a marker.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sighting {
-    pub marker: usize,
-    pub pending: Units,
-
-    pub size: ScaledPoints,
-    pub hyphenation: u32,
-    pub font: String,
-}
-
-/// What the probe has said since it was last asked.
-#[derive(Debug, Default)]
-pub struct Reports {
-    pub numbers: Vec<Units>,
-    pub sightings: Vec<Sighting>,
-    pub events: Vec<Event>,
-    /// The text of a marker was written to the terminal, a file or the device.
-    pub leaked: bool,
-}
-
 pub struct Probe {
     troff: Coprocess,
     /// Begins the names of the probe's macros, and its events.
@@ -63,7 +32,7 @@ pub struct Probe {
     /// Begins each answer. It is stored nowhere in troff, so a document cannot learn it.
     password: String,
     /// Begins each marker.
-    pub tag: String,
+    tag: String,
     registers: String,
     question: u64,
     /// How many slots have been made, and the strings of those that still act.
@@ -210,54 +179,6 @@ impl Probe {
         self.report(&[&format!("{}count", self.prefix)]);
     }
 
-    /// Appends a marker to text. troff complains of it as a bad macro argument, and names the
-    /// state in its complaint, but it sets nothing and even kerns across it. A `deferred` marker
-    /// waits through copy mode.
-    pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
-        // troff keeps every name, and hashes only its last eight bytes: what varies must come last.
-        let e = if deferred { "\\E" } else { "\\" };
-        _ = write!(
-            text,
-            "{e}$[{}_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]_{marker}_{e}n[.k]]",
-            self.tag
-        );
-    }
-
-    /// Takes the dollar sign out of each marker, where eqn might take it for a delimiter, or puts
-    /// it back.
-    pub fn veil_markers(&self, text: &[u8], veil: bool) -> Vec<u8> {
-        let (mut changed, mut copied) = (Vec::new(), 0);
-        for at in memmem::find_iter(text, &format!("[{}_", self.tag)) {
-            changed.extend_from_slice(&text[copied..at]);
-            match veil {
-                true => _ = changed.pop(),
-                false => changed.push(b'$'),
-            }
-            copied = at;
-        }
-        changed.extend_from_slice(&text[copied..]);
-        changed
-    }
-
-    /// Appends a stand-in for the string that would break a line inside a macro's argument. It
-    /// ends the input line when it is read for the `reading`th time, until [`Probe::disarm`].
-    pub fn slot(&mut self, text: &mut Vec<u8>, in_word: bool, reading: u8) {
-        let kind = if in_word { "word" } else { "gap" };
-        self.slots += 1;
-        let (name, prefix) = (format!("{}-{}", self.tag, self.slots), self.prefix.clone());
-        _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
-        self.request(format_args!("nr {name} 0 1"));
-        self.request(format_args!("als {name}-{reading} {prefix}{kind}-slot"));
-        self.armed.push(format!("{name}-{reading}"));
-    }
-
-    /// Makes the slots do nothing from now on.
-    pub fn disarm(&mut self) {
-        for name in std::mem::take(&mut self.armed) {
-            self.request(format_args!("rm {name}"));
-        }
-    }
-
     /// Puts a line in the current diversion that raises a `refill` event when it is read back.
     pub fn watch_refill(&mut self, number: usize) {
         let (outbox, prefix) = (&mut self.troff.outbox, &self.prefix);
@@ -334,57 +255,5 @@ impl Probe {
     /// Whether troff, which has ended, was told to by the document.
     pub fn exited_normally(&mut self) -> bool {
         self.troff.succeeded()
-    }
-}
-
-fn after<'a>(line: &'a [u8], word: &str) -> Option<&'a [u8]> {
-    let start = match line.starts_with(word.as_bytes()) {
-        true => 0,
-        false => memmem::find(line, word.as_bytes())?,
-    };
-    Some(&line[start + word.len()..])
-}
-
-impl Reports {
-    fn take(&mut self, line: &[u8], password: &str, prefix: &str, tag: &str) {
-        if self.sightings.len() + self.events.len() + self.numbers.len() >= MAX_REPORTS {
-            return;
-        }
-        if let Some(numbers) = after(line, password).and_then(|rest| rest.strip_prefix(b" = ")) {
-            let numbers = String::from_utf8_lossy(numbers);
-            self.numbers.extend(
-                numbers
-                    .split(' ')
-                    .filter_map(|number| number.parse().ok().map(Units)),
-            );
-        } else if let Some(marker) = after(line, tag) {
-            let sighting = Sighting::parse(&String::from_utf8_lossy(marker));
-            self.leaked |= sighting.is_none() || after(line, "argument").is_none();
-            self.sightings.extend(sighting);
-        } else if let Some(event) = after(line, prefix).and_then(|rest| rest.strip_prefix(b" ")) {
-            let mut fields = event.splitn(3, |&byte| byte == b' ');
-            let mut field = || fields.next().unwrap_or_default();
-            self.events.push(Event {
-                name: String::from_utf8_lossy(field()).into(),
-                context: String::from_utf8_lossy(field()).into(),
-                arguments: field().into(),
-            });
-        }
-    }
-}
-
-impl Sighting {
-    fn parse(text: &str) -> Option<Sighting> {
-        let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;
-        let (rest, pending) = text.rsplit_once('_')?;
-        let (rest, marker) = rest.rsplit_once('_')?;
-        let mut fields = rest.splitn(3, '_');
-        Some(Sighting {
-            marker: marker.parse().ok()?,
-            pending: Units(pending.parse().ok()?),
-            size: ScaledPoints(fields.next()?.parse().ok()?),
-            hyphenation: fields.next()?.parse().unwrap_or(0),
-            font: fields.next()?.into(),
-        })
     }
 }
