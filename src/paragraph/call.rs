@@ -45,7 +45,7 @@ impl Planner {
                 at: 0,
             })?,
         }
-        self.stale = true;
+        (self.stale, self.specimen_width) = (true, None);
         // Each block that the line opens is closed at once, after a sign that it was entered.
         let depth = if self.state.is_some() { depth } else { 0 };
         for _ in 0..depth {
@@ -54,9 +54,14 @@ impl Planner {
         }
         if matters || is_directive {
             let had_draft = self.is_leaving(number);
+            // Plain text is likely to follow, and this saves it a question of its own.
+            let measures = is_unusual && !self.specimen.is_empty();
+            if measures {
+                self.probe.measure(&self.specimen.text);
+            }
             let reports = self.ask()?;
-            let entered = reports.numbers.len() as i64 - if had_draft { 2 } else { 0 };
-            self.skipping = (depth - entered).max(0);
+            self.specimen_width = reports.width.filter(|_| measures);
+            self.skipping = (depth - reports.numbers.len() as i64).max(0);
             let habit = self.come_back(&reports, is_unusual)?;
             if had_draft {
                 let known = self.habits.of_mut(self.held.get(number));
@@ -81,7 +86,7 @@ impl Planner {
             self.follow(false)?;
         }
         self.mirror();
-        self.probe.report(&[".k", ".int"]);
+        self.probe.note_line();
         if let (Some(draft), Some(before)) = (self.drafts.last_mut(), self.state.clone()) {
             draft.absence = Some(Absence {
                 passage,
@@ -153,10 +158,10 @@ impl Planner {
             .drafts
             .last_mut()
             .and_then(|draft| draft.absence.as_mut());
-        if let (Some(absence), &[pending, joined, ..]) = (left, &reports.numbers[..])
+        if let (Some(absence), Some(line)) = (left, reports.line)
             && !absence.waits
         {
-            (absence.before.pending, absence.before.joined) = (pending, joined != Units::ZERO);
+            (absence.before.pending, absence.before.joined) = line;
         }
         let boxed = reports
             .events

@@ -20,9 +20,6 @@ use crate::units::{ScaledPoints, Units};
 /// The remembered words are forgotten when they have this many items.
 const MAX_REMEMBERED: usize = 80_000;
 
-/// Letters that most fonts kern with punctuation.
-const KERNED: &[u8] = b"sAyTV";
-
 /// Everything that the setting of a plain word depends on, besides the typecase.
 struct Context {
     font: String,
@@ -69,10 +66,13 @@ impl Compositor {
         }
     }
 
-    pub fn obey(&mut self, event: &Event) {
-        if self.typecase.obey(event) {
+    /// True if words may now be measured or broken differently.
+    pub fn obey(&mut self, event: &Event) -> bool {
+        let has_changed = self.typecase.obey(event);
+        if has_changed {
             self.forget();
         }
+        has_changed
     }
 
     fn forget(&mut self) {
@@ -138,75 +138,6 @@ impl Compositor {
         });
         glyphs.extend(found);
         glyphs
-    }
-
-    /// One of each glyph of some plain lines, with a space and the hyphen, and the width that the
-    /// font files give them. If troff agrees, the document has not redefined any of them.
-    pub fn specimen<'a>(
-        &mut self,
-        lines: impl Iterator<Item = &'a [u8]>,
-        style: &Style,
-        state: &State,
-    ) -> Option<(Vec<u8>, Units)> {
-        let mut seen = [false; 256];
-        let mut specials: Vec<&[u8]> = Vec::new();
-        for line in lines {
-            if !line.contains(&b'\\') {
-                line.iter().for_each(|&byte| seen[usize::from(byte)] = true);
-                continue;
-            }
-            for token in tokens(line, 0..line.len(), None) {
-                match &line[token.span] {
-                    &[byte] => seen[usize::from(byte)] = true,
-                    special if !specials.contains(&special) => specials.push(special),
-                    _ => {}
-                }
-            }
-        }
-        let mut text: Vec<u8> = (b'!'..=b'~')
-            .filter(|&byte| seen[usize::from(byte)])
-            .collect();
-        text.extend(specials.concat());
-        // A mark that `.char` defines may keep its width, but it is no longer kerned.
-        for (mark, at) in self.glyphs(&text, 0..text.len()) {
-            if mark
-                .as_byte()
-                .is_none_or(|byte| !byte.is_ascii_alphanumeric())
-            {
-                let spelling = tokens(&text, at..text.len(), None).next()?.span;
-                let kern = |pair: [Glyph; 2]| style.face.kern(pair[0], pair[1]) != Units::ZERO;
-                let partner = |kerns: &dyn Fn(Glyph) -> bool| {
-                    KERNED.iter().find(|&&byte| kerns(Glyph::byte(byte)))
-                };
-                let before = partner(&|letter| kern([letter, mark]));
-                let after = partner(&|letter| kern([mark, letter]));
-                if before.or(after).is_some() {
-                    text.extend(before);
-                    text.extend_from_within(spelling);
-                    text.extend(after);
-                }
-            }
-        }
-        text.extend_from_slice(&self.typecase.hyphen.1);
-        let glyphs: Vec<Glyph> = self
-            .glyphs(&text, 0..text.len())
-            .iter()
-            .map(|at| at.0)
-            .collect();
-        let active = [
-            self.typecase.hyphen_indicator,
-            self.typecase.field_delimiter,
-        ];
-        if active
-            .iter()
-            .flatten()
-            .any(|active| glyphs.contains(active))
-        {
-            return None;
-        }
-        let width = style.face.measure(&glyphs, style.shaping)?.width;
-        text.push(b' ');
-        Some((text, width + style.face.space(state.space)))
     }
 
     /// Adds a plain line to a paragraph.

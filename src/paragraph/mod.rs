@@ -18,6 +18,7 @@ mod pages;
 mod pieces;
 mod points;
 mod refill;
+mod specimen;
 mod survey;
 mod table;
 mod text;
@@ -49,6 +50,7 @@ use makeup::Makeup;
 use mark::{Held, Marked, Spot};
 use pages::Foot;
 use refill::Diverted;
+use specimen::Specimen;
 
 /// Planning stops for good when a program that it depends on is lost.
 type Planned<T = ()> = Result<T, Lost>;
@@ -77,6 +79,9 @@ pub struct Planner {
     diverted: Vec<Diverted>,
     /// Plain lines of the current paragraph that are still to be set.
     batch: Vec<usize>,
+    specimen: Specimen,
+    /// Its width in the present state, if the probe has given it already.
+    specimen_width: Option<Units>,
     /// The first passage of the table being read.
     table: Option<usize>,
     /// How many conditional blocks are open in text that troff skips.
@@ -123,6 +128,8 @@ impl Planner {
             spare: Default::default(),
             diverted: Vec::new(),
             batch: Vec::new(),
+            specimen: Specimen::default(),
+            specimen_width: None,
             table: None,
             skipping: 0,
             drift: 0,
@@ -267,6 +274,7 @@ impl Planner {
             .is_some_and(|state| state.pending == Units::ZERO);
         self.is_passing &= !has_broken;
         self.state = state;
+        self.specimen_width = None;
         self.stale = false;
         Ok(std::mem::take(&mut self.probe.reports))
     }
@@ -288,7 +296,7 @@ impl Planner {
             let arguments = String::from_utf8_lossy(&event.arguments);
             match event.name.as_str() {
                 "refill" => self.read_back(event),
-                "ul" | "cu" => self.underlined = arguments.trim().parse().unwrap_or(1),
+                "ul" => self.underlined = arguments.trim().parse().unwrap_or(1),
                 "kpfill" => {
                     let draft = self
                         .drafts
@@ -301,7 +309,8 @@ impl Planner {
                             .push(place.unwrap_or_default() + &refusal);
                     }
                 }
-                _ => self.compositor.obey(event),
+                _ if self.compositor.obey(event) => self.specimen = Specimen::default(),
+                _ => {}
             }
         }
     }

@@ -34,14 +34,14 @@ impl Planner {
         {}
 
         self.leave(start.passage, passage.citation.is_some())?;
-        self.probe.report_width(&self.compositor.typecase.hyphen.1);
+        self.probe.measure(&self.compositor.typecase.hyphen.1);
+        self.probe.flush_measure();
         self.underlined = self.underlined.saturating_sub(1);
         self.send_marked(&passage, start.at, &pieces)?;
         let reports = self.ask()?;
         let returned = self.take_absence(&reports)?;
         if let Some((absence, after)) = &returned {
-            self.compositor
-                .note_hyphen(&absence.before, reports.numbers.get(2).copied());
+            self.compositor.note_hyphen(&absence.before, reports.width);
             let survey = Survey {
                 start,
                 passage: &passage,

@@ -3,6 +3,8 @@
 use super::draft::{Draft, Role};
 use super::findings::Reason;
 use super::mark::Spot;
+use super::specimen::Specimen;
+use super::word::Style;
 use super::{Planned, Planner};
 use crate::groff::probe::{Mode, State};
 use crate::troff::escape::{self, tokens};
@@ -95,6 +97,34 @@ impl Planner {
         Ok(())
     }
 
+    /// Whether troff measures the glyphs of some plain lines as their font files do.
+    fn is_as_in_font_files(
+        &mut self,
+        lines: &[usize],
+        style: &Style,
+        state: &State,
+    ) -> Planned<bool> {
+        let is_fresh = self.specimen.is_empty();
+        for &line in lines {
+            self.specimen.add(&self.held.get(line).text);
+        }
+        let known = self
+            .specimen_width
+            .take()
+            .filter(|_| self.specimen.is_made_for(style));
+        let width = self.specimen.width(&mut self.compositor, style, state);
+        let agreed = width.is_some()
+            && (known == width || {
+                self.probe.measure(&self.specimen.text);
+                self.ask()?.width == width
+            });
+        if !agreed || self.specimen.is_too_long() {
+            self.specimen = Specimen::default();
+        }
+        // The fault may lie with a glyph of some earlier line.
+        Ok(agreed || !is_fresh && self.is_as_in_font_files(lines, style, state)?)
+    }
+
     /// Sets the waiting plain lines from the font files, if troff agrees on their glyphs.
     pub(super) fn set_batch(&mut self) -> Planned {
         let batch = std::mem::take(&mut self.batch);
@@ -104,17 +134,10 @@ impl Planner {
             return Ok(());
         };
         let style = self.compositor.style(&state, draft);
-        let lines = batch
-            .iter()
-            .map(|&passage| &self.held.get(passage).text[..]);
-        let specimen = style
-            .as_ref()
-            .and_then(|style| self.compositor.specimen(lines, style, &state));
-        let mut agreed = false;
-        if let Some((text, width)) = specimen {
-            self.probe.report_width(&text);
-            agreed = self.probe.number()? == Some(width);
-        }
+        let agreed = match &style {
+            Some(style) => self.is_as_in_font_files(&batch, style, &state)?,
+            None => false,
+        };
         for passage in batch {
             let start = Spot { passage, at: 0 };
             if self.current().is_none() {

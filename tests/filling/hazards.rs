@@ -302,3 +302,32 @@ fn the_previous_size_and_font_are_the_authors() {
     let lines = format!("\\s+2\\fB{LONG_LINE}{LONG_LINE}\\s0\\fP\\c\n.ps 8\n{LONG_LINE}.ps\n");
     Sweep::planned("", &prose_with(&lines), "", "--microtype");
 }
+
+#[test]
+fn a_field_is_never_cut() {
+    Sweep::sound(".fc # ^\n.ta 1i 2i\n", &prose_with("#a b^c d# and so on\n"), "", "");
+}
+
+#[test]
+fn text_after_a_right_tab_stays_together() {
+    Sweep::sound(".ta 1.5iR\n", &format!("a\tb c d e\n{PROSE}"), "", "");
+}
+
+#[test]
+fn a_delimiter_that_kpfill_would_write_leaves_the_text_to_groff() {
+    let trial = Trial::sound(format!(".EQ\ndelim **\n.EN\n{}", column("")), "-e", "");
+    assert_eq!(trial.count("planned_paragraphs"), 0);
+    Trial::planned(format!(".EQ\ndelim !!\n.EN\n{}", column("")), "-e", "");
+}
+
+#[test]
+fn a_change_of_size_alone_on_a_line_changes_the_gap_before_it() {
+    Sweep::sound("", &format!("\\s8{PROSE}\\s0\n{PROSE}"), "", "");
+}
+
+#[test]
+fn text_filled_again_from_a_copy_of_its_diversion_keeps_no_marks() {
+    let copied = ".br\n.di\n.di B\n.nf\n.A\n.fi\n.di\n.ll 30P\n.B\n";
+    let trial = Trial::sound(format!(".di A\n{}{copied}", column("")), "", "--microtype");
+    assert_eq!(trial.count("planned_paragraphs"), 0);
+}

@@ -174,3 +174,17 @@ fn a_macro_that_collects_its_argument_collects_it_once() {
     let afterwards = ".br\n.tl '\\*[list]'''\n.ds list\n";
     assert_called_soundly(".as list (\\\\$1)\n\\fI\\\\$1\\fP\n", afterwards);
 }
+
+#[test]
+fn a_macro_of_the_authors_is_called_no_more_often() {
+    let requests = ".de I\n.nr calls +1\n.ft I\n.it 1 F\n\\\\$1\n..\n.de F\n.ft R\n..\n";
+    let sweep = Sweep::sound(requests, &(prose_with(TITLE) + ".tm \\n[calls]\n"), "", "");
+    assert_eq!(sweep.filled().messages, sweep.plain().messages);
+}
+
+#[test]
+fn a_stored_argument_is_written_out_as_it_was_given() {
+    let requests = ".de I\n.ds kept \\\\$1\n\\\\$1\n..\n";
+    let sweep = Sweep::sound(requests, &(prose_with(TITLE) + ".tm \\*[kept]\n"), "", "");
+    assert_eq!(sweep.filled().messages, sweep.plain().messages);
+}

@@ -274,3 +274,10 @@ fn a_title_that_ms_sets_twice_is_whole_each_time() {
     let document = format!(".RP\n.TL\n{PROSE}.AU\nJ. Hale\n.AB\n{PROSE}.AE\n.PP\n{PROSE}");
     Trial::sound(document, "-ms -rLL=20P", "").assert_same_text();
 }
+
+#[test]
+fn an_enclosure_of_mdoc_may_close_on_its_own_line() {
+    let head = ".Dd May 1, 2020\n.Dt A 1\n.Os B\n.Sh NOTES\nGiven twice\n.Oo Fl a Oc\nand so\n";
+    let trial = Trial::planned(format!("{head}.Pp\n{PROSE}.Pp\n{PROSE}"), "-mdoc", "");
+    assert_eq!(trial.count("planned_paragraphs"), 3);
+}

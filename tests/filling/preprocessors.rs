@@ -117,3 +117,11 @@ fn citations_from_a_database_are_measured_with_their_labels() {
         line_with(trial.filled(), "say [Hale1871, Orde1902]");
     }
 }
+
+#[test]
+fn hanging_punctuation_does_not_widen_a_table() {
+    let row = format!("T{{\n{PROSE}T}}\n");
+    let document = format!(".TS\nbox;\nlw(14P).\n{row}{row}.TE\n.tm \\n(TW\n");
+    let trial = Trial::planned(document, "-t", "--hang");
+    assert_eq!(trial.filled().messages, trial.plain().messages);
+}

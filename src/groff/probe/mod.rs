@@ -35,6 +35,8 @@ pub struct Probe {
     tag: String,
     registers: String,
     question: u64,
+    /// The request that measures some text for the next answer.
+    measuring: Vec<u8>,
     /// How many slots have been made, and the strings of those that still act.
     slots: u64,
     armed: Vec<String>,
@@ -68,11 +70,14 @@ impl Probe {
         let prefix = nonce();
         let mut probe = Probe {
             troff: Coprocess::start("troff", &mut command, Answers::Errors)?,
-            registers: state::REGISTERS.replace('@', &prefix),
+            registers: [reports::REGISTERS, state::REGISTERS]
+                .join(" ")
+                .replace('@', &prefix),
             prefix,
             password: nonce(),
             tag: nonce(),
             question: 0,
+            measuring: Vec::new(),
             slots: 0,
             armed: Vec::new(),
             deaf: false,
@@ -146,13 +151,24 @@ impl Probe {
         );
     }
 
-    /// Reports the width of a line of text in the current font and size.
-    pub fn report_width(&mut self, text: &[u8]) {
-        let register = format!("{}width", self.prefix);
-        _ = write!(self.troff.outbox, "'do nr {register} \\w\x07");
-        self.send(text);
-        self.send(b"\x07\n");
-        self.report(&[&register]);
+    /// Has the next answer give the width of some text, in the state that the answer describes.
+    pub fn measure(&mut self, text: &[u8]) {
+        _ = write!(self.measuring, "'do nr {}width \\w\x07", self.prefix);
+        self.measuring.extend(text.iter().chain(b"\x07\n"));
+    }
+
+    /// Has that text measured here instead.
+    pub fn flush_measure(&mut self) {
+        self.troff.outbox.append(&mut self.measuring);
+    }
+
+    /// Has the next answer tell how the pending line stands here.
+    pub fn note_line(&mut self) {
+        _ = writeln!(
+            self.troff.outbox,
+            "'do ds {}line \\n(.k \\n[.int]",
+            self.prefix
+        );
     }
 
     /// Reports the width of the space that ends the pending line. Input traps would count this.
@@ -198,11 +214,9 @@ impl Probe {
         let serial = (self.question % 1000) as i32;
         let question = format!("{} {} ", self.password, self.question);
         let echo = format!("{}_{}_", self.password, self.question);
-        _ = writeln!(
-            self.troff.outbox,
-            "'nr k_ {serial}*2+\\n(.C\n'do tm {question}{}",
-            self.registers
-        );
+        _ = writeln!(self.troff.outbox, "'nr k_ {serial}*2+\\n(.C");
+        self.flush_measure();
+        _ = writeln!(self.troff.outbox, "'do tm {question}{}", self.registers);
         self.troff.expect();
         let mut prodded = false;
         loop {
@@ -221,7 +235,11 @@ impl Probe {
             // The document's `.tmc` can leave text before an answer.
             if let Some(answer) = after(line, &question) {
                 self.deaf = false;
-                let state = State::parse(&String::from_utf8_lossy(answer), serial);
+                let answer = String::from_utf8_lossy(answer);
+                let state = self
+                    .reports
+                    .begin(&answer)
+                    .and_then(|rest| State::parse(rest, serial));
                 self.is_muddled = state
                     .as_ref()
                     .is_none_or(|state| self.is_muddled && state.pending != Units::ZERO);
@@ -232,24 +250,6 @@ impl Probe {
             self.reports
                 .take(line, &self.password, &self.prefix, &self.tag);
         }
-    }
-
-    /// Waits for the number last asked for, where troff is known to be obeying requests.
-    pub fn number(&mut self) -> Result<Option<Units>, Lost> {
-        self.troff.expect();
-        while self.reports.numbers.is_empty() {
-            match self.troff.line(QUIET)? {
-                Some(line) => self
-                    .reports
-                    .take(line, &self.password, &self.prefix, &self.tag),
-                None => {
-                    if self.troff.awaits_input() {
-                        break;
-                    }
-                }
-            }
-        }
-        Ok(self.reports.numbers.pop())
     }
 
     /// Whether troff, which has ended, was told to by the document.

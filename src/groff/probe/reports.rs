@@ -3,6 +3,9 @@
 use crate::units::{ScaledPoints, Units};
 use memchr::memmem;
 
+/// What each answer begins with. It saves lines, each of which would wake kpfill.
+pub const REGISTERS: &str = "\\*[@line] \\n[@width]";
+
 /// The most markers and events kept from one stretch of input.
 const MAX_REPORTS: usize = 1 << 20;
 
@@ -28,6 +31,10 @@ pub struct Sighting {
 /// What the probe has said since it was last asked.
 #[derive(Debug, Default)]
 pub struct Reports {
+    /// The width of the pending line, and whether it ended in `\c`, when that was last noted.
+    pub line: Option<(Units, bool)>,
+    /// The width of the text last measured.
+    pub width: Option<Units>,
     pub numbers: Vec<Units>,
     pub sightings: Vec<Sighting>,
     pub events: Vec<Event>,
@@ -44,6 +51,15 @@ pub fn after<'a>(line: &'a [u8], word: &str) -> Option<&'a [u8]> {
 }
 
 impl Reports {
+    /// Reads the start of an answer, and returns the rest.
+    pub(super) fn begin<'a>(&mut self, answer: &'a str) -> Option<&'a str> {
+        let mut fields = answer.splitn(4, ' ');
+        let mut number = || fields.next()?.parse().ok().map(Units);
+        self.line = Some((number()?, number()? != Units::ZERO));
+        self.width = Some(number()?);
+        fields.next()
+    }
+
     pub(super) fn take(&mut self, line: &[u8], password: &str, prefix: &str, tag: &str) {
         if self.sightings.len() + self.events.len() + self.numbers.len() >= MAX_REPORTS {
             return;

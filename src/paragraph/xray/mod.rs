@@ -187,7 +187,7 @@ impl Planner {
         let text = self.instrument(subject, trial);
         subject.runs += 1;
         self.restart(Units(LEAD * self.device.hor), subject.before.joined);
-        self.probe.report(&[".k"]);
+        self.probe.note_line();
 
         // Every `\w` sets this register.
         self.probe.request(format_args!("nr rst {UNMEASURED}"));
@@ -195,7 +195,7 @@ impl Planner {
         self.probe.disarm();
         self.probe.report(&["rst"]);
         let mut reports = self.ask()?;
-        let (Some(&start), Some(state)) = (reports.numbers.first(), &self.state) else {
+        let (Some((start, _)), Some(state)) = (reports.line, &self.state) else {
             return Ok(None);
         };
         if (&state.environment, &state.diversion)
