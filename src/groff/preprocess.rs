@@ -20,13 +20,16 @@ pub enum Tool {
     Tbl,
     Eqn,
     Pic,
+    Refer,
 }
 
 /// Each program starts when it is first needed, and keeps its definitions from piece to piece.
 pub struct Preprocessors {
     installation: Installation,
     compatible: bool,
-    running: [Option<Coprocess>; 3],
+    /// Whether groff is expected to run each tool.
+    expected: [bool; 4],
+    running: [Option<Coprocess>; 4],
     /// The equations that define something, for an eqn that has to start again.
     definitions: Vec<u8>,
     /// The commands that refer has been given.
@@ -36,10 +39,13 @@ pub struct Preprocessors {
 
 impl Preprocessors {
     pub fn new(installation: Installation, options: &GroffOptions) -> Preprocessors {
+        // A user who names one is taken to have named all that will run.
+        let named = [options.tbl, options.eqn, options.pic, options.refer];
         Preprocessors {
+            expected: named.map(|is_named| is_named || !named.contains(&true)),
             installation,
             compatible: options.compatible,
-            running: [None, None, None],
+            running: Default::default(),
             definitions: Vec::new(),
             references: Vec::new(),
             citations: 0,
@@ -54,8 +60,12 @@ impl Preprocessors {
 
     /// What the tool makes of some whole lines.
     pub fn run(&mut self, tool: Tool, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        if !self.expected[tool as usize] {
+            return Ok(piece.into());
+        }
         let mut program = match (self.running[tool as usize].take(), tool) {
             (Some(program), _) => program,
+            (None, Tool::Refer) => return self.cite(piece),
             (None, Tool::Tbl) => self.start("tbl", &[])?,
             (None, Tool::Pic) => self.start("pic", &[])?,
             (None, Tool::Eqn) => {
@@ -106,7 +116,7 @@ impl Preprocessors {
 
     /// What refer makes of a line and its citations. refer can hold back all its output until its
     /// input ends, so it runs anew each time, and a label may differ from the real one by a digit.
-    pub fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+    fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
         let mut refer = self.start("refer", &[format!("-f{}", self.citations + 1)])?;
         self.citations += memmem::find_iter(piece, b"\n.[").count();
         refer

@@ -5,6 +5,12 @@ use super::findings::Reason;
 use crate::linebreak::item::{INFINITE_PENALTY, Item};
 use crate::units::Units;
 
+/// After this many lines, groff's breaks can no longer be foretold with confidence.
+const SURE_LINES: usize = 4;
+
+/// A word of so few letters is then taken for the `and` of `pre- and post-war`.
+const CONJUNCTION: i64 = 4;
+
 impl Draft {
     /// A line that ends in `Ali-` before one that begins `quyam` reads well only if groff breaks
     /// there, and `pre-` before `and` only if nobody does.
@@ -12,7 +18,10 @@ impl Draft {
         let next_word = line.iter().take_while(|byte| **byte != b' ').count() as i64;
         if self.ends_in_hyphen && line.first().is_some_and(u8::is_ascii_alphabetic) {
             let ample = self.scale.em * (next_word + 2) * 2 / 3;
-            if self.room_left_by_groff().is_none_or(|room| room <= ample) {
+            let is_midway = |(line, room): (usize, Units)| {
+                room > ample && (line < SURE_LINES || next_word <= CONJUNCTION)
+            };
+            if !self.place_under_groff().is_some_and(is_midway) {
                 self.decline(Reason::HandFitted);
             } else if let Some(gap) = &mut self.gap {
                 gap.penalty = Some(INFINITE_PENALTY);
@@ -22,8 +31,8 @@ impl Draft {
         self.ends_in_hyphen = matches!(end, [.., b'a'..=b'z' | b'A'..=b'Z' | b']', b'-']);
     }
 
-    /// The room on the last line so far if each line is filled in turn, where that can be told.
-    fn room_left_by_groff(&self) -> Option<Units> {
+    /// The last line so far and the room left on it, if each line is filled in turn, where that can be told.
+    fn place_under_groff(&self) -> Option<(usize, Units)> {
         if self.committed > 0 || self.anchors.iter().any(|anchor| anchor.hides_breaks) {
             return None;
         }
@@ -47,6 +56,6 @@ impl Draft {
                 (line, used) = (line + 1, since);
             }
         }
-        Some(self.outline.measure(line) - used)
+        Some((line, self.outline.measure(line) - used))
     }
 }

@@ -329,7 +329,7 @@ impl Planner {
         }
         let text = match passage.kind {
             Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
-            _ if passage.citation.is_some() => self.preprocessors.cite(text)?.into(),
+            _ if passage.citation.is_some() => self.preprocessors.run(Tool::Refer, text)?.into(),
             _ => Cow::Borrowed(text),
         };
         let has_equation = match (passage.kind, passage.delimiters) {

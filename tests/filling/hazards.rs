@@ -305,7 +305,12 @@ fn the_previous_size_and_font_are_the_authors() {
 
 #[test]
 fn a_field_is_never_cut() {
-    Sweep::sound(".fc # ^\n.ta 1i 2i\n", &prose_with("#a b^c d# and so on\n"), "", "");
+    Sweep::sound(
+        ".fc # ^\n.ta 1i 2i\n",
+        &prose_with("#a b^c d# and so on\n"),
+        "",
+        "",
+    );
 }
 
 #[test]

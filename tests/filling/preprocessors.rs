@@ -125,3 +125,10 @@ fn hanging_punctuation_does_not_widen_a_table() {
     let trial = Trial::planned(document, "-t", "--hang");
     assert_eq!(trial.filled().messages, trial.plain().messages);
 }
+
+#[test]
+fn a_preprocessor_that_is_not_named_among_others_is_not_expected() {
+    let requests = ".de PS\n.br\n.in 2P\n..\n.de PE\n.br\n.in 0\n..\n";
+    let document = format!("{}.PS\nint main(void);\n.PE\n{PROSE}", column(requests));
+    Trial::sound(document, "-t", "");
+}
