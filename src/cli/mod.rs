@@ -73,12 +73,16 @@ pub fn run() -> ExitCode {
     }
 }
 
+/// Buffers the output, and if it is a pipe lets kpfill run well ahead of groff.
+fn buffered<W: Write + AsFd>(output: W) -> BufWriter<W> {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::pipe::fcntl_setpipe_size(&output, 1 << 20);
+    BufWriter::with_capacity(32 << 10, output)
+}
+
 fn obey(request: &Request) -> Result<ExitCode, Failure> {
     // The standard library's own handle would make a system call for every line.
-    let mut out = BufWriter::with_capacity(
-        32 << 10,
-        File::from(io::stdout().as_fd().try_clone_to_owned()?),
-    );
+    let mut out = buffered(File::from(io::stdout().as_fd().try_clone_to_owned()?));
     let mut status = ExitCode::SUCCESS;
     match request.action {
         Action::Manual => manual::write_page(&mut out)?,

@@ -29,7 +29,7 @@ impl Typesetter {
         let input = groff.child.stdin.take();
         let input = input.ok_or_else(|| Failure::Groff(io::ErrorKind::NotConnected.into()))?;
         Ok(Typesetter {
-            input: BufWriter::new(input),
+            input: super::buffered(input),
             groff,
         })
     }
