@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use crate::common::{PROSE, line_with, run};
-use crate::trial::{INCH, PICA, Trial, assert_justified, edge, prose_lines, prose_with};
+use crate::trial::{INCH, PICA, Trial, assert_justified, column, edge, prose_lines, prose_with};
 
 const LENGTHS: [i64; 3] = [15, 18, 21];
 
