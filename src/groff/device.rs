@@ -1,7 +1,7 @@
 //! An output device, as its `DESC` file describes it.
 
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::font::{fields, leading_integer};
 use super::paths::{FileError, Installation, Version, read_file};
@@ -17,12 +17,6 @@ pub enum DeviceError {
     Missing(String),
     #[error(transparent)]
     File(#[from] FileError),
-    #[error("{}:{line}: {cause}", path.display())]
-    Malformed {
-        path: PathBuf,
-        line: usize,
-        cause: String,
-    },
 }
 
 /// What troff knows of an output device.
@@ -77,11 +71,11 @@ impl Device {
             .filter(|line| !line.trim_ascii_start().starts_with(b"#"));
         match device.read(&mut lines) {
             Ok(()) => Ok(device),
-            Err(cause) => Err(DeviceError::Malformed {
+            Err(cause) => Err(DeviceError::File(FileError::Malformed {
                 path: path.into(),
                 line: line.max(1),
                 cause,
-            }),
+            })),
         }
     }
 

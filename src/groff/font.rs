@@ -3,7 +3,7 @@
 mod cells;
 
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
@@ -28,12 +28,6 @@ pub enum FontError {
     Missing { device: String, name: String },
     #[error(transparent)]
     File(#[from] FileError),
-    #[error("{}:{line}: {cause}", path.display())]
-    Malformed {
-        path: PathBuf,
-        line: usize,
-        cause: String,
-    },
 }
 
 /// Two glyphs that troff joins into a third.
@@ -85,10 +79,12 @@ impl Font {
             last_width: None,
             widens: device.unicode && !device.listed_widths_are_final,
         };
-        let malformed = |line, cause| FontError::Malformed {
-            path: path.into(),
-            line,
-            cause,
+        let malformed = |line, cause| {
+            FontError::File(FileError::Malformed {
+                path: path.into(),
+                line,
+                cause,
+            })
         };
         let mut number = 1;
         for (index, line) in text.split_inclusive(|&byte| byte == b'\n').enumerate() {

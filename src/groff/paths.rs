@@ -29,6 +29,12 @@ pub enum FileError {
     Unreadable { path: PathBuf, cause: io::Error },
     #[error("{}: larger than the limit of {} MiB", path.display(), MAX_FILE_SIZE >> 20)]
     TooLarge { path: PathBuf },
+    #[error("{}:{line}: {cause}", path.display())]
+    Malformed {
+        path: PathBuf,
+        line: usize,
+        cause: String,
+    },
 }
 
 /// A release of groff, as major and minor number.

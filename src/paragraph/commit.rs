@@ -175,7 +175,7 @@ fn opening(draft: &Draft) -> impl Iterator<Item = Action> {
         measure: draft.outline.measure(0),
         justified: draft.opening.mode == Mode::Justified,
         size: draft.opening.size,
-        font: draft.font.clone(),
+        font: draft.opening.font.as_str().into(),
     };
     let prime = draft.prelude.clone();
     let save = (draft.depth > 0).then_some(Action::Save(draft.depth));

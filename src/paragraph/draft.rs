@@ -1,7 +1,5 @@
 //! A paragraph while it is being collected: its items, and where each stands in the input.
 
-use std::rc::Rc;
-
 use super::findings::{Reason, Tally, Traced};
 use super::mark::{Action, Spot};
 use super::outline::Outline;
@@ -145,7 +143,6 @@ pub struct Draft {
     pub mode: Mode,
     pub space: Units,
     pub monospaced: bool,
-    pub font: Rc<str>,
 
     /// What is not yet committed to lines.
     pub items: Vec<Item>,

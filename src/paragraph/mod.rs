@@ -188,9 +188,7 @@ impl Planner {
     /// Ends the document.
     pub fn finish(&mut self) -> Planned {
         self.set_batch()?;
-        if self.current().is_some() {
-            self.leave(self.held.end(), true)?;
-        }
+        self.leave(self.held.end(), true)?;
         if !self.diverted.is_empty() {
             self.refresh()?;
         }
@@ -332,11 +330,11 @@ impl Planner {
             _ if passage.citation.is_some() => self.preprocessors.run(Tool::Refer, text)?.into(),
             _ => Cow::Borrowed(text),
         };
-        let has_equation = match (passage.kind, passage.delimiters) {
-            (Kind::Equation, _) => true,
-            (Kind::Region, _) if memmem::find(&text, b"\n.EQ").is_some() => true,
-            (Kind::Picture, Some((open, _))) => text.contains(&open),
-            (_, delimiters) => delimiters.is_some_and(|(open, _)| passage.text.contains(&open)),
+        let has_equation = match passage.kind {
+            Kind::Equation => true,
+            Kind::Region if memmem::find(&text, b"\n.EQ").is_some() => true,
+            Kind::Picture => passage.finds_equation_in(&text),
+            _ => passage.finds_equation_in(&passage.text),
         };
         if has_equation {
             let set = self

@@ -87,7 +87,7 @@ impl Planner {
                 .as_ref()
                 .map_or(scale.em / 4, |face| face.space(state.space)),
             monospaced: face.is_some_and(|face| face.is_monospaced()),
-            font: state.font.as_str().into(),
+
             items: std::mem::take(&mut self.spare.0),
             anchors: std::mem::take(&mut self.spare.1),
             stretches: Vec::new(),

@@ -19,8 +19,7 @@ impl Planner {
                 table.extend_from_slice(format!("{label}{block}\n").as_bytes());
             }
         }
-        let delimiters = self.held.get(first).delimiters;
-        let has_equations = delimiters.is_some_and(|(open, _)| table.contains(&open));
+        let has_equations = self.held.get(first).finds_equation_in(&table);
         let output = self.preprocessors.run(Tool::Tbl, &table)?;
         let (mut rest, mut frame) = (&output[..], first);
         loop {

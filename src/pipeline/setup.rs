@@ -59,8 +59,9 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
     }
     let mut typecase = Typecase::new(&installation, device.clone());
     typecase.obey(&started.map_err(Cause::Probe)?);
-    let family = options.family.as_deref().unwrap_or("T");
-    if options.family.is_some() && !device.is_terminal() {
+    if let Some(family) = &options.family
+        && !device.is_terminal()
+    {
         typecase.face(
             &format!("{family}R"),
             ScaledPoints(10 * device.sizescale as i32),

@@ -65,6 +65,12 @@ impl Passage {
         Control::parse(&self.text[self.body()])
     }
 
+    /// Whether eqn would find an inline equation in `text`, if that stood in this passage's place.
+    pub fn finds_equation_in(&self, text: &[u8]) -> bool {
+        self.delimiters
+            .is_some_and(|(open, _)| text.contains(&open))
+    }
+
     /// The pieces of the author's text in a [`Kind::Spliced`] passage.
     pub fn spliced_text(&self) -> Vec<Range<usize>> {
         const TEXT: &[u8] = b"\n.eo\n.as 10 \"";

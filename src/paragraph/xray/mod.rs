@@ -39,9 +39,7 @@ struct Subject<'a> {
 }
 
 fn arguments(passage: &Passage) -> Vec<Range<usize>> {
-    let has_equation = passage
-        .delimiters
-        .is_some_and(|(open, _)| passage.text.contains(&open));
+    let has_equation = passage.finds_equation_in(&passage.text);
     match (passage.kind, passage.control()) {
         (Kind::Spliced, _) => passage.spliced_text(),
         _ if passage.citation.is_some() || has_equation => Vec::new(),
