@@ -1,14 +1,16 @@
 //! Writes passages back as troff, with the requests and motions that their marks ask for.
 
+mod put;
 mod request;
 
 use std::io::{self, Write};
 
-use crate::paragraph::mark::{Action, Mark, Marked};
+use crate::paragraph::mark::{Action, Mark};
 use crate::troff::control::inert;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
+use put::put;
 
 const GUARD: &str = include_str!("../../macros/guard.tmac");
 
@@ -35,7 +37,7 @@ pub struct Emitter<'a> {
     head: Option<Head>,
     leading: usize,
     /// The last motion and its escape: the gaps of a line all have the same.
-    motion: (Units, String),
+    motion: (Units, Vec<u8>),
     /// How many strings have been put in arguments.
     slots: usize,
     /// The file that groff believes it is reading.
@@ -63,7 +65,8 @@ impl<'a> Emitter<'a> {
         self.out.flush()
     }
 
-    pub fn write(&mut self, Marked { passage, mut marks }: Marked) -> io::Result<()> {
+    /// The marks are in the order of their places.
+    pub fn write(&mut self, passage: &Passage, marks: &[Mark]) -> io::Result<()> {
         self.buffer.clear();
         let is_leading = passage.kind == Kind::Comment && self.leading < LEADING_COMMENTS;
         if self.head.is_some() && is_leading {
@@ -80,26 +83,26 @@ impl<'a> Emitter<'a> {
         {
             self.renumber(&passage.origin, 0);
         }
-        marks.sort_by_key(|mark| mark.at);
+
         let (before, marks) = marks.split_at(marks.partition_point(|mark| mark.at == 0));
         let (inside, after) =
             marks.split_at(marks.partition_point(|mark| mark.at < passage.text.len()));
-        self.requests(before, &passage);
-        self.locate(&passage, 0);
+        self.requests(before, passage);
+        self.locate(passage, 0);
         self.motions(before);
         match passage.kind {
-            Kind::Plain | Kind::Text => self.text(&passage, inside),
+            Kind::Plain | Kind::Text => self.text(passage, inside),
             _ if inside.iter().any(|mark| mark.action == Action::CutCall) => {
-                self.calls(&passage, inside)
+                self.calls(passage, inside)
             }
-            _ => self.call(&passage, inside),
+            _ => self.call(passage, inside),
         }
         self.line = self
             .line
             .filter(|_| inside.is_empty())
             .map(|_| passage.next.line);
         self.file = self.file.take().map(|_| passage.next.file.clone());
-        self.requests(after, &passage);
+        self.requests(after, passage);
         self.out.write_all(&self.buffer)
     }
 
@@ -124,7 +127,7 @@ impl<'a> Emitter<'a> {
 
     fn renumber(&mut self, origin: &Origin, lines_in: usize) {
         let line = origin.line + lines_in;
-        _ = write!(self.buffer, ".lf {line}");
+        put!(&mut self.buffer, ".lf ", line);
         if self
             .file
             .replace(origin.file.clone())
@@ -138,9 +141,10 @@ impl<'a> Emitter<'a> {
 
     /// Sets the line number right before anything that groff could complain of.
     fn locate(&mut self, passage: &Passage, at: usize) {
-        let is_harmless = passage.kind == Kind::Plain && !passage.text[at..].contains(&b'\\');
+        let is_harmless =
+            || passage.kind == Kind::Plain && memchr::memchr(b'\\', &passage.text[at..]).is_none();
         let is_off = self.file.is_some() && self.line != Some(passage.origin.line);
-        if is_off && !is_harmless && !passage.in_table {
+        if is_off && !is_harmless() && !passage.in_table {
             let lines_in = memchr::memchr_iter(b'\n', &passage.text[..at]).count();
             self.renumber(&passage.origin, lines_in);
         } else if is_off {
@@ -160,9 +164,11 @@ impl<'a> Emitter<'a> {
         for mark in marks {
             if let Action::Move(distance) = mark.action {
                 if self.motion.0 != distance || self.motion.1.is_empty() {
-                    self.motion = (distance, format!("\\h'\\n(k_u*{distance}u'"));
+                    self.motion.0 = distance;
+                    self.motion.1.clear();
+                    put!(&mut self.motion.1, "\\h'\\n(k_u*", distance, "u'");
                 }
-                self.buffer.extend_from_slice(self.motion.1.as_bytes());
+                self.buffer.extend_from_slice(&self.motion.1);
             }
         }
     }

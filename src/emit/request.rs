@@ -1,73 +1,83 @@
 //! The request that carries out each action. The macros are in `macros/guard.tmac`.
 
-use std::io::Write;
-
+use super::put::put;
 use crate::paragraph::mark::{Action, Break, Mark};
 use crate::units::Units;
+
+/// Begins a request that holds only while the paragraph goes as planned.
+const IF_PLANNED: &str = ".if \\n(k_ ";
 
 /// Appends the control lines for a mark on source line `line`.
 pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
     let dot = if mark.compatible { ".do " } else { "." };
-    _ = match &mark.action {
+    match &mark.action {
         Action::Open {
             measure,
             justified,
             size,
             font,
         } => {
-            writeln!(
-                out,
-                "{dot}kp-open {measure} {} {font} {} {line}",
-                size.0,
-                u8::from(*justified)
+            let mode = if *justified { " 1 " } else { " 0 " };
+            put!(
+                out, dot, "kp-open ", measure, " ", size, " ", font, mode, line
             )
         }
-        Action::BeginPage => writeln!(out, "{dot}kp-br"),
-        Action::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
-        Action::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
-        Action::Break(Break {
-            least,
-            most: None,
-            next_measure,
-            spread: true,
-            ..
-        }) => {
-            writeln!(out, "{dot}kp-spread {least} {next_measure}")
-        }
-        Action::Break(Break {
-            least,
-            most,
-            next_measure,
-            spread,
-            hyphen,
-        }) => {
-            let most = most.unwrap_or(Units(i32::MAX.into()));
-            let request = if *spread { "brp" } else { "br" };
-            _ = write!(out, "{dot}kp-break {least} {next_measure} {most} {request}");
-            out.extend(
-                hyphen
-                    .iter()
-                    .flat_map(|hyphen| b" ".iter().chain(hyphen.iter())),
-            );
-            writeln!(out)
-        }
-        Action::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
-        Action::Track(font, Units::ZERO) => writeln!(out, ".if \\n(k_ {dot}tkf {font}"),
+        Action::BeginPage => put!(out, dot, "kp-br"),
+        Action::Save(depth) => put!(out, dot, "nr kp-saved", depth, " \\n(k_"),
+        Action::Restore(depth) => put!(out, dot, "nr k_ 0\\n[kp-saved", depth, "]"),
+        Action::Break(ending) => end_line(ending, dot, out),
+        Action::Edges { left, right } => put!(out, dot, "kp-edges ", left, " ", right),
+        Action::Track(font, Units::ZERO) => put!(out, IF_PLANNED, dot, "tkf ", font),
         // With equal sizes troff takes the first amount at every size.
-        Action::Track(font, amount) => writeln!(out, ".if \\n(k_ {dot}tkf {font} 1 {amount}u 1 0"),
-        Action::Ligatures(mode) => writeln!(out, ".if \\n(k_ .lg {mode}"),
-        Action::Spacing(word, sentence) => writeln!(out, ".if \\n(k_ .ss {word} {sentence}"),
-        Action::Scale { size, height } => {
-            writeln!(out, ".if \\n(k_ {dot}kp-scale {} {}", size.0, height.0)
+        Action::Track(font, amount) => {
+            put!(out, IF_PLANNED, dot, "tkf ", font, " 1 ", amount, "u 1 0")
         }
-        Action::Unscale(size) => writeln!(out, ".if \\n(k_ {dot}kp-unscale {}", size.0),
+        Action::Ligatures(mode) => put!(out, IF_PLANNED, ".lg ", i32::from(*mode)),
+        Action::Spacing(word, sentence) => put!(out, IF_PLANNED, ".ss ", word, " ", sentence),
+        Action::Scale { size, height } => {
+            put!(out, IF_PLANNED, dot, "kp-scale ", size, " ", height)
+        }
+        Action::Unscale(size) => put!(out, IF_PLANNED, dot, "kp-unscale ", size),
         Action::CutGap(_)
         | Action::CutCall
         | Action::Reading(_)
         | Action::CutWord
         | Action::Indent
         | Action::Move(_) => return,
-    };
-    // `.do` reads the first token of the next line before the mode is back.
-    out.extend_from_slice(if mark.compatible { b".\n" } else { b"" });
+    }
+    out.push(b'\n');
+    if mark.compatible {
+        // `.do` reads the first token of the next line before the mode is back.
+        put!(out, ".\n");
+    }
+}
+
+fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) {
+    let Break {
+        least,
+        most,
+        next_measure,
+        spread,
+        hyphen,
+    } = ending;
+    if *spread && most.is_none() {
+        return put!(out, dot, "kp-spread ", least, " ", next_measure);
+    }
+    let most = most.unwrap_or(Units(i32::MAX.into()));
+    let request = if *spread { " brp" } else { " br" };
+    put!(
+        out,
+        dot,
+        "kp-break ",
+        least,
+        " ",
+        next_measure,
+        " ",
+        most,
+        request
+    );
+    if let Some(hyphen) = hyphen {
+        out.push(b' ');
+        out.extend_from_slice(hyphen);
+    }
 }

@@ -12,6 +12,12 @@ use unicode_normalization::UnicodeNormalization;
 pub struct Glyph(pub u32);
 
 impl Glyph {
+    /// Its entry in a table indexed by glyph, which grows to have one.
+    pub fn place_in<T: Default>(self, table: &mut Vec<T>) -> &mut T {
+        table.resize_with(table.len().max(self.index() + 1), T::default);
+        &mut table[self.index()]
+    }
+
     /// An ordinary input character.
     pub const fn byte(byte: u8) -> Glyph {
         Glyph(byte as u32)

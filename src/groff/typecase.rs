@@ -45,7 +45,8 @@ pub struct Typecase {
     pub hyphen_indicator: Option<Glyph>,
     /// The character that `.fc` made to enclose fields.
     pub field_delimiter: Option<Glyph>,
-    flags: FxHashMap<Glyph, Flags>,
+    /// Indexed by glyph.
+    flags: Vec<Flags>,
     classes: FxHashMap<Vec<u8>, Vec<RangeInclusive<char>>>,
     class_flags: Vec<(Vec<u8>, Flags)>,
     /// Fonts mounted under a name that is not their file's.
@@ -63,7 +64,7 @@ impl Typecase {
             fonts,
             hyphen_indicator: None,
             field_delimiter: None,
-            flags: FxHashMap::default(),
+            flags: Vec::new(),
             classes: FxHashMap::default(),
             class_flags: Vec::new(),
             files: FxHashMap::default(),
@@ -86,7 +87,7 @@ impl Typecase {
     }
 
     pub fn flags(&self, glyph: Glyph) -> Flags {
-        let own = self.flags.get(&glyph).copied().unwrap_or_default();
+        let own = self.flags.get(glyph.index()).copied().unwrap_or_default();
         if self.class_flags.is_empty() {
             return own;
         }
@@ -153,7 +154,7 @@ impl Typecase {
                 self.class_flags.push((class.into(), flags));
             } else {
                 let glyphs = self.fonts.glyphs.take_all(word).into_iter().flatten();
-                self.flags.extend(glyphs.map(|glyph| (glyph, flags)));
+                glyphs.for_each(|glyph| *glyph.place_in(&mut self.flags) = flags);
             }
         }
     }

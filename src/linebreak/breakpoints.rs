@@ -192,6 +192,7 @@ impl Scan {
         }
     }
 
+    #[inline(always)]
     fn push(&mut self, kind: Break, item: usize) {
         self.all.push(self.here(kind, item));
     }
@@ -208,6 +209,7 @@ impl Scan {
         self.settle_with(next, self.totals, first.hang_left);
     }
 
+    #[inline(always)]
     fn settle_with(&mut self, next: usize, after: Span, hang_left: i32) {
         for point in &mut self.all[self.settled..] {
             (point.next, point.after, point.hang_left) = (next, after, hang_left);

@@ -25,6 +25,16 @@ pub(super) enum Finish {
     Overfull,
 }
 
+/// The most that may be done to letters.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Leeway {
+    /// Taken from each.
+    pub closer: Units,
+    /// Added to each.
+    pub wider: Units,
+    pub scale: Permille,
+}
+
 /// The policy's rules for letters, narrowed to what one paragraph's device allows.
 pub(super) struct Spacer<'a> {
     paragraph: &'a Paragraph<'a>,
@@ -86,6 +96,16 @@ impl<'a> Spacer<'a> {
         }
     }
 
+    pub fn leeway(&self) -> Leeway {
+        let quantum = self.quantum * self.letters.track.into();
+        Leeway {
+            closer: quantum * -self.quanta.0,
+            wider: quantum * self.quanta.1,
+            scale: Permille(self.letters.max_scale.0 * i32::from(self.letters.scale)),
+        }
+    }
+
+    #[inline]
     fn hangs(&self, from: &Breakpoint, to: &Breakpoint) -> (Units, Units) {
         if !self.letters.hang {
             return (Units::ZERO, Units::ZERO);
@@ -105,7 +125,7 @@ impl<'a> Spacer<'a> {
     }
 
     /// A line without gaps keeps its letters as they are: nothing could take up the remainder.
-    #[inline]
+    #[inline(always)]
     pub fn divide(&self, span: &Span, slack: Units) -> Division {
         let letters = &self.letters;
         let mut division = Division {

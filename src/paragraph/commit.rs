@@ -99,15 +99,17 @@ impl Planner {
                 compositor: &self.compositor,
                 end: self.held.end_of(draft.last_passage),
             };
-            match fitter.lines(&layout.lines[..count], outline.measure(0)) {
-                Some(marks) => {
+            let marks = &mut self.spare.marks;
+            marks.clear();
+            match fitter.lines(&layout.lines[..count], outline.measure(0), marks) {
+                Some(()) => {
                     if !marks.is_empty() && !std::mem::replace(&mut draft.guarded, true) {
                         let opening = opening(draft).map(|action| (draft.start.spot, action));
                         opening.for_each(|(spot, action)| {
                             self.held.mark(spot.passage, mark(draft, spot, action))
                         });
                     }
-                    for (spot, action) in marks {
+                    for (spot, action) in marks.drain(..) {
                         self.held.mark(spot.passage, mark(draft, spot, action));
                     }
                     let ends = layout.lines[..count].iter().map(|line| line.end);
@@ -150,7 +152,7 @@ impl Planner {
         }
         draft.items.clear();
         draft.anchors.clear();
-        self.spare = (draft.items, draft.anchors);
+        (self.spare.items, self.spare.anchors) = (draft.items, draft.anchors);
         match draft.declined {
             Some(reason) => {
                 self.drift = MAX_DRIFT.min(self.drift + 1 + draft.committed / 20);
@@ -175,7 +177,7 @@ fn opening(draft: &Draft) -> impl Iterator<Item = Action> {
         measure: draft.outline.measure(0),
         justified: draft.opening.mode == Mode::Justified,
         size: draft.opening.size,
-        font: draft.opening.font.as_str().into(),
+        font: draft.opening.font.clone(),
     };
     let prime = draft.prelude.clone();
     let save = (draft.depth > 0).then_some(Action::Save(draft.depth));

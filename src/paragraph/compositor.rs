@@ -3,9 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-
 use super::draft::{Anchor, Draft, FontId, Footing, Gap, Seam};
+use super::lexicon::{Lexicon, Spelling};
 use super::mark::Spot;
 use super::word::{Style, Word};
 use crate::groff::face::Shaping;
@@ -22,19 +21,12 @@ const MAX_REMEMBERED: usize = 80_000;
 
 /// Everything that the setting of a plain word depends on, besides the typecase.
 struct Context {
-    font: String,
-    language: String,
+    font: Rc<str>,
+    language: Rc<str>,
     size: ScaledPoints,
     shaping: Shaping,
     hyphenation: u32,
     locks_track: bool,
-}
-
-type Words = FxHashMap<Box<[u8]>, Remembered>;
-
-struct Remembered {
-    items: Range<usize>,
-    ends_sentence: bool,
 }
 
 pub struct Compositor {
@@ -44,10 +36,11 @@ pub struct Compositor {
     /// By how much the hyphen was last found to be wider than its font says.
     pub hyphen_excess: Units,
     fonts: Vec<Rc<str>>,
-    words: Vec<(Context, Words)>,
-    items: Vec<Item>,
-    /// Where each item begins in its word.
-    offsets: Vec<u32>,
+    words: Vec<(Context, Lexicon)>,
+    /// The word in hand, kept for its lists.
+    word: Word,
+    /// The words of the line in hand: the entry of each, and where it begins and ends.
+    line: Vec<(u32, Range<usize>)>,
     /// The settings that the remembered words were set under.
     settings: Settings,
 }
@@ -60,8 +53,8 @@ impl Compositor {
             hyphen_excess: Units::ZERO,
             fonts: Vec::new(),
             words: Vec::new(),
-            items: Vec::new(),
-            offsets: Vec::new(),
+            word: Word::default(),
+            line: Vec::new(),
             settings,
         }
     }
@@ -70,15 +63,9 @@ impl Compositor {
     pub fn obey(&mut self, event: &Event) -> bool {
         let has_changed = self.typecase.obey(event);
         if has_changed {
-            self.forget();
+            self.words.clear();
         }
         has_changed
-    }
-
-    fn forget(&mut self) {
-        self.words.clear();
-        self.items.clear();
-        self.offsets.clear();
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -92,9 +79,9 @@ impl Compositor {
     /// The style of text in `draft` under `state`. `None` if the font's file cannot be read.
     pub fn style(&mut self, state: &State, draft: &Draft) -> Option<Style> {
         let face = self.typecase.face(&state.font, state.size).ok()?;
-        let known = self.fonts.iter().position(|name| **name == state.font);
+        let known = self.fonts.iter().position(|name| *name == state.font);
         let font = known.unwrap_or_else(|| {
-            self.fonts.push(state.font.as_str().into());
+            self.fonts.push(state.font.clone());
             self.fonts.len() - 1
         });
         let settings = &draft.settings;
@@ -149,11 +136,10 @@ impl Compositor {
         state: &State,
         draft: &mut Draft,
     ) {
-        if self.items.len() + 100 * self.words.len() > MAX_REMEMBERED
-            || !self.settings.is_copy_of(&draft.settings)
-        {
+        let sizes = self.words.iter().map(|(_, words)| 100 + words.size());
+        if sizes.sum::<usize>() > MAX_REMEMBERED || !self.settings.is_copy_of(&draft.settings) {
             self.settings = draft.settings.clone();
-            self.forget();
+            self.words.clear();
         }
         let context = self.context(style, state);
         let mut words = std::mem::take(&mut self.words[context].1);
@@ -162,56 +148,66 @@ impl Compositor {
             style.face.space(state.sentence_space),
         );
         let text = text.trim_ascii_end();
+        // Looking all the words up first lets the processor wait for several at once.
+        self.line.clear();
         let mut at = start.at;
         while at < text.len() {
-            let rest = &text[at..];
-            let spelling = &rest[..rest
-                .iter()
-                .position(|&byte| byte == b' ')
-                .unwrap_or(rest.len())];
-            let word = match words.get(spelling) {
-                Some(word) => word,
-                None => {
-                    let word = self.remember(spelling, style, &state.language);
-                    words.entry(spelling.into()).or_insert(word)
-                }
-            };
-            draft.touch(Spot { at, ..start }, Footing::Free);
-            draft.settle_gap();
-            draft
-                .items
-                .extend_from_slice(&self.items[word.items.clone()]);
-            draft.anchors.extend(
-                self.offsets[word.items.clone()]
-                    .iter()
-                    .map(|&offset| Anchor {
-                        spot: Spot {
-                            at: at + offset as usize,
-                            ..start
-                        },
-                        font: style.tracked,
-                        ..Anchor::default()
-                    }),
-            );
-            let spaces = rest[spelling.len()..]
-                .iter()
-                .take_while(|&&byte| byte == b' ')
-                .count();
+            let spelling = Spelling::first_of(&text[at..]);
+            let number = words.find(spelling);
+            let number = number
+                .unwrap_or_else(|| self.remember(spelling, style, &state.language, &mut words));
+            self.line.push((number, at..at + spelling.bytes.len()));
+            at += spelling.bytes.len() + 1;
+            while text.get(at) == Some(&b' ') {
+                at += 1;
+            }
+        }
+        let anchor = |at| Anchor {
+            spot: Spot { at, ..start },
+            font: style.tracked,
+            ..Anchor::default()
+        };
+        let glue = draft.policy.glue(space);
+        draft.touch(start, Footing::Free);
+        draft.settle_gap();
+        for (index, (number, span)) in self.line.iter().enumerate() {
+            let (word, rest) = words.get(*number);
+            draft.items.push(Item::Box(word.first));
+            draft.anchors.push(anchor(span.start));
+            for (item, offset) in rest {
+                draft.items.push(*item);
+                draft.anchors.push(anchor(span.start + *offset as usize));
+            }
+            let at = self
+                .line
+                .get(index + 1)
+                .map_or(span.end, |next| next.1.start);
+            let spaces = at - span.end;
             let width = match spaces {
                 // With no sentence space, troff takes every further space for the second.
                 0 | 2.. if word.ends_sentence && sentence == Units::ZERO => space,
                 0 | 2.. if word.ends_sentence => space * (spaces.max(2) - 1) as i64 + sentence,
                 _ => space * spaces.max(1) as i64,
             };
-            draft.push_gap(Gap::new(width, space, spaces));
-            at += spelling.len() + spaces;
+            let mut gap = Gap::new(width, space, spaces);
+            if spaces == 0 {
+                draft.push_gap(gap);
+            } else {
+                gap.anchor.spot = Spot { at, ..start };
+                draft.items.push(Item::Glue(if width == space {
+                    glue
+                } else {
+                    draft.policy.glue(width)
+                }));
+                draft.anchors.push(gap.anchor);
+            }
         }
         self.words[context].1 = words;
         draft.layout = None;
     }
 
     fn context(&mut self, style: &Style, state: &State) -> usize {
-        let is_current = |(context, _): &(Context, Words)| {
+        let is_current = |(context, _): &(Context, Lexicon)| {
             (context.size, context.shaping) == (state.size, state.shaping)
                 && (context.hyphenation, context.locks_track)
                     == (style.hyphenation, style.locks_track)
@@ -226,30 +222,29 @@ impl Compositor {
                 hyphenation: style.hyphenation,
                 locks_track: style.locks_track,
             };
-            self.words.push((context, Words::default()));
+            self.words.push((context, Lexicon::default()));
             self.words.len() - 1
         })
     }
 
-    fn remember(&mut self, spelling: &[u8], style: &Style, language: &str) -> Remembered {
-        let glyphs = self.glyphs(spelling, 0..spelling.len());
-        let mut word = Word::default();
-        word.push_run(&glyphs, style, None);
-        let start = self.items.len();
-        let (items, offsets) = (&mut self.items, &mut self.offsets);
-        word.set(&self.typecase, &self.settings, language, |item, anchor| {
-            items.push(item);
-            offsets.push(anchor.spot.at as u32);
-        });
-        let mut flags = glyphs
-            .iter()
-            .rev()
-            .map(|&(glyph, _)| self.typecase.flags(glyph));
+    #[inline(never)]
+    fn remember(
+        &mut self,
+        spelling: Spelling,
+        style: &Style,
+        language: &str,
+        words: &mut Lexicon,
+    ) -> u32 {
+        let glyphs = self.glyphs(spelling.bytes, 0..spelling.bytes.len());
+        let typecase = &self.typecase;
+        let mut flags = glyphs.iter().rev().map(|&(glyph, _)| typecase.flags(glyph));
         let last =
             flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
-        Remembered {
-            items: start..self.items.len(),
-            ends_sentence: last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE)),
-        }
+        let ends_sentence = last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE));
+        self.word.push_run(&glyphs, style, None);
+        words.add(spelling, ends_sentence, |put| {
+            let put = |item, anchor: Anchor| put(item, anchor.spot.at);
+            self.word.set(typecase, &self.settings, language, put);
+        })
     }
 }

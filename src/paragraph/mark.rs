@@ -1,10 +1,14 @@
 //! The result of planning: passages of the input, with marks that say what to add to them.
 
 use std::collections::VecDeque;
+use std::io;
 use std::rc::Rc;
 
 use crate::troff::reader::Passage;
 use crate::units::{ScaledPoints, Units};
+
+/// A list with room for more marks than this is not kept for another passage.
+const MAX_SPARE_MARKS: usize = 64;
 
 /// A place in the input: a passage, by its number, and a byte of it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,10 +82,9 @@ pub struct Mark {
 }
 
 /// A passage with its marks, which at each place are in the order that they take effect.
-#[derive(Clone, Debug)]
-pub struct Marked {
-    pub passage: Passage,
-    pub marks: Vec<Mark>,
+struct Marked {
+    passage: Passage,
+    marks: Vec<Mark>,
 }
 
 /// The passages that may still get marks.
@@ -89,6 +92,8 @@ pub struct Marked {
 pub(super) struct Held {
     first: usize,
     passages: VecDeque<Marked>,
+    /// Emptied lists, to be used again.
+    spare: Vec<Vec<Mark>>,
 }
 
 impl Held {
@@ -112,10 +117,12 @@ impl Held {
         Spot { passage, at }
     }
 
+    #[inline]
     pub fn mark(&mut self, passage: usize, mark: Mark) {
         let marks = &mut self.passages[passage - self.first].marks;
-        // A passage with one mark mostly gets a dozen.
-        marks.reserve(if marks.is_empty() { 16 } else { 1 });
+        if marks.capacity() == 0 {
+            *marks = self.spare.pop().unwrap_or_default();
+        }
         marks.push(mark);
     }
 
@@ -125,10 +132,23 @@ impl Held {
         }
     }
 
-    /// Gives up the passages before `keep`.
-    pub fn release(&mut self, keep: usize) -> impl Iterator<Item = Marked> {
-        let count = keep.saturating_sub(self.first);
-        self.first += count;
-        self.passages.drain(..count)
+    /// Gives up the passages before `keep`, each with its marks in order.
+    pub fn release(
+        &mut self,
+        keep: usize,
+        mut write: impl FnMut(&Passage, &[Mark]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        while self.first < keep
+            && let Some(Marked { passage, mut marks }) = self.passages.pop_front()
+        {
+            self.first += 1;
+            marks.sort_by_key(|mark| mark.at);
+            write(&passage, &marks)?;
+            if (1..=MAX_SPARE_MARKS).contains(&marks.capacity()) {
+                marks.clear();
+                self.spare.push(marks);
+            }
+        }
+        Ok(())
     }
 }

@@ -10,6 +10,7 @@ mod fit;
 mod fitted;
 mod follow;
 mod habits;
+mod lexicon;
 pub mod makeup;
 pub mod mark;
 mod open;
@@ -26,6 +27,7 @@ mod word;
 mod xray;
 
 use std::borrow::Cow;
+use std::io;
 
 use memchr::memmem;
 
@@ -47,13 +49,21 @@ use draft::{Anchor, Draft};
 use findings::Findings;
 use habits::Habits;
 use makeup::Makeup;
-use mark::{Held, Marked, Spot};
+use mark::{Held, Mark, Spot};
 use pages::Foot;
 use refill::Diverted;
 use specimen::Specimen;
 
 /// Planning stops for good when a program that it depends on is lost.
 type Planned<T = ()> = Result<T, Lost>;
+
+/// Lists that one paragraph has done with, for the next to use.
+#[derive(Default)]
+struct Spare {
+    items: Vec<Item>,
+    anchors: Vec<Anchor>,
+    marks: fit::Marks,
+}
 
 pub struct Planner {
     pub probe: Probe,
@@ -74,8 +84,7 @@ pub struct Planner {
     drafts: Vec<Draft>,
     /// How many have been opened.
     paragraphs: usize,
-    /// The last one's emptied lists, for the next to use.
-    spare: (Vec<Item>, Vec<Anchor>),
+    spare: Spare,
     diverted: Vec<Diverted>,
     /// Plain lines of the current paragraph that are still to be set.
     batch: Vec<usize>,
@@ -199,8 +208,12 @@ impl Planner {
         Ok(())
     }
 
-    /// The passages that will get no more marks, or with `all` every passage.
-    pub fn release(&mut self, all: bool) -> impl Iterator<Item = Marked> {
+    /// Gives `write` the passages that will get no more marks, or with `all` every passage.
+    pub fn release(
+        &mut self,
+        all: bool,
+        write: impl FnMut(&Passage, &[Mark]) -> io::Result<()>,
+    ) -> io::Result<()> {
         while all && !self.drafts.is_empty() {
             self.close();
         }
@@ -212,7 +225,7 @@ impl Planner {
             .chain(self.table)
             .min()
             .filter(|_| !all);
-        self.held.release(needed.unwrap_or(self.held.end()))
+        self.held.release(needed.unwrap_or(self.held.end()), write)
     }
 
     fn plan(&mut self, number: usize) -> Planned {

@@ -88,8 +88,8 @@ impl Planner {
                 .map_or(scale.em / 4, |face| face.space(state.space)),
             monospaced: face.is_some_and(|face| face.is_monospaced()),
 
-            items: std::mem::take(&mut self.spare.0),
-            anchors: std::mem::take(&mut self.spare.1),
+            items: std::mem::take(&mut self.spare.items),
+            anchors: std::mem::take(&mut self.spare.anchors),
             stretches: Vec::new(),
             gap: None,
             start: Anchor {

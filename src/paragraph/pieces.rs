@@ -270,15 +270,14 @@ impl<'a> Collector<'a> {
     }
 
     pub fn end_word(&mut self) {
-        let mut word = std::mem::take(&mut self.word);
-        word.uncut = !self.access.cuts_words;
+        self.word.uncut = !self.access.cuts_words;
         let (draft, access) = (&mut *self.draft, self.access);
         let settings = draft.settings.clone();
         let put = |item, mut anchor: Anchor| {
             (anchor.spot.passage, anchor.footing) = (access.passage, access.footing);
             draft.push(item, anchor);
         };
-        word.set(
+        self.word.set(
             &self.compositor.typecase,
             &settings,
             &self.state.language,

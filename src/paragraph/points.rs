@@ -73,18 +73,15 @@ pub fn find(
     out.clear();
     let glyphs = word.glyphs;
     let names = &typecase.fonts.glyphs;
-    let letter = |glyph| match names.unicode(glyph) {
-        _ if names.name(glyph) == "\\-" => '-',
+    let character = |at: usize| match names.unicode(glyphs[at]) {
+        _ if glyphs[at].as_byte().is_none() && names.name(glyphs[at]) == "\\-" => '-',
         character => character.unwrap_or('\0'),
     };
-    let characters: Vec<char> = glyphs.iter().copied().map(letter).collect();
-    let text: String = characters.iter().collect();
+    let text: String = (0..glyphs.len()).map(character).collect();
     let class = classify(&text);
     let is_letter = |at: usize| typecase.hyphenator.code(glyphs[at]) != 0;
 
-    let mut offset = 0;
-    for at in 1..glyphs.len() {
-        offset += characters[at - 1].len_utf8();
+    for (at, (offset, _)) in text.char_indices().enumerate().skip(1) {
         let [before, after] = [at - 1, at].map(|at| typecase.flags(glyphs[at]));
         if (before, after, class) == (Flags::default(), Flags::default(), Class::Prose) {
             continue;
@@ -101,8 +98,8 @@ pub fn find(
             || class == Class::Code && glyphs.len() >= LONG_NAME)
             && settings.break_urls()
             && (2..glyphs.len() - 1).contains(&at)
-            && "/._?&=#:@".contains(characters[at - 1])
-            && characters[at].is_alphanumeric();
+            && "/._?&=#:@".contains(character(at - 1))
+            && character(at).is_alphanumeric();
         let join = match () {
             () if ends_part || starts_part => Join::Explicit,
             () if between_ideographs => Join::Free,
@@ -115,7 +112,7 @@ pub fn find(
     }
 
     if class == Class::Prose || settings.hyphenate_code() {
-        let is_hyphen = |&(at, _): &(usize, Join)| matches!(characters[at - 1], '-' | '\u{2010}');
+        let is_hyphen = |&(at, _): &(usize, Join)| matches!(character(at - 1), '-' | '\u{2010}');
         let in_compound = out.iter().any(is_hyphen);
         let mut points = Vec::new();
         typecase

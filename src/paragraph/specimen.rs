@@ -20,35 +20,45 @@ const MAX_SPECIALS: usize = 50;
 /// It grows from paragraph to paragraph, so that it can be measured before their text is read.
 #[derive(Default)]
 pub struct Specimen {
-    /// A bit for each ASCII character.
-    bytes: u128,
+    bytes: Bytes,
     specials: Vec<Box<[u8]>>,
     pub text: Vec<u8>,
     /// What the text was last made for, and the width of its glyphs.
     made: Option<(Rc<Face>, Shaping, Option<Units>)>,
 }
 
+/// Which bytes have been met.
+struct Bytes([bool; 256]);
+
+impl Default for Bytes {
+    fn default() -> Bytes {
+        Bytes([false; 256])
+    }
+}
+
 impl Specimen {
     pub fn is_empty(&self) -> bool {
-        self.bytes == 0 && self.specials.is_empty()
+        !self.bytes.0.contains(&true) && self.specials.is_empty()
     }
 
     pub fn add(&mut self, line: &[u8]) {
-        let (bytes, specials) = (self.bytes, self.specials.len());
-        let bit = |byte: u8| 1 << (byte & 127);
-        if line.contains(&b'\\') {
-            for token in tokens(line, 0..line.len(), None) {
-                match &line[token.span] {
-                    &[byte] => self.bytes |= bit(byte),
-                    special if self.specials.iter().any(|known| **known == *special) => {}
-                    special => self.specials.push(special.into()),
+        let Bytes(met) = &mut self.bytes;
+        // A backslash is never met alone, so a line with one is always read in full.
+        if line.iter().all(|&byte| met[usize::from(byte)]) {
+            return;
+        }
+        let mut has_grown = false;
+        for token in tokens(line, 0..line.len(), None) {
+            match &line[token.span] {
+                &[byte] => has_grown |= !std::mem::replace(&mut met[usize::from(byte)], true),
+                special if self.specials.iter().any(|known| **known == *special) => {}
+                special => {
+                    self.specials.push(special.into());
+                    has_grown = true;
                 }
             }
-        } else {
-            self.bytes = line.iter().fold(bytes, |all, &byte| all | bit(byte));
         }
-        self.made
-            .take_if(|_| (bytes, specials) != (self.bytes, self.specials.len()));
+        self.made.take_if(|_| has_grown);
     }
 
     pub fn is_too_long(&self) -> bool {
@@ -81,7 +91,7 @@ impl Specimen {
     fn make(&mut self, compositor: &mut Compositor, style: &Style) -> Option<Units> {
         let text = &mut self.text;
         *text = (b'!'..=b'~')
-            .filter(|&byte| self.bytes >> byte & 1 == 1)
+            .filter(|&byte| self.bytes.0[usize::from(byte)])
             .collect();
         text.extend(self.specials.concat());
         // A mark that `.char` defines may keep its width, but it is no longer kerned.

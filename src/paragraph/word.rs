@@ -97,9 +97,10 @@ impl Word {
         self.written.push((self.glyphs.len(), join));
     }
 
-    /// Gives `put` each item. The anchors know their offset but not their passage.
+    /// Gives `put` each item, and empties the word. The anchors know their offset but not their
+    /// passage.
     pub fn set(
-        self,
+        &mut self,
         typecase: &Typecase,
         settings: &Settings,
         language: &str,
@@ -110,7 +111,7 @@ impl Word {
             .into_iter()
             .peekable();
         let setter = Setter {
-            word: &self,
+            word: self,
             typecase,
             settings,
         };
@@ -149,6 +150,12 @@ impl Word {
                 }
             }
         }
+        self.glyphs.clear();
+        self.offsets.clear();
+        self.parts.clear();
+        self.written.clear();
+        self.sealed.clear();
+        self.unhyphenated = false;
     }
 
     fn breaks(
@@ -169,7 +176,9 @@ impl Word {
         let mut breaks = Vec::new();
         if !self.uncut {
             points::find(&spelling, typecase, settings, &mut breaks);
-            breaks.splice(..0, self.written.iter().copied().filter(|&(at, _)| at > 0));
+            if !self.written.is_empty() {
+                breaks.splice(..0, self.written.iter().copied().filter(|&(at, _)| at > 0));
+            }
             breaks.sort_by_key(|&(at, _)| at);
             breaks.dedup_by_key(|&mut (at, _)| at);
             breaks.retain(|(at, _)| !self.sealed.contains(at));

@@ -10,7 +10,7 @@ use crate::emit::{self, Emitter, Head};
 use crate::groff::coprocess::Lost;
 use crate::paragraph::Planner;
 use crate::paragraph::makeup::Makeup;
-use crate::paragraph::mark::Marked;
+
 use crate::report::stats::Stats;
 use crate::report::trace;
 use crate::troff::reader::{Kind, MAX_PASSAGE, Passage, Reader};
@@ -155,10 +155,7 @@ impl Run<'_> {
             self.stop(None)?;
         }
         let Some(planner) = &mut self.planner else {
-            return self.emitter.write(Marked {
-                passage,
-                marks: Vec::new(),
-            });
+            return self.emitter.write(&passage, &[]);
         };
         match planner.feed(passage) {
             Ok(()) => Ok(()),
@@ -178,9 +175,7 @@ impl Run<'_> {
         {
             (self.notes)(Note::Progress { pass: 1, page });
         }
-        planner
-            .release(all)
-            .try_for_each(|marked| self.emitter.write(marked))
+        planner.release(all, |passage, marks| self.emitter.write(passage, marks))
     }
 
     /// Writes out what the planner holds, and ends it.

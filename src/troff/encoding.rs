@@ -99,6 +99,7 @@ impl<R: Read> Decoder<R> {
         while let [rest @ .., b'\r'] = line {
             line = rest;
         }
+        out.reserve(line.len() + 1);
         match (self.line <= TAG_LINES).then(|| coding_tag(line)).flatten() {
             Some(tag) => self.convert_tagged(line, tag, out),
             None => self.convert(line, out),

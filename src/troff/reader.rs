@@ -350,8 +350,10 @@ fn ends_region(line: &[u8], end: &[u8]) -> bool {
 fn text_kind(passage: &Passage) -> Kind {
     use escape::Kind::{Byte, Comment, Space, Special};
     let text = &passage.text[passage.body()];
-    let opener = passage.delimiters.map(|(open, _)| open);
-    let is_simple = |byte: &u8| matches!(byte, b' '..=b'[' | b']'..=b'~') && Some(*byte) != opener;
+    let opener = passage.delimiters.map_or(0, |(open, _)| open);
+    // Without a branch, many bytes are tested at once.
+    let is_simple =
+        |all, &byte: &u8| all & matches!(byte, b' '..=b'~') & (byte != b'\\') & (byte != opener);
     let all = || tokens(text, 0..text.len(), passage.delimiters);
     let is_glyph = |token: escape::Token| match token.kind {
         Byte(byte) => byte.is_ascii() && token.span.len() == 1,
@@ -360,7 +362,7 @@ fn text_kind(passage: &Passage) -> Kind {
     };
     if text.starts_with(b"\\!") || all().all(|token| matches!(token.kind, Space | Comment)) {
         Kind::Call
-    } else if text[0] != b' ' && (text.iter().all(is_simple) || all().all(is_glyph)) {
+    } else if text[0] != b' ' && (text.iter().fold(true, is_simple) || all().all(is_glyph)) {
         Kind::Plain
     } else {
         Kind::Text

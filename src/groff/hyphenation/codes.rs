@@ -1,15 +1,13 @@
 //! Hyphenation codes: which glyphs are letters, and which letters count as the same.
 
-use rustc_hash::FxHashMap;
-
 use crate::groff::glyph::Glyph;
 
 #[derive(Debug)]
 pub struct Codes {
     /// Indexed by glyph; 0 is not a letter.
     codes: Vec<u8>,
-    /// From `.trin`.
-    translations: FxHashMap<Glyph, Glyph>,
+    /// From `.trin`, and indexed likewise.
+    translations: Vec<Option<Glyph>>,
 }
 
 impl Default for Codes {
@@ -23,7 +21,7 @@ impl Default for Codes {
         };
         Codes {
             codes: (0..=u8::MAX).map(code).collect(),
-            translations: FxHashMap::default(),
+            translations: Vec::new(),
         }
     }
 }
@@ -37,15 +35,12 @@ impl Codes {
     /// Sets the code of a glyph, and of the glyph that it is translated to.
     pub fn set(&mut self, glyph: Glyph, code: u8) {
         for glyph in [glyph, self.translated(glyph)] {
-            if self.codes.len() <= glyph.index() {
-                self.codes.resize(glyph.index() + 1, 0);
-            }
-            self.codes[glyph.index()] = code;
+            *glyph.place_in(&mut self.codes) = code;
         }
     }
 
     pub fn translate(&mut self, from: Glyph, to: Glyph) {
-        self.translations.insert(from, to);
+        *from.place_in(&mut self.translations) = Some(to);
         match self.get(from) {
             0 => {}
             code => self.set(from, code),
@@ -53,6 +48,9 @@ impl Codes {
     }
 
     pub fn translated(&self, glyph: Glyph) -> Glyph {
-        self.translations.get(&glyph).copied().unwrap_or(glyph)
+        self.translations
+            .get(glyph.index())
+            .and_then(|&to| to)
+            .unwrap_or(glyph)
     }
 }

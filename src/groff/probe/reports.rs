@@ -1,5 +1,7 @@
 //! What the probe says besides its state.
 
+use std::rc::Rc;
+
 use crate::units::{ScaledPoints, Units};
 use memchr::memmem;
 
@@ -25,7 +27,7 @@ pub struct Sighting {
     pub pending: Units,
     pub size: ScaledPoints,
     pub hyphenation: u32,
-    pub font: String,
+    pub font: Rc<str>,
 }
 
 /// What the probe has said since it was last asked.

@@ -1,5 +1,7 @@
 //! What troff's registers say at one point of the document.
 
+use std::rc::Rc;
+
 use crate::groff::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
@@ -54,17 +56,17 @@ pub struct State {
     pub has_height: bool,
     /// `.it` or `.itc` is counting lines.
     pub input_trap: bool,
-    pub font: String,
-    pub language: String,
-    pub environment: String,
+    pub font: Rc<str>,
+    pub language: Rc<str>,
+    pub environment: Rc<str>,
     /// Empty on the page itself.
-    pub diversion: String,
+    pub diversion: Rc<str>,
 }
 
 impl State {
     /// `None` unless troff is reading with its usual control and escape characters.
     pub fn parse(report: &str, serial: i32) -> Option<State> {
-        let mut fields = report.split(' ');
+        let mut fields = report.split([' ']);
         let mut number = || fields.next()?.parse::<i32>().ok();
         let mode = match (number()?, number()?, number()?.max(number()?)) {
             (_, _, 1..) => Mode::Counted,

@@ -39,7 +39,8 @@ pub(super) struct History {
 
 pub(super) struct Costs<'a> {
     job: &'a Job<'a>,
-    pub weights: &'a Smooth,
+    pub weights: Smooth,
+    is_justified: bool,
     space: i64,
     em: i64,
 }
@@ -48,7 +49,8 @@ impl<'a> Costs<'a> {
     pub fn new(job: &'a Job<'a>) -> Costs<'a> {
         Costs {
             job,
-            weights: &job.policy.smooth,
+            weights: job.policy.smooth,
+            is_justified: job.paragraph.justified,
             space: job.paragraph.space.0.max(1),
             em: job.paragraph.em.0.max(1),
         }
@@ -57,12 +59,11 @@ impl<'a> Costs<'a> {
     /// The line alone, without the cost of its break. None if it cannot be made to fit.
     #[inline(always)]
     pub fn line(&self, from: &Breakpoint, to: &Breakpoint, measure: Units) -> Option<Look> {
-        let paragraph = self.job.paragraph;
         let (span, slack) = self.job.spacer.measure(from, to, measure);
         if to.kind == Break::End {
             return self.last_line(from, &span, slack, measure);
         }
-        if paragraph.justified {
+        if self.is_justified {
             return self.justified(&span, slack, measure);
         }
         (slack >= Units::ZERO).then(|| {
@@ -78,7 +79,7 @@ impl<'a> Costs<'a> {
 
     #[inline(always)]
     fn justified(&self, span: &Span, slack: Units, measure: Units) -> Option<Look> {
-        let (weights, spacer) = (self.weights, &self.job.spacer);
+        let (weights, spacer) = (&self.weights, &self.job.spacer);
         let division = spacer.divide(span, slack);
         let visible = spacer.visible(span, &division);
         if visible < -span.shrink && slack < Units::ZERO {
@@ -105,7 +106,7 @@ impl<'a> Costs<'a> {
         slack: Units,
         measure: Units,
     ) -> Option<Look> {
-        let (paragraph, weights) = (self.job.paragraph, self.weights);
+        let (paragraph, weights) = (self.job.paragraph, &self.weights);
         let may_fill = paragraph.justified && !paragraph.open_ended && span.gaps > 0;
         let mut look = if slack < Units::ZERO || (may_fill && slack < weights.last_line_gap) {
             self.justified(span, slack, measure)?
@@ -149,9 +150,10 @@ impl<'a> Costs<'a> {
     }
 
     /// The break alone.
+    #[inline]
     pub fn breaking(&self, kind: Break) -> i64 {
-        let weights = self.weights;
-        let hyphen = if self.job.paragraph.justified {
+        let weights = &self.weights;
+        let hyphen = if self.is_justified {
             weights.hyphen
         } else {
             weights.hyphen + weights.ragged_hyphen
@@ -179,7 +181,7 @@ impl<'a> Costs<'a> {
     #[inline]
     pub fn tone(&self, look: &Look) -> Option<i16> {
         let deviation = look.deviation.clamp(JUMP_RANGE[0], JUMP_RANGE[1]);
-        self.job.paragraph.justified.then_some(deviation as i16)
+        self.is_justified.then_some(deviation as i16)
     }
 
     /// What a line of this tone and ending adds because of the lines before it.
@@ -198,7 +200,7 @@ impl<'a> Costs<'a> {
 
     #[inline]
     fn jump(&self, before: i64, now: i64) -> i64 {
-        self.weights.jump * (now - before).pow(2) / MILLION
+        millionths(self.weights.jump * (now - before).pow(2))
     }
 
     /// The most that any continuation could cost more after `leader` than after `other`, if that
@@ -234,5 +236,11 @@ impl History {
 #[inline]
 fn weigh(weight: i64, thousandths: i64) -> i64 {
     let square = thousandths.clamp(-MAX_DEVIATION, MAX_DEVIATION).pow(2);
-    weight * square / MILLION
+    millionths(weight * square)
+}
+
+/// No demerits are negative, and dividing is quicker without a sign.
+#[inline]
+fn millionths(amount: i64) -> i64 {
+    (amount as u64 / MILLION as u64) as i64
 }

@@ -3,6 +3,7 @@
 
 mod cost;
 mod detour;
+mod reach;
 mod search;
 
 use super::breakpoints::{Break, Breakpoint};

@@ -3,9 +3,11 @@
 //! The cost of a line depends on the gaps of the line before, so a node stands for a whole line,
 //! not for a break and a fitness class.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use super::cost::{Costs, History, Look};
+use super::reach::{Extremes, Reach};
 use crate::linebreak::breakpoints::{Break, Breakpoint};
 use crate::linebreak::tex::badness;
 use crate::linebreak::trace::{Event, Fitness};
@@ -36,6 +38,7 @@ pub(super) struct Group {
     pub nodes: Range<usize>,
     /// The measure of the next line.
     pub measure: Units,
+    margin: Extremes,
     /// No line from here fits any more.
     spent: bool,
 }
@@ -50,6 +53,7 @@ pub(super) struct Graph {
 pub(super) struct Search<'a> {
     job: &'a Job<'a>,
     costs: &'a Costs<'a>,
+    reach: Reach,
     pub graph: Graph,
     /// Ways to the current break.
     found: Vec<Node>,
@@ -65,6 +69,7 @@ impl<'a> Search<'a> {
         Search {
             job,
             costs,
+            reach: Reach::new(job, None),
             graph: Graph {
                 nodes: Vec::with_capacity(job.points.len() * 2),
                 groups: Vec::with_capacity(job.points.len()),
@@ -79,6 +84,7 @@ impl<'a> Search<'a> {
     /// The nodes that end the paragraph, if it can be set with no deviation above `limit`.
     /// Without a limit it always can.
     pub fn run(&mut self, limit: Option<i64>, log: &mut Log) -> Option<Range<usize>> {
+        self.reach = Reach::new(self.job, limit);
         self.graph.nodes.clear();
         self.graph.groups.clear();
         (self.oldest, self.uniform) = (0, 0);
@@ -111,18 +117,31 @@ impl<'a> Search<'a> {
             Break::Forced | Break::End => (i64::MAX, usize::MAX),
             _ => (limit, MAX_STARTS),
         };
-        let breaking = self.costs.breaking(to.kind);
-        for index in (self.oldest..self.graph.groups.len()).take(most) {
+        let end = self.reach.ending(to);
+        let last = self
+            .graph
+            .groups
+            .len()
+            .min(self.oldest.saturating_add(most));
+        for index in self.oldest..last {
             let group = &mut self.graph.groups[index];
+            if end.loose < group.margin.loose && index >= self.uniform && !group.spent {
+                break;
+            }
             let from = &self.job.points[group.at];
             let would_be_empty = to.item < from.next && from.kind != Break::Forced;
             if !group.spent && !would_be_empty {
-                match self.costs.line(from, to, group.measure) {
+                let look = match end.tight > group.margin.tight {
+                    true => None,
+                    false => self.costs.line(from, to, group.measure),
+                };
+                match look {
                     Some(look) if look.deviation <= limit => {
-                        self.extend(index, to, &look, breaking, log);
+                        self.extend(index, to, &look, log);
+                        continue;
                     }
                     Some(_) if index >= self.uniform => break,
-                    Some(_) => {}
+                    Some(_) => continue,
                     // The rest of a word may be narrower than the hyphen that did not fit.
                     None => {
                         group.spent = !matches!(to.kind, Break::Word(_)) || {
@@ -132,9 +151,7 @@ impl<'a> Search<'a> {
                     }
                 }
             }
-            if index == self.oldest && self.graph.groups[index].spent {
-                self.oldest += 1;
-            }
+            self.oldest += usize::from(index == self.oldest && group.spent);
         }
     }
 
@@ -152,47 +169,47 @@ impl<'a> Search<'a> {
             let measure = self.graph.groups[index].measure;
             let look = self.costs.line(from, to, measure);
             let look = look.unwrap_or_else(|| self.costs.overfull(from, to, measure));
-            self.extend(index, to, &look, self.costs.breaking(to.kind), log);
+            self.extend(index, to, &look, log);
         }
     }
 
     /// Adds a line to the best node of a group, once for each length of ladder that can result.
     #[inline(always)]
-    fn extend(&mut self, group: usize, to: &Breakpoint, look: &Look, breaking: i64, log: &mut Log) {
+    fn extend(&mut self, group: usize, to: &Breakpoint, look: &Look, log: &mut Log) {
         let (tone, hyphenated) = (self.costs.tone(look), to.kind.is_hyphenated());
-        let mut best = [(i64::MAX, 0); 2];
-        for via in self.graph.groups[group].nodes.clone() {
-            let node = &self.graph.nodes[via];
-            let mut demerits = look.demerits + breaking;
+        let own = look.demerits + self.costs.breaking(to.kind);
+        let ways = self.graph.groups[group].nodes.clone();
+        let (mut fresh, mut laddered) = ((i64::MAX, 0), (i64::MAX, 0));
+        for (via, node) in (ways.start..).zip(&self.graph.nodes[ways]) {
+            let mut demerits = own + self.costs.following(&node.history, tone, hyphenated);
             if hyphenated {
                 match self.hyphen_surcharge(node, to.kind) {
                     Some(surcharge) => demerits += surcharge,
                     None => continue,
                 }
             }
-            demerits += self.costs.following(&node.history, tone, hyphenated);
-            log.note(|| Event::Feasible {
-                item: to.item,
-                kind: to.kind,
-                via,
-                badness: super::fits(look).then(|| self.badness(look.deviation)),
-                penalty: breaking.signum() as i32 * breaking.abs().isqrt() as i32,
-                demerits: Some(demerits),
-            });
-            let total = node.total.saturating_add(demerits).min(i64::MAX / 2);
-            let best = &mut best[usize::from(hyphenated && node.history.ladder > 0)];
-            if total < best.0 {
-                *best = (total, via);
+            log.note(|| self.describe_line(via, to, look, demerits));
+            let way = ((node.total + demerits).min(i64::MAX / 2), via);
+            let better = |best: (i64, usize)| select_unpredictable(way.0 < best.0, way, best);
+            match hyphenated && node.history.ladder > 0 {
+                true => laddered = better(laddered),
+                false => fresh = better(fresh),
             }
         }
-        for (total, previous) in best.into_iter().filter(|best| best.0 < i64::MAX) {
+        self.arrive(fresh, tone, to.kind);
+        self.arrive(laddered, tone, to.kind);
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, (total, previous): (i64, usize), tone: Option<i16>, kind: Break) {
+        if total < i64::MAX {
             let before = &self.graph.nodes[previous];
             self.found.push(Node {
                 total,
-                history: before.history.then(tone, to.kind),
+                history: before.history.then(tone, kind),
                 lines: before.lines + 1,
                 previous,
-                group: 0,
+                group: self.graph.groups.len(),
             });
         }
     }
@@ -211,35 +228,49 @@ impl<'a> Search<'a> {
 
     /// Makes groups of the ways found, less those that can never overtake the best of their group.
     fn keep_best(&mut self, at: usize, log: &mut Log) {
+        let first = self.graph.nodes.len();
+        if let [node] = self.found[..] {
+            log.note(|| self.describe(&node, at));
+            self.graph.nodes.push(node);
+            self.found.clear();
+            return self.close_group(at, first);
+        }
         let mut found = std::mem::take(&mut self.found);
         let distinct = self.distinct_lines;
         let class = |node: &Node| node.lines.min(distinct);
-        if found.iter().any(|node| class(node) != class(&found[0])) {
+        if found.iter().all(|node| class(node) == class(&found[0])) {
+            self.keep_rivals(&found, at, log);
+        } else {
             let spread = LINE_SPREAD + self.job.policy.looseness.unsigned_abs() as usize;
             let best = found.iter().min_by_key(|node| node.total).map_or(0, class);
             found.retain(|node| class(node).abs_diff(best) <= spread);
             found.sort_by_key(class);
-        }
-        for rivals in found.chunk_by(|a, b| class(a) == class(b)) {
-            let Some(leader) = rivals.iter().min_by_key(|node| node.total) else {
-                continue;
-            };
-            let first = self.graph.nodes.len();
-            for node in rivals {
-                let handicap = self.costs.handicap(&leader.history, &node.history);
-                let lead = node.total - leader.total - self.costs.weights.river;
-                if handicap.is_none_or(|handicap| lead <= handicap) {
-                    log.note(|| self.describe(node, at));
-                    let group = self.graph.groups.len();
-                    self.graph.nodes.push(Node { group, ..*node });
-                }
+            for rivals in found.chunk_by(|a, b| class(a) == class(b)) {
+                self.keep_rivals(rivals, at, log);
             }
-            self.close_group(at, first);
         }
         found.clear();
         self.found = found;
     }
 
+    #[inline(always)]
+    fn keep_rivals(&mut self, rivals: &[Node], at: usize, log: &mut Log) {
+        let Some(leader) = rivals.iter().min_by_key(|node| node.total) else {
+            return;
+        };
+        let (first, group) = (self.graph.nodes.len(), self.graph.groups.len());
+        for node in rivals {
+            let handicap = self.costs.handicap(&leader.history, &node.history);
+            let lead = node.total - leader.total - self.costs.weights.river;
+            if handicap.is_none_or(|handicap| lead <= handicap) {
+                log.note(|| self.describe(node, at));
+                self.graph.nodes.push(Node { group, ..*node });
+            }
+        }
+        self.close_group(at, first);
+    }
+
+    #[inline(always)]
     fn close_group(&mut self, at: usize, first: usize) {
         let shape = &self.job.paragraph.shape;
         let measure = shape.measure(self.graph.nodes[first].lines);
@@ -247,6 +278,7 @@ impl<'a> Search<'a> {
             at,
             nodes: first..self.graph.nodes.len(),
             measure,
+            margin: self.reach.margin(&self.job.points[at], measure),
             spent: false,
         });
         if measure != shape.rest {
@@ -264,6 +296,20 @@ impl<'a> Search<'a> {
         badness(Units(deviation.abs()), Units(give.0.into()))
     }
 
+    #[cold]
+    fn describe_line(&self, via: usize, to: &Breakpoint, look: &Look, demerits: i64) -> Event {
+        let breaking = self.costs.breaking(to.kind);
+        Event::Feasible {
+            item: to.item,
+            kind: to.kind,
+            via,
+            badness: super::fits(look).then(|| self.badness(look.deviation)),
+            penalty: breaking.signum() as i32 * breaking.abs().isqrt() as i32,
+            demerits: Some(demerits),
+        }
+    }
+
+    #[cold]
     fn describe(&self, node: &Node, at: usize) -> Event {
         let deviation = node.history.deviation.map_or(0, i64::from);
         Event::Node {
