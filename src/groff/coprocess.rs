@@ -36,6 +36,7 @@ pub enum Answers {
 pub struct Coprocess {
     name: String,
     running: Running,
+
     input: Option<File>,
     output: File,
     /// What is still to be written, from `written` on.
@@ -71,6 +72,7 @@ impl Coprocess {
         Ok(Coprocess {
             name: name.into(),
             running: running?,
+
             input: Some(OwnedFd::from(input).into()),
             output: OwnedFd::from(output).into(),
             outbox: Vec::new(),
@@ -118,11 +120,13 @@ impl Coprocess {
         if self.progress.elapsed() > self.patience {
             return Err(Lost::Hung(self.name.clone(), self.patience));
         }
-        let mut watched = vec![PollFd::new(&self.output, PollFlags::IN)];
         let unwritten = self.input.as_ref().filter(|_| !self.outbox.is_empty());
-        watched.extend(unwritten.map(|input| PollFd::new(input, PollFlags::OUT)));
+        let watched = &mut [
+            PollFd::new(&self.output, PollFlags::IN),
+            PollFd::new(unwritten.unwrap_or(&self.output), PollFlags::OUT),
+        ][..=usize::from(unwritten.is_some())];
         let limit = Timespec::try_from(quiet.min(self.patience)).ok();
-        if poll(&mut watched, limit.as_ref()) == Ok(0) {
+        if poll(watched, limit.as_ref()) == Ok(0) {
             return Ok(false);
         }
         if !watched[0].revents().is_empty() {

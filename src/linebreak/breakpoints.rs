@@ -97,8 +97,9 @@ pub(super) struct Breakpoints {
 impl Breakpoints {
     pub fn find(paragraph: &Paragraph) -> Breakpoints {
         let items = paragraph.items;
+        let mut all = Vec::with_capacity(items.len() / 2 + 2);
         let mut scan = Scan {
-            all: Vec::with_capacity(items.len() / 2 + 2),
+            all: &mut all,
             totals: Span::default(),
             settled: 1,
             edge: 0,
@@ -159,8 +160,9 @@ impl Breakpoints {
             }
             after_material = matches!(item, Item::Box(_) | Item::Discretionary(_));
         }
+        scan.finish(items.len());
         Breakpoints {
-            all: scan.finish(items.len()),
+            all,
             has_infinite_glue,
         }
     }
@@ -170,8 +172,9 @@ fn is_empty(material: &Material) -> bool {
     material.width == Units::ZERO && material.glyphs == 0
 }
 
-struct Scan {
-    all: Vec<Breakpoint>,
+struct Scan<'a> {
+    /// Borrowed, so that the totals can stay in registers while it grows.
+    all: &'a mut Vec<Breakpoint>,
     totals: Span,
     /// The breakpoints from here on are followed only by discardable items so far.
     settled: usize,
@@ -179,7 +182,7 @@ struct Scan {
     edge: i32,
 }
 
-impl Scan {
+impl Scan<'_> {
     fn here(&self, kind: Break, item: usize) -> Breakpoint {
         Breakpoint {
             kind,
@@ -219,11 +222,12 @@ impl Scan {
 
     /// A break with nothing after it would only make an empty last line. If it is forced, it ends
     /// the paragraph itself.
-    fn finish(mut self, items: usize) -> Vec<Breakpoint> {
-        let mut idle = self.all.split_off(self.settled).into_iter();
-        let forced = idle.find(|point| point.kind == Break::Forced);
+    fn finish(self, items: usize) {
+        let forced = self
+            .all
+            .drain(self.settled..)
+            .find(|point| point.kind == Break::Forced);
         self.all
             .push(forced.unwrap_or(self.here(Break::End, items)));
-        self.all
     }
 }

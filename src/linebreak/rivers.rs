@@ -40,6 +40,7 @@ impl Rivers {
         let mut above = self.above.iter().peekable();
         let mut rivers = 0;
         self.here.clear();
+        self.here.reserve(to - from);
         for gap in gaps.filter(|point| point.kind == Break::Glue) {
             let span = gap.before - *start;
             let spacing = line.track * (span.glyphs - 1) + share * span.gaps;

@@ -149,7 +149,7 @@ impl<'a> Spacer<'a> {
         division
     }
 
-    #[inline]
+    #[inline(always)]
     fn quanta_for(&self, span: &Span, slack: Units) -> i64 {
         // The last glyph of a word is tracked into the gap, so only the others relieve it.
         let pairs = (span.glyphs - span.gaps).max(1);

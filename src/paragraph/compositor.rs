@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::draft::{Anchor, Draft, FontId, Footing, Gap, Seam};
-use super::lexicon::{Lexicon, Spelling};
+use super::lexicon::{Lexicon, Occurrence, Words};
 use super::mark::Spot;
 use super::word::{Style, Word};
 use crate::groff::face::Shaping;
@@ -16,8 +16,8 @@ use crate::settings::Settings;
 use crate::troff::escape::{Kind, tokens};
 use crate::units::{ScaledPoints, Units};
 
-/// The remembered words are forgotten when they have this many items.
-const MAX_REMEMBERED: usize = 80_000;
+/// The remembered words are forgotten when they have this many boxes.
+const MAX_REMEMBERED: usize = 100_000;
 
 /// Everything that the setting of a plain word depends on, besides the typecase.
 struct Context {
@@ -36,11 +36,10 @@ pub struct Compositor {
     /// By how much the hyphen was last found to be wider than its font says.
     pub hyphen_excess: Units,
     fonts: Vec<Rc<str>>,
-    words: Vec<(Context, Lexicon)>,
-    /// The word in hand, kept for its lists.
+    lexicons: Vec<(Context, Lexicon)>,
+    /// The word and the line in hand, kept for their lists.
     word: Word,
-    /// The words of the line in hand: the entry of each, and where it begins and ends.
-    line: Vec<(u32, Range<usize>)>,
+    line: Words,
     /// The settings that the remembered words were set under.
     settings: Settings,
 }
@@ -52,9 +51,9 @@ impl Compositor {
             terminal,
             hyphen_excess: Units::ZERO,
             fonts: Vec::new(),
-            words: Vec::new(),
+            lexicons: Vec::new(),
             word: Word::default(),
-            line: Vec::new(),
+            line: Words::default(),
             settings,
         }
     }
@@ -63,7 +62,7 @@ impl Compositor {
     pub fn obey(&mut self, event: &Event) -> bool {
         let has_changed = self.typecase.obey(event);
         if has_changed {
-            self.words.clear();
+            self.lexicons.clear();
         }
         has_changed
     }
@@ -131,79 +130,82 @@ impl Compositor {
     pub fn set_plain(
         &mut self,
         text: &[u8],
-        start: Spot,
+        passage: usize,
         style: &Style,
         state: &State,
         draft: &mut Draft,
     ) {
-        let sizes = self.words.iter().map(|(_, words)| 100 + words.size());
-        if sizes.sum::<usize>() > MAX_REMEMBERED || !self.settings.is_copy_of(&draft.settings) {
-            self.settings = draft.settings.clone();
-            self.words.clear();
-        }
-        let context = self.context(style, state);
-        let mut words = std::mem::take(&mut self.words[context].1);
-        let (space, sentence) = (
-            style.face.space(state.space),
-            style.face.space(state.sentence_space),
-        );
-        let text = text.trim_ascii_end();
-        // Looking all the words up first lets the processor wait for several at once.
-        self.line.clear();
-        let mut at = start.at;
-        while at < text.len() {
-            let spelling = Spelling::first_of(&text[at..]);
-            let number = words.find(spelling);
-            let number = number
-                .unwrap_or_else(|| self.remember(spelling, style, &state.language, &mut words));
-            self.line.push((number, at..at + spelling.bytes.len()));
-            at += spelling.bytes.len() + 1;
-            while text.get(at) == Some(&b' ') {
-                at += 1;
-            }
-        }
+        let context = self.look_up(text.trim_ascii_end(), style, state, &draft.settings);
+        let (lexicon, words) = (&self.lexicons[context].1, &self.line.all);
+        let space = style.face.space(state.space);
+        let sentence = style.face.space(state.sentence_space);
+        let glue = draft.policy.glue(space);
         let anchor = |at| Anchor {
-            spot: Spot { at, ..start },
+            spot: Spot { passage, at },
             font: style.tracked,
             ..Anchor::default()
         };
-        let glue = draft.policy.glue(space);
-        draft.touch(start, Footing::Free);
+        draft.touch(Spot { passage, at: 0 }, Footing::Free);
         draft.settle_gap();
-        for (index, (number, span)) in self.line.iter().enumerate() {
-            let (word, rest) = words.get(*number);
+        for (index, Occurrence { span, entry, .. }) in words.iter().enumerate() {
+            let Some((word, syllables)) = entry.map(|entry| lexicon.get(entry)) else {
+                continue;
+            };
             draft.items.push(Item::Box(word.first));
             draft.anchors.push(anchor(span.start));
-            for (item, offset) in rest {
-                draft.items.push(*item);
-                draft.anchors.push(anchor(span.start + *offset as usize));
+            for syllable in syllables {
+                let point = Item::Discretionary(syllable.point());
+                draft.items.extend([point, Item::Box(syllable.letters)]);
+                draft
+                    .anchors
+                    .extend([anchor(span.start + syllable.offset as usize); 2]);
             }
-            let at = self
-                .line
+            let at = words
                 .get(index + 1)
-                .map_or(span.end, |next| next.1.start);
+                .map_or(span.end, |next| next.span.start);
             let spaces = at - span.end;
             let width = match spaces {
+                1 => space,
                 // With no sentence space, troff takes every further space for the second.
-                0 | 2.. if word.ends_sentence && sentence == Units::ZERO => space,
-                0 | 2.. if word.ends_sentence => space * (spaces.max(2) - 1) as i64 + sentence,
+                _ if word.ends_sentence && sentence == Units::ZERO => space,
+                _ if word.ends_sentence => space * (spaces.max(2) - 1) as i64 + sentence,
                 _ => space * spaces.max(1) as i64,
             };
             let mut gap = Gap::new(width, space, spaces);
-            if spaces == 0 {
-                draft.push_gap(gap);
-            } else {
-                gap.anchor.spot = Spot { at, ..start };
-                draft.items.push(Item::Glue(if width == space {
-                    glue
-                } else {
-                    draft.policy.glue(width)
-                }));
-                draft.anchors.push(gap.anchor);
+            gap.anchor.spot = Spot { passage, at };
+            match spaces {
+                0 => draft.push_gap(gap),
+                1 => {
+                    draft.items.push(Item::Glue(glue));
+                    draft.anchors.push(gap.anchor);
+                }
+                _ => draft.push_glue(width, None, gap.anchor),
             }
         }
-        self.words[context].1 = words;
         draft.layout = None;
+    }
+
+    /// Splits a line, and gives each word an entry in the lexicon whose number is returned.
+    fn look_up(&mut self, text: &[u8], style: &Style, state: &State, settings: &Settings) -> usize {
+        let sizes = self.lexicons.iter().map(|(_, words)| 100 + words.size());
+        if sizes.sum::<usize>() > MAX_REMEMBERED || !self.settings.is_copy_of(settings) {
+            self.settings = settings.clone();
+            self.lexicons.clear();
+        }
+        let context = self.context(style, state);
+        self.line.split(text);
+        for word in &mut self.line.all {
+            word.entry = self.lexicons[context].1.find(word, text);
+        }
+        for index in 0..self.line.all.len() {
+            if self.line.all[index].entry.is_none() {
+                let word = self.line.all[index].clone();
+                let repeated = self.lexicons[context].1.find(&word, text);
+                let entry = repeated.unwrap_or_else(|| self.remember(&word, text, style, context));
+                self.line.all[index].entry = Some(entry);
+            }
+        }
+        context
     }
 
     fn context(&mut self, style: &Style, state: &State) -> usize {
@@ -213,36 +215,34 @@ impl Compositor {
                     == (style.hyphenation, style.locks_track)
                 && (&context.font, &context.language) == (&state.font, &state.language)
         };
-        self.words.iter().rposition(is_current).unwrap_or_else(|| {
-            let context = Context {
-                font: state.font.clone(),
-                language: state.language.clone(),
-                size: state.size,
-                shaping: state.shaping,
-                hyphenation: style.hyphenation,
-                locks_track: style.locks_track,
-            };
-            self.words.push((context, Lexicon::default()));
-            self.words.len() - 1
-        })
+        self.lexicons
+            .iter()
+            .rposition(is_current)
+            .unwrap_or_else(|| {
+                let context = Context {
+                    font: state.font.clone(),
+                    language: state.language.clone(),
+                    size: state.size,
+                    shaping: state.shaping,
+                    hyphenation: style.hyphenation,
+                    locks_track: style.locks_track,
+                };
+                self.lexicons.push((context, Lexicon::default()));
+                self.lexicons.len() - 1
+            })
     }
 
     #[inline(never)]
-    fn remember(
-        &mut self,
-        spelling: Spelling,
-        style: &Style,
-        language: &str,
-        words: &mut Lexicon,
-    ) -> u32 {
-        let glyphs = self.glyphs(spelling.bytes, 0..spelling.bytes.len());
+    fn remember(&mut self, word: &Occurrence, line: &[u8], style: &Style, context: usize) -> u32 {
+        let glyphs = self.glyphs(&line[word.span.clone()], 0..word.span.len());
+        let (Context { language, .. }, lexicon) = &mut self.lexicons[context];
         let typecase = &self.typecase;
         let mut flags = glyphs.iter().rev().map(|&(glyph, _)| typecase.flags(glyph));
         let last =
             flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
         let ends_sentence = last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE));
         self.word.push_run(&glyphs, style, None);
-        words.add(spelling, ends_sentence, |put| {
+        lexicon.add(word, line, ends_sentence, |put| {
             let put = |item, anchor: Anchor| put(item, anchor.spot.at);
             self.word.set(typecase, &self.settings, language, put);
         })

@@ -1,4 +1,7 @@
 //! The plain words that have been set in one style, so that each is measured and hyphenated once.
+//!
+//! Finding a word costs little but the wait for memory. So entries are small, the common ones lie
+//! together, and a line's words are looked up in a loop with nothing else to do.
 
 use std::hash::BuildHasher;
 use std::num::NonZeroU128;
@@ -7,120 +10,171 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::linebreak::item::{Item, Material};
+use crate::linebreak::item::{Discretionary, Item, Join, Material};
+use crate::units::Units;
 
-/// The bytes of a short word's key.
-const KEY: usize = size_of::<u128>();
+/// The bytes of a word, if they are few enough. No plain word has a zero byte.
+type Key = Option<NonZeroU128>;
 
-/// A word as it was set. Most are one box, and fit in one line of the processor's cache.
-#[derive(Clone, Debug)]
+const KEY_BYTES: usize = size_of::<Key>();
+
+/// A word as it was set. Most are one box.
+#[derive(Debug)]
 #[repr(align(64))]
 pub struct Entry {
-    key: Option<NonZeroU128>,
+    key: Key,
     pub first: Material,
     rest: Range<u32>,
     pub ends_sentence: bool,
 }
 
+/// A point at which a word may be broken, and the box after it.
+#[derive(Debug)]
+pub struct Syllable {
+    /// Where it begins in its word.
+    pub offset: u32,
+    join: Join,
+    hyphen: Units,
+    hang: i32,
+    replace: Material,
+    pub letters: Material,
+}
+
+impl Syllable {
+    #[inline]
+    pub fn point(&self) -> Discretionary {
+        Discretionary {
+            pre: Material {
+                width: self.hyphen,
+                hang_right: self.hang,
+                ..Material::default()
+            },
+            post: Material::default(),
+            replace: self.replace,
+            join: self.join,
+        }
+    }
+}
+
+/// A word of a line.
+#[derive(Clone, Debug)]
+pub struct Occurrence {
+    pub span: Range<usize>,
+    key: Key,
+    /// Its number in the lexicon, if it has been found there.
+    pub entry: Option<u32>,
+}
+
+/// A plain line, split into words. Its lists serve for line after line.
+#[derive(Default)]
+pub struct Words {
+    padded: Vec<u8>,
+    pub all: Vec<Occurrence>,
+}
+
+impl Words {
+    /// The end of a short word is found without a loop over its letters.
+    pub fn split(&mut self, line: &[u8]) {
+        const ONES: u128 = u128::MAX / 0xFF;
+        self.all.clear();
+        self.padded.clear();
+        self.padded.extend_from_slice(line);
+        self.padded.extend_from_slice(&[b' '; KEY_BYTES - 1]);
+        let mut at = 0;
+        while let Some(window) = self.padded.get(at..).and_then(<[u8]>::first_chunk) {
+            let window = u128::from_le_bytes(*window);
+            // The lowest bit set is in the first byte that is a space.
+            let unlike = window ^ (ONES * u128::from(b' '));
+            let spaces = unlike.wrapping_sub(ONES) & !unlike & (ONES << 7);
+            let (length, key) = match spaces.trailing_zeros() as usize / 8 {
+                length @ ..KEY_BYTES => (length, window & ((1 << (8 * length)) - 1)),
+                _ => (memchr::memchr(b' ', &self.padded[at..]).unwrap_or(0), 0),
+            };
+            if length > 0 {
+                self.all.push(Occurrence {
+                    span: at..at + length,
+                    key: NonZeroU128::new(key),
+                    entry: None,
+                });
+            }
+            at += length + 1;
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Lexicon {
-    /// In the order in which they were met, which keeps the common ones together.
+    /// In the order in which they were met.
     entries: Vec<Entry>,
+    syllables: Vec<Syllable>,
     /// The numbers of the entries that have keys, and of the others.
     short: HashTable<u32>,
     long: FxHashMap<Box<[u8]>, u32>,
-    /// The items after each word's first box, and where each begins in its word.
-    rest: Vec<(Item, u32)>,
-}
-
-/// A word of a plain line.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Spelling<'a> {
-    pub bytes: &'a [u8],
-    /// The bytes themselves, if they are few enough.
-    key: Option<NonZeroU128>,
-}
-
-impl Spelling<'_> {
-    /// The text up to its first space. Short words are found without a loop over their letters,
-    /// whose end a processor cannot foresee.
-    #[inline]
-    pub fn first_of(text: &[u8]) -> Spelling<'_> {
-        const ONES: u128 = u128::MAX / 0xFF;
-        let window = match text.first_chunk() {
-            Some(window) => u128::from_le_bytes(*window),
-            None => (text.iter().rev()).fold(ONES * 0x20, |all, &byte| all << 8 | u128::from(byte)),
-        };
-        // The lowest bit set is in the first byte that is a space.
-        let unlike = window ^ (ONES * 0x20);
-        let spaces = unlike.wrapping_sub(ONES) & !unlike & (ONES * 0x80);
-        match spaces.trailing_zeros() as usize / 8 {
-            length @ ..KEY => Spelling {
-                bytes: &text[..length],
-                key: NonZeroU128::new(window & ((1 << (8 * length)) - 1)),
-            },
-            _ => Spelling {
-                bytes: &text[..memchr::memchr(b' ', text).unwrap_or(text.len())],
-                key: None,
-            },
-        }
-    }
 }
 
 impl Lexicon {
-    /// How many items it holds.
+    /// How many boxes it holds.
     pub fn size(&self) -> usize {
-        self.entries.len() + self.rest.len()
+        self.entries.len() + self.syllables.len()
     }
 
-    /// The number of a word's entry.
     #[inline]
-    pub fn find(&self, Spelling { bytes, key }: Spelling) -> Option<u32> {
-        let is_it = |&number: &u32| self.entries[number as usize].key == key;
-        match key {
-            Some(_) => self.short.find(hash(key), is_it).copied(),
-            None => self.long.get(bytes).copied(),
+    pub fn find(&self, word: &Occurrence, line: &[u8]) -> Option<u32> {
+        let is_it = |&number: &u32| self.entries[number as usize].key == word.key;
+        match word.key {
+            Some(_) => self.short.find(hash(word.key), is_it).copied(),
+            None => self.long.get(&line[word.span.clone()]).copied(),
         }
     }
 
-    /// A word's entry, and its items after the first with their offsets.
     #[inline]
-    pub fn get(&self, number: u32) -> (&Entry, &[(Item, u32)]) {
+    pub fn get(&self, number: u32) -> (&Entry, &[Syllable]) {
         let entry = &self.entries[number as usize];
         let rest = entry.rest.start as usize..entry.rest.end as usize;
-        (entry, &self.rest[rest])
+        (entry, &self.syllables[rest])
     }
 
-    /// Remembers the items that `set` gives for a word, with their offsets.
+    /// Remembers what `set` gives for a word: boxes with a point between each two, and their offsets.
     pub fn add(
         &mut self,
-        Spelling { bytes, key }: Spelling,
+        word: &Occurrence,
+        line: &[u8],
         ends_sentence: bool,
         set: impl FnOnce(&mut dyn FnMut(Item, usize)),
     ) -> u32 {
-        let (start, mut first) = (self.rest.len() as u32, Material::default());
-        set(&mut |item, offset| match item {
-            Item::Box(material) if offset == 0 => first = material,
-            _ => self.rest.push((item, offset as u32)),
+        let (mut first, mut point) = (Material::default(), None);
+        let start = self.syllables.len() as u32;
+        set(&mut |item, offset| match (item, point.take()) {
+            (Item::Discretionary(next), _) => point = Some(next),
+            (Item::Box(letters), None) => first = letters,
+            (Item::Box(letters), Some(point)) => self.syllables.push(Syllable {
+                offset: offset as u32,
+                join: point.join,
+                hyphen: point.pre.width,
+                hang: point.pre.hang_right,
+                replace: point.replace,
+                letters,
+            }),
+            _ => {}
         });
         let number = self.entries.len() as u32;
         self.entries.push(Entry {
-            key,
+            key: word.key,
             first,
-            rest: start..self.rest.len() as u32,
+            rest: start..self.syllables.len() as u32,
             ends_sentence,
         });
         let rehash = |&number: &u32| hash(self.entries[number as usize].key);
-        match key {
-            Some(_) => _ = self.short.insert_unique(hash(key), number, rehash),
-            None => _ = self.long.insert(bytes.into(), number),
+        match word.key {
+            Some(_) => _ = self.short.insert_unique(hash(word.key), number, rehash),
+            None => _ = self.long.insert(line[word.span.clone()].into(), number),
         }
         number
     }
 }
 
 #[inline]
-fn hash(key: Option<NonZeroU128>) -> u64 {
+fn hash(key: Key) -> u64 {
     FxBuildHasher.hash_one(key.map_or(0, NonZeroU128::get))
 }
 
@@ -129,22 +183,26 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_word_ends_at_the_first_space_and_has_a_key_of_its_own() {
+    fn each_word_of_any_length_finds_its_own_entry() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let mut keys = FxHashMap::default();
-        for _ in 0..20_000 {
+        let (mut words, mut lexicon) = (Words::default(), Lexicon::default());
+        let mut numbers = FxHashMap::default();
+        for _ in 0..10_000 {
             // `!` and 0xA0 differ from a space by one bit.
-            let letters = b"aaaaaaaaaaaaaaaaaaaab!\x1F\xA0\xFF ";
-            let length = rng.usize(..40);
-            let text: Vec<u8> = (0..length).map(|_| *rng.choice(letters).unwrap()).collect();
-            let word = text.split(|&byte| byte == b' ').next().unwrap();
-            let found = Spelling::first_of(&text);
-            assert_eq!(found.bytes, word);
-            assert_eq!(found, Spelling::first_of(word));
-            if let Some(key) = found.key {
-                assert_eq!(keys.entry(key).or_insert(word.to_vec()), word);
+            let letters = b"aaaaaaaaaaaaaaaaaaaab!\x1F\xA0\xFF  ";
+            let length = rng.usize(..60);
+            let line: Vec<u8> = (0..length).map(|_| *rng.choice(letters).unwrap()).collect();
+            words.split(&line);
+            let expected = line.split(|&byte| byte == b' ');
+            let found = words.all.iter().map(|word| &line[word.span.clone()]);
+            assert!(found.eq(expected.filter(|word| !word.is_empty())));
+            for word in &words.all {
+                let spelling = line[word.span.clone()].to_vec();
+                assert_eq!(lexicon.find(word, &line).as_ref(), numbers.get(&spelling));
+                let add = || lexicon.add(word, &line, false, |_| {});
+                numbers.entry(spelling).or_insert_with(add);
             }
         }
-        assert!(keys.len() > 1000);
+        assert!(lexicon.long.len() > 1000 && lexicon.short.len() > 1000);
     }
 }

@@ -150,7 +150,8 @@ impl Planner {
                 draft.enter(passage, Role::Text, &state, Some(&state));
                 draft.check_hand_fitting(text);
                 draft.mirrored = false;
-                self.compositor.set_plain(text, start, style, &state, draft);
+                self.compositor
+                    .set_plain(text, passage, style, &state, draft);
                 self.slide_window()?;
             } else {
                 self.survey(start)?;

@@ -109,6 +109,7 @@ impl Language {
                     |&at: &usize| at >= mode.head() && at < length && (at <= 2 || leaves_tail(at));
                 points.iter().copied().filter(allowed).for_each(point);
             }
+            None if length < mode.head() + mode.tail() => {}
             None => {
                 let allowed = |&at: &usize| at >= mode.head() && leaves_tail(at);
                 dictionary.points(letters).filter(allowed).for_each(point);
