@@ -19,16 +19,6 @@ pub(super) struct Span {
     pub scale_locks: i32,
 }
 
-impl Span {
-    fn with(mut self, material: &Material, sign: i32) -> Span {
-        self.width += material.width * sign.into();
-        self.glyphs += i64::from(material.glyphs) * i64::from(sign);
-        self.track_locks += i32::from(material.locks_track) * sign;
-        self.scale_locks += i32::from(material.locks_scale) * sign;
-        self
-    }
-}
-
 impl Sub for Span {
     type Output = Span;
     fn sub(self, other: Span) -> Span {
@@ -146,16 +136,12 @@ impl Breakpoints {
                 Item::Discretionary(choice) => {
                     scan.settle(index, &choice.replace);
                     let mut point = scan.here(Break::Word(choice.join), index);
-                    point.before = point.before.with(&choice.pre, 1);
-                    if !is_empty(&choice.pre) {
-                        point.hang_right = choice.pre.hang_right;
+                    point.before.width += choice.hyphen;
+                    if choice.hyphen != Units::ZERO {
+                        point.hang_right = choice.hang;
                     }
                     scan.add(&choice.replace);
                     scan.all.push(point);
-                    if !is_empty(&choice.post) {
-                        let after = scan.totals.with(&choice.post, -1);
-                        scan.settle_with(index + 1, after, choice.post.hang_left);
-                    }
                 }
             }
             after_material = matches!(item, Item::Box(_) | Item::Discretionary(_));
@@ -166,10 +152,6 @@ impl Breakpoints {
             has_infinite_glue,
         }
     }
-}
-
-fn is_empty(material: &Material) -> bool {
-    material.width == Units::ZERO && material.glyphs == 0
 }
 
 struct Scan<'a> {
@@ -201,21 +183,20 @@ impl Scan<'_> {
     }
 
     fn add(&mut self, material: &Material) {
-        self.totals = self.totals.with(material, 1);
+        self.totals.width += material.width;
+        self.totals.glyphs += i64::from(material.glyphs);
+        self.totals.track_locks += i32::from(material.locks_track);
+        self.totals.scale_locks += i32::from(material.locks_scale);
         if material.width > Units::ZERO {
             self.edge = material.hang_right;
         }
     }
 
     /// Notes that `first`, at item `next`, opens the line after each waiting break.
-    fn settle(&mut self, next: usize, first: &Material) {
-        self.settle_with(next, self.totals, first.hang_left);
-    }
-
     #[inline(always)]
-    fn settle_with(&mut self, next: usize, after: Span, hang_left: i32) {
+    fn settle(&mut self, next: usize, first: &Material) {
         for point in &mut self.all[self.settled..] {
-            (point.next, point.after, point.hang_left) = (next, after, hang_left);
+            (point.next, point.after, point.hang_left) = (next, self.totals, first.hang_left);
         }
         self.settled = self.all.len();
     }

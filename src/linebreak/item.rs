@@ -66,13 +66,14 @@ pub enum Join {
     Separator,
 }
 
-/// A possible break inside a word.
+/// A possible break inside a word. troff adds nothing to the line after one, so unlike TeX's it
+/// has no text for that.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Discretionary {
-    /// Ends the line if the break is taken.
-    pub pre: Material,
-    /// Starts the next line if the break is taken.
-    pub post: Material,
+    /// The width of what ends the line if the break is taken. It is not letterspaced.
+    pub hyphen: Units,
+    /// How far that may hang into the right margin, in units.
+    pub hang: i32,
     /// Stands here if it is not. Its width may be negative: a kern or ligature across the point.
     pub replace: Material,
     pub join: Join,

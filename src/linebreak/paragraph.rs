@@ -89,7 +89,7 @@ pub enum Tier {
 /// before the margin. When justified it ends at `measure + hang_right`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Line {
-    /// The first item. If the line before ended in a discretionary, its `post` comes first.
+    /// The first item.
     pub start: usize,
     /// The item broken at, or the number of items. A kern before glue is broken at, as in TeX.
     pub end: usize,

@@ -233,20 +233,14 @@ impl<'a> Spacer<'a> {
         mut span: Span,
         slack: Units,
     ) -> Option<(Span, Division)> {
-        let items = self.paragraph.items;
-        let broken = |point: &Breakpoint| match (point.kind, items.get(point.item)) {
-            (Break::Word(_), Some(Item::Discretionary(choice))) => Some(choice),
-            _ => None,
-        };
-        let whole = items.get(from.next..to.item)?.iter();
+        let whole = self.paragraph.items.get(from.next..to.item)?.iter();
         let whole = whole.filter_map(|item| match item {
             Item::Box(material) => Some(material),
             Item::Discretionary(choice) => Some(&choice.replace),
             _ => None,
         });
-        let (post, pre) = (broken(from).map(|c| &c.post), broken(to).map(|c| &c.pre));
         let (mut gain, mut glyphs) = (Units::ZERO, 0);
-        for material in whole.chain(post).chain(pre) {
+        for material in whole {
             gain += Units(material.ligature_gain.into());
             glyphs += i64::from(material.ligature_glyphs);
         }

@@ -154,7 +154,7 @@ impl Compositor {
             draft.items.push(Item::Box(word.first));
             draft.anchors.push(anchor(span.start));
             for syllable in syllables {
-                let point = Item::Discretionary(syllable.point());
+                let point = Item::Discretionary(syllable.point);
                 draft.items.extend([point, Item::Box(syllable.letters)]);
                 draft
                     .anchors

@@ -43,7 +43,7 @@ impl Draft {
             let (width, ending) = match item {
                 Item::Box(material) => (material.width, None),
                 Item::Glue(glue) => (glue.width, Some(Units::ZERO)),
-                Item::Discretionary(point) => (point.replace.width, Some(point.pre.width)),
+                Item::Discretionary(point) => (point.replace.width, Some(point.hyphen)),
                 _ => continue,
             };
             let measure = self.outline.measure(line);

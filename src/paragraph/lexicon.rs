@@ -10,8 +10,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::linebreak::item::{Discretionary, Item, Join, Material};
-use crate::units::Units;
+use crate::linebreak::item::{Discretionary, Item, Material};
 
 /// The bytes of a word, if they are few enough. No plain word has a zero byte.
 type Key = Option<NonZeroU128>;
@@ -33,27 +32,8 @@ pub struct Entry {
 pub struct Syllable {
     /// Where it begins in its word.
     pub offset: u32,
-    join: Join,
-    hyphen: Units,
-    hang: i32,
-    replace: Material,
+    pub point: Discretionary,
     pub letters: Material,
-}
-
-impl Syllable {
-    #[inline]
-    pub fn point(&self) -> Discretionary {
-        Discretionary {
-            pre: Material {
-                width: self.hyphen,
-                hang_right: self.hang,
-                ..Material::default()
-            },
-            post: Material::default(),
-            replace: self.replace,
-            join: self.join,
-        }
-    }
 }
 
 /// A word of a line.
@@ -149,10 +129,7 @@ impl Lexicon {
             (Item::Box(letters), None) => first = letters,
             (Item::Box(letters), Some(point)) => self.syllables.push(Syllable {
                 offset: offset as u32,
-                join: point.join,
-                hyphen: point.pre.width,
-                hang: point.pre.hang_right,
-                replace: point.replace,
+                point,
                 letters,
             }),
             _ => {}

@@ -123,17 +123,17 @@ impl Word {
             };
             let between = breaks.next_if(|&(at, _)| at == start);
             if let Some((at, join)) = between
-                && let Some(pre) = setter.ending(at, join, last_style)
+                && let Some(point) = setter.point(at, join, last_style)
             {
                 // A kern across the point may be in the width of either part.
                 let slop = last_style.map_or(Units::ZERO, |style: &Style| style.face.space(12));
-                let point = discretionary(pre, Material::default(), join);
+
                 let seam = match part {
                     Part::Run(_, style, _) => style.seam,
                     Part::Fixed(_, _, anchor) => anchor.seam,
                 };
                 put(
-                    point,
+                    Item::Discretionary(point),
                     Anchor {
                         slop,
                         seam,
@@ -185,16 +185,6 @@ impl Word {
         }
         breaks
     }
-}
-
-fn discretionary(pre: Material, replace: Material, join: Join) -> Item {
-    let post = Material::default();
-    Item::Discretionary(Discretionary {
-        pre,
-        post,
-        replace,
-        join,
-    })
 }
 
 /// The measurable part of `whole` that is not in `part`.
@@ -273,25 +263,25 @@ impl Setter<'_> {
         };
         let (mut start, mut rest) = (run.start, whole);
         for (at, join) in breaks {
-            let Some(mut pre) = self.ending(at, join, Some(style)) else {
+            let Some(mut point) = self.point(at, join, Some(style)) else {
                 continue;
             };
-            if pre.width > Units::ZERO && style.hyphen_excess == Units::ZERO {
-                // What has widened the letters  of this font may widen its hyphen as much.
-                pre.width += error.max(Units::ZERO) / run.len() as i64;
+            if point.hyphen > Units::ZERO && style.hyphen_excess == Units::ZERO {
+                // What has widened the letters of this font may widen its hyphen as much.
+                point.hyphen += error.max(Units::ZERO) / run.len() as i64;
             }
             let near = at.saturating_sub(LONG_WORD).max(run.start)..run.end.min(at + LONG_WORD);
             let [before, after, both] =
                 [near.start..at, at..near.end, near].map(|glyphs| self.measure(glyphs, style));
-            let replace = less(less(both, before), after);
+            point.replace = less(less(both, before), after);
             let from = start.saturating_sub(LONG_WORD).max(run.start);
             let earlier = less(whole, rest);
             let piece = match from == run.start {
                 true => less(self.measure(from..at, style), earlier),
                 false => self.measure(start..at, style),
             };
-            put_box(start..at, piece, Some(discretionary(pre, replace, join)));
-            (start, rest) = (at, less(less(rest, piece), replace));
+            put_box(start..at, piece, Some(Item::Discretionary(point)));
+            (start, rest) = (at, less(less(rest, piece), point.replace));
         }
         put_box(start..run.end, rest, None);
     }
@@ -317,8 +307,8 @@ impl Setter<'_> {
         }
     }
 
-    /// What ends a line broken before a glyph. `None` if it needs a hyphen and has none.
-    fn ending(&self, at: usize, join: Join, style: Option<&Style>) -> Option<Material> {
+    /// The break before a glyph. `None` if it needs a hyphen and has none.
+    fn point(&self, at: usize, join: Join, style: Option<&Style>) -> Option<Discretionary> {
         let (glyph, width) = match join {
             Join::Pattern { .. } | Join::Marked => {
                 let hyphen = self.typecase.hyphen.0;
@@ -326,10 +316,11 @@ impl Setter<'_> {
             }
             _ => (self.word.glyphs[at - 1], Units::ZERO),
         };
-        Some(Material {
-            width,
-            hang_right: style.map_or(0, |style| self.hang(glyph, style).1),
-            ..Material::default()
+        Some(Discretionary {
+            hyphen: width,
+            hang: style.map_or(0, |style| self.hang(glyph, style).1),
+            replace: Material::default(),
+            join,
         })
     }
 

@@ -19,7 +19,7 @@ const COMFORTABLE_PART: u8 = 4;
 
 /// How one line would look.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Look {
+pub(in crate::linebreak) struct Look {
     pub finish: Finish,
     /// How much wider than natural its gaps are, in thousandths of a space.
     pub deviation: i64,
@@ -28,7 +28,7 @@ pub(super) struct Look {
 
 /// What the next line needs to know of the lines before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct History {
+pub(in crate::linebreak) struct History {
     /// The deviation of the last line, if it sets an example.
     pub deviation: Option<i16>,
     /// Lines in a row that end in a hyphen or dash, up to 2.
@@ -37,7 +37,7 @@ pub(super) struct History {
     pub run: u32,
 }
 
-pub(super) struct Costs<'a> {
+pub(in crate::linebreak) struct Costs<'a> {
     job: &'a Job<'a>,
     pub weights: Smooth,
     is_justified: bool,

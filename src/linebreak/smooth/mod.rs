@@ -1,9 +1,9 @@
 //! The default model: Knuth-Plass with a smooth cost on what the reader sees. It also sets ragged
 //! text.
 
-mod cost;
+pub(super) mod cost;
 mod detour;
-mod reach;
+pub(super) mod reach;
 mod search;
 
 use super::breakpoints::{Break, Breakpoint};

@@ -13,13 +13,13 @@ const ROUNDING: Units = Units(3);
 
 /// The text up to some point, set as tight as it can be and as loose as it may be.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extremes {
+pub(in crate::linebreak) struct Extremes {
     pub tight: Units,
     pub loose: Units,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(in crate::linebreak) struct Reach {
     leeway: Leeway,
     /// A gap that grows by this is beyond the limit. `None` if a line may be of any shortness.
     growth: Option<Units>,

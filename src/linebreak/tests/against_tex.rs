@@ -70,8 +70,8 @@ fn discretionary(rng: &mut Rng, coarse: bool) -> Item {
         rule(width * i64::from(rng.u8(..4) < present))
     };
     Item::Discretionary(Discretionary {
-        pre: maybe(if join == Join::Explicit { 0 } else { 4 }),
-        post: maybe(1),
+        hyphen: maybe(if join == Join::Explicit { 0 } else { 4 }).width,
+        hang: 0,
         replace: maybe(1),
         join,
     })
@@ -223,24 +223,21 @@ fn write_paragraph(source: &mut String, case: &Case, with_patterns: bool) {
     .unwrap();
     writeln!(source, "\\emergencystretch{emergency}sp{shape}\\noindent").unwrap();
     for (index, item) in case.items.iter().enumerate() {
-        let rule = |material: &Material, height: usize| match material.width.0 {
+        let rule = |width: Units, height: usize| match width.0 {
             0 => String::new(),
             width => format!("\\vrule width{width}sp height{height}sp"),
         };
         *source += &match item {
-            Item::Box(material) => rule(material, index),
+            Item::Box(material) => rule(material.width, index),
             Item::Glue(glue) => format!("\\hskip{}", spell(glue)),
             Item::Kern(width) => format!("\\kern{width}sp"),
             Item::Penalty(penalty) => format!("\\penalty{penalty}"),
             Item::Discretionary(d) if !with_patterns && matches!(d.join, Join::Pattern { .. }) => {
-                rule(&d.replace, 0)
+                rule(d.replace.width, 0)
             }
             Item::Discretionary(d) => {
-                let (pre, post) = (rule(&d.pre, index), rule(&d.post, 0));
-                format!(
-                    "\\discretionary{{{pre}}}{{{post}}}{{{}}}",
-                    rule(&d.replace, 0)
-                )
+                let (hyphen, replace) = (rule(d.hyphen, index), rule(d.replace.width, 0));
+                format!("\\discretionary{{{hyphen}}}{{}}{{{replace}}}")
             }
         };
         *source += "\\relax\n";
@@ -296,7 +293,7 @@ fn expected<'a>(case: &Case, plain: &'a str, hyphenated: &'a str) -> (Vec<&'a st
 
 fn heights(items: &[Item], layout: &Layout) -> Vec<usize> {
     let height = |start: usize, end: usize| match items.get(end) {
-        Some(Item::Discretionary(choice)) if choice.pre.width > Units::ZERO => end,
+        Some(Item::Discretionary(choice)) if choice.hyphen > Units::ZERO => end,
         _ => (start..end)
             .rfind(|&i| matches!(items[i], Item::Box(_)))
             .unwrap_or(0),

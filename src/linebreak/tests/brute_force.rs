@@ -40,7 +40,7 @@ fn tex_demerits(items: &[Item], shape: &Shape, breaks: &[usize], tolerance: i32)
         slack -= Units(SPACE * gaps);
         let hyphen = matches!(items.get(end), Some(Item::Discretionary(_)));
         if let Some(Item::Discretionary(choice)) = items.get(end) {
-            slack -= choice.pre.width;
+            slack -= choice.hyphen;
         }
         let is_last = end == items.len();
         let shrink = Units(SPACE * 333 / 1000 * gaps);

@@ -46,8 +46,8 @@ fn letters(count: usize) -> Material {
 fn split(join: Join) -> Item {
     let hyphens = matches!(join, Join::Pattern { .. } | Join::Marked);
     Item::Discretionary(Discretionary {
-        pre: letters(hyphens.into()),
-        post: Material::default(),
+        hyphen: letters(hyphens.into()).width,
+        hang: 0,
         replace: Material::default(),
         join,
     })

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use super::{SCALE, SPACE, WORDS, hyphens, letters, paragraph, policy, prose, set, space, split};
 use crate::linebreak::item::{Discretionary, Item, Join, Material};
-use crate::linebreak::{Fit, Layout, Line, Paragraph, Tier, Trace, plan};
+use crate::linebreak::smooth::{cost::Costs, reach::Reach};
+use crate::linebreak::{Fit, Job, Layout, Line, Paragraph, Tier, Trace, plan};
 use crate::settings::{PARAMETERS, Settings};
 use crate::units::{Permille, Units};
 
@@ -43,8 +44,8 @@ fn jumble(rng: &mut Rng) -> Vec<Item> {
         2 => split([Join::Explicit, Join::Free, Join::Separator][rng.usize(..3)]),
         3..8 => split(Join::Marked),
         8 => Item::Discretionary(Discretionary {
-            pre: letters(2),
-            post: letters(1),
+            hyphen: letters(2).width,
+            hang: 1200,
             replace: letters(2),
             join: Join::Marked,
         }),
@@ -56,12 +57,8 @@ fn jumble(rng: &mut Rng) -> Vec<Item> {
     items
 }
 
-/// What a line holds, with the parts of the words broken at its ends.
-fn contents(items: &[Item], before: Option<&Line>, line: &Line) -> Vec<Material> {
-    let broken = |end: usize| match items.get(end) {
-        Some(Item::Discretionary(choice)) => Some(choice),
-        _ => None,
-    };
+/// What a line holds, with the hyphen at its end.
+fn contents(items: &[Item], line: &Line) -> Vec<Material> {
     let blank = |width| Material {
         width,
         ..Material::default()
@@ -73,9 +70,11 @@ fn contents(items: &[Item], before: Option<&Line>, line: &Line) -> Vec<Material>
         Item::Kern(width) => blank(width),
         Item::Penalty(_) => blank(Units::ZERO),
     });
-    let post = before.and_then(|line| broken(line.end)).map(|c| c.post);
-    let pre = broken(line.end).map(|choice| choice.pre);
-    whole.chain(post).chain(pre).collect()
+    let hyphen = match items.get(line.end) {
+        Some(Item::Discretionary(choice)) => Some(blank(choice.hyphen)),
+        _ => None,
+    };
+    whole.chain(hyphen).collect()
 }
 
 fn check_line(paragraph: &Paragraph, contents: &[Material], line: &Line) {
@@ -116,7 +115,7 @@ fn check(paragraph: &Paragraph, layout: &Layout) {
         assert!(!items[after_break..line.end].contains(&Item::Penalty(-10_000)));
         assert_eq!(line.measure, paragraph.shape.measure(number));
         if line.start < line.end {
-            check_line(paragraph, &contents(items, before, line), line);
+            check_line(paragraph, &contents(items, line), line);
         }
         before = Some(line);
     }
@@ -279,4 +278,49 @@ fn any_values_that_are_accepted_set_a_paragraph() {
             "seed {seed}"
         );
     }
+}
+
+#[test]
+fn the_quick_bounds_rule_out_no_line_that_would_do() {
+    let variants = [
+        "",
+        "microtype=on",
+        "glyph-scaling=on max-scale=10% scale-share=1",
+        "letterspace=off",
+    ];
+    let policies = variants.map(policy);
+    let (mut tried, mut ruled_out) = (0, 0);
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut items = jumble(rng);
+        for item in &mut items {
+            // Monospaced words are not letterspaced.
+            if let (Item::Box(material), 0) = (item, seed % 3) {
+                material.glyphs *= rng.i32(0..2);
+            }
+        }
+        let mut paragraph = paragraph(&items, rng.i64(30_000..150_000));
+        paragraph.justified = seed % 5 > 0;
+        let job = Job::new(&paragraph, &policies[seed as usize % 4]);
+        let (measure, limit) = (paragraph.shape.rest, rng.i64(0..2000));
+        let (costs, reach) = (Costs::new(&job), Reach::new(&job, Some(limit)));
+        for (index, from) in job.points.iter().enumerate() {
+            for to in job.points[index + 1..]
+                .iter()
+                .filter(|to| to.item >= from.next)
+            {
+                let (end, margin) = (reach.ending(to), reach.margin(from, measure));
+                let look = costs.line(from, to, measure);
+                let (is_long, is_loose) = (end.tight > margin.tight, end.loose < margin.loose);
+                assert!(!is_long || look.is_none(), "seed {seed}");
+                assert!(
+                    !is_loose || look.is_some_and(|look| look.deviation > limit),
+                    "seed {seed}"
+                );
+                tried += 1;
+                ruled_out += usize::from(is_long || is_loose);
+            }
+        }
+    }
+    assert!(ruled_out > tried / 2, "{ruled_out} of {tried}");
 }

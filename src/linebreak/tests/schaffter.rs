@@ -55,7 +55,7 @@ fn an_overflowing_word_is_tried_at_minimum_spaces() {
 #[test]
 fn a_word_that_does_not_fit_then_is_hyphenated() {
     let line = first_line(SYLLABLES, 61_900, "");
-    assert_eq!(line, ("word hyphenated", 60_000, 200, -300));
+    assert_eq!(line, ("word hyphenated", 60_000, 200, -100));
 }
 
 #[test]

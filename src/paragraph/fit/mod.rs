@@ -98,7 +98,7 @@ impl Fitter<'_> {
         }
 
         let hyphen = match draft.items.get(line.end) {
-            Some(Item::Discretionary(point)) => Some(point.pre.width),
+            Some(Item::Discretionary(point)) => Some(point.hyphen),
             _ => None,
         };
         let width = left + line.natural + line.scale.of(line.natural) + line.track * line.glyphs;
