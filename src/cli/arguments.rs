@@ -70,6 +70,9 @@ impl Request {
                 patterns: matches.get_one("patterns").cloned(),
                 pages: matches.get_flag("pages"),
                 trace: matches.get_flag("trace"),
+                skip_rivers: action != Action::Check
+                    && !matches.get_flag("stats")
+                    && !matches.contains_id("report"),
             },
             files,
             report: matches.get_one("report").cloned(),

@@ -85,9 +85,10 @@ pub(super) struct Breakpoints {
 }
 
 impl Breakpoints {
-    pub fn find(paragraph: &Paragraph) -> Breakpoints {
+    /// `all` is a list to use again.
+    pub fn find(paragraph: &Paragraph, mut all: Vec<Breakpoint>) -> Breakpoints {
         let items = paragraph.items;
-        let mut all = Vec::with_capacity(items.len() / 2 + 2);
+        all.clear();
         let mut scan = Scan {
             all: &mut all,
             totals: Span::default(),

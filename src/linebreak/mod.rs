@@ -24,27 +24,48 @@ use spacing::Spacer;
 use trace::Event;
 pub use trace::Trace;
 
-/// Breaks a paragraph into lines and spaces them.
-pub fn plan(paragraph: &Paragraph, policy: &Policy, trace: Option<&mut Trace>) -> Layout {
-    if paragraph.items.is_empty() {
-        return Layout::default();
-    }
-    let job = Job::new(paragraph, policy);
-    let log = &mut Log(trace);
-    let broken = match policy.model {
-        Model::Schaffter => schaffter::break_lines(&job, log),
-        Model::Tex if paragraph.justified => tex::break_exactly(&job, log),
-        Model::Blend if paragraph.justified => tex::break_in_tiers(&job, log),
-        _ => smooth::break_lines(&job, log),
-    };
-    for (number, &line) in (paragraph.line_offset + 1..).zip(&broken.lines) {
-        log.note(|| Event::Set { number, line });
-    }
-    let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
-    Layout {
-        rivers: Rivers::default().count(&job, lines),
-        lines: broken.lines,
-        demerits: broken.demerits,
+/// Breaks one paragraph after another. It keeps nothing of them but the memory that they took,
+/// which is then still in the processor's cache.
+#[derive(Default)]
+pub struct Breaker {
+    points: Vec<Breakpoint>,
+    smooth: smooth::Workspace,
+    /// Give each layout its count of rivers.
+    pub counts_rivers: bool,
+}
+
+impl Breaker {
+    /// Breaks a paragraph into lines and spaces them.
+    pub fn plan(
+        &mut self,
+        paragraph: &Paragraph,
+        policy: &Policy,
+        trace: Option<&mut Trace>,
+    ) -> Layout {
+        if paragraph.items.is_empty() {
+            return Layout::default();
+        }
+        let job = Job::new(paragraph, policy, std::mem::take(&mut self.points));
+        let log = &mut Log(trace);
+        let broken = match policy.model {
+            Model::Schaffter => schaffter::break_lines(&job, log),
+            Model::Tex if paragraph.justified => tex::break_exactly(&job, log),
+            Model::Blend if paragraph.justified => tex::break_in_tiers(&job, log),
+            _ => smooth::break_lines(&job, &mut self.smooth, log),
+        };
+        for (number, &line) in (paragraph.line_offset + 1..).zip(&broken.lines) {
+            log.note(|| Event::Set { number, line });
+        }
+        let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
+        let rivers = self
+            .counts_rivers
+            .then(|| Rivers::default().count(&job, lines));
+        self.points = job.points;
+        Layout {
+            rivers: rivers.unwrap_or(0),
+            lines: broken.lines,
+            demerits: broken.demerits,
+        }
     }
 }
 
@@ -58,8 +79,8 @@ struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    fn new(paragraph: &'a Paragraph<'a>, policy: &'a Policy) -> Job<'a> {
-        let breakpoints = Breakpoints::find(paragraph);
+    fn new(paragraph: &'a Paragraph<'a>, policy: &'a Policy, spare: Vec<Breakpoint>) -> Job<'a> {
+        let breakpoints = Breakpoints::find(paragraph, spare);
         Job {
             paragraph,
             policy,
@@ -80,8 +101,10 @@ impl<'a> Job<'a> {
     /// Whether a line would look worse justified than ragged. On a terminal, one more cell is
     /// already a wide gap, and readers expect it.
     fn gapes(&self, span: &Span, slack: Units) -> bool {
-        let growth = self.spacer.divide(span, slack).gap_slack;
-        !self.paragraph.on_terminal() && growth > self.policy.max_gap * span.gaps
+        let most = self.policy.max_gap * span.gaps;
+        !self.paragraph.on_terminal()
+            && slack > most
+            && self.spacer.divide(span, slack).gap_slack > most
     }
 
     /// The ends and the measure of each line of a layout.

@@ -121,6 +121,6 @@ pub struct Layout {
     pub lines: Vec<Line>,
     /// Comparable between layouts of one model.
     pub demerits: i64,
-    /// Gaps that line up over three or more lines.
+    /// Gaps that line up over three or more lines, if they were counted.
     pub rivers: usize,
 }

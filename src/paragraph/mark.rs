@@ -53,7 +53,7 @@ pub enum Action {
     /// Saves and restores the guard of the paragraph that another interrupts, at some depth.
     Save(usize),
     Restore(usize),
-    Break(Break),
+    Break(Box<Break>),
     /// Moves the edges of the line that begins here, both to the right.
     Edges {
         left: Units,

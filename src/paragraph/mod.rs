@@ -39,6 +39,7 @@ use crate::groff::typecase::Typecase;
 use crate::settings::Settings;
 use crate::troff::control::{brace_balance, inert};
 
+use crate::linebreak::Breaker;
 use crate::linebreak::item::Item;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
@@ -72,6 +73,7 @@ pub struct Planner {
     pub renamed: Vec<(String, String)>,
     /// Set if pages are to be mended.
     pub makeup: Option<Makeup>,
+    pub breaker: Breaker,
     foot: Option<Foot>,
     preprocessors: Preprocessors,
     device: Device,
@@ -125,6 +127,7 @@ impl Planner {
             findings: Findings::default(),
             renamed: Vec::new(),
             makeup: None,
+            breaker: Breaker::default(),
             foot: None,
             preprocessors,
             compositor: Compositor::new(typecase, device.is_terminal(), settings.clone()),

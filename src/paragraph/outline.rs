@@ -5,7 +5,7 @@ use super::draft::{Anchor, Draft};
 use super::findings::Traced;
 use crate::groff::device::Device;
 use crate::groff::probe::Mode;
-use crate::linebreak::{self, Layout, Paragraph, Policy, Shape, Trace};
+use crate::linebreak::{Breaker, Layout, Paragraph, Policy, Shape, Trace};
 use crate::units::{ScaledPoints, Units};
 
 /// Where a line lies, within the line that groff would give it.
@@ -68,6 +68,7 @@ impl Draft {
     /// Breaks the uncommitted items into lines.
     pub(super) fn plan(
         &self,
+        breaker: &mut Breaker,
         device: &Device,
         policy: &Policy,
         open_ended: bool,
@@ -104,7 +105,7 @@ impl Draft {
             open_ended,
             line_offset: self.committed,
         };
-        linebreak::plan(&paragraph, policy, trace)
+        breaker.plan(&paragraph, policy, trace)
     }
 }
 
@@ -118,7 +119,13 @@ impl Planner {
             return layout.lines.len();
         }
         let mut trace = self.tracing.then(Trace::default);
-        let layout = draft.plan(&self.device, &draft.policy, open_ended, trace.as_mut());
+        let layout = draft.plan(
+            &mut self.breaker,
+            &self.device,
+            &draft.policy,
+            open_ended,
+            trace.as_mut(),
+        );
         if let Some(trace) = trace {
             let passage = |anchor: &Anchor| anchor.spot.passage.max(draft.start.spot.passage);
             let line = |anchor| self.held.get(passage(anchor)).origin.line;

@@ -83,7 +83,7 @@ impl Planner {
         let change = |lines: i64| {
             let mut policy = draft.policy.clone();
             policy.looseness += lines as i32;
-            let other = draft.plan(&self.device, &policy, false, None);
+            let other = draft.plan(&mut self.breaker, &self.device, &policy, false, None);
             let is_changed = other.lines.len() as i64 == layout.lines.len() as i64 + lines;
             (is_changed && other.lines.len() >= least && draft.objection(&other).is_none()).then(
                 || Change {

@@ -28,6 +28,8 @@ pub struct Job {
     pub pages: bool,
     /// Describe the breaking of each paragraph in a [`Note::Trace`].
     pub trace: bool,
+    /// Save a little time by leaving [`Stats::rivers`] at 0. Rivers are still avoided.
+    pub skip_rivers: bool,
 }
 
 /// One file of a document.

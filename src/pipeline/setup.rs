@@ -84,6 +84,7 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
         &job.settings,
         job.trace,
     );
+    planner.breaker.counts_rivers = !job.skip_rivers;
     planner.begin().map_err(Cause::Probe)?;
     Ok(Some(planner))
 }

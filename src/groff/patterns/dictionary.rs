@@ -1,10 +1,11 @@
 //! Liang's algorithm over the patterns of a file.
 //!
-//! The automaton of the `hyphenation` crate is quick to search, but for German it takes about as
-//! long to build as groff takes to set a letter. So a document's first words are matched against
-//! the patterns as they were read, and only a long document pays for the automaton.
+//! The automaton of the `hyphenation` crate takes the same time for any number of patterns, but
+//! for German it takes about as long to build as groff takes to set a letter. So words are matched
+//! against the patterns as they were read, until the automaton would have repaid its building.
 
 use std::cell::{Cell, OnceCell};
+use std::iter::successors;
 
 use hyphenation::{Language, Standard};
 use hyphenation_commons::dictionary::{Builder, Exceptions, Locus, Patterns};
@@ -16,7 +17,13 @@ use super::{PatternFile, Words};
 pub const MAX_WORD: usize = 256;
 
 /// Trying every pattern this often takes about as long as building the automaton.
-pub(super) const TRIES_PER_PATTERN: usize = 64;
+const TRIES_PER_PATTERN: usize = 48;
+
+/// Following the automaton from one letter takes about as long as trying this many patterns.
+const TRIES_PER_LETTER: usize = 12;
+
+/// Patterns are filed under this many of their first letters.
+const OPENING: usize = 3;
 
 /// The most letters in a pattern, since the crate counts them in a byte.
 const MAX_PATTERN: usize = u8::MAX as usize;
@@ -41,8 +48,9 @@ pub fn split_exception(word: &[u8]) -> (Vec<u8>, Vec<usize>) {
 #[derive(Debug)]
 pub struct Dictionary {
     patterns: Words,
-    /// The numbers of the patterns, in order, by their first two letters.
-    by_opening: FxHashMap<(u8, Option<u8>), Vec<usize>>,
+    /// The number of the last pattern with each opening, and for each pattern the one before it.
+    by_opening: FxHashMap<u32, usize>,
+    earlier: Vec<Option<usize>>,
     /// How many more patterns may be tried before the automaton takes over.
     tries_left: Cell<usize>,
     automaton: OnceCell<Standard>,
@@ -52,16 +60,13 @@ pub struct Dictionary {
 impl Dictionary {
     /// Of two entries for the same letters, the later one counts.
     pub fn new(file: PatternFile) -> Dictionary {
-        let mut by_opening = FxHashMap::<_, Vec<_>>::default();
-        for (number, pattern) in file.patterns.iter().enumerate() {
-            let mut codes = letters(pattern);
-            if let Some(first) = codes.next() {
-                let opening = (first, codes.next());
-                by_opening.entry(opening).or_default().push(number);
-            }
-        }
+        let mut by_opening = FxHashMap::default();
+        let earlier = (file.patterns.iter().enumerate())
+            .map(|(number, pattern)| by_opening.insert(opening(letters(pattern)), number))
+            .collect();
         Dictionary {
             by_opening,
+            earlier,
             tries_left: Cell::new(file.patterns.ends.len() * TRIES_PER_PATTERN),
             automaton: OnceCell::new(),
             exceptions: file.exceptions.iter().map(split_exception).collect(),
@@ -81,6 +86,8 @@ impl Dictionary {
         dotted[1..=length].copy_from_slice(&letters[..length]);
         let word = &dotted[..length + 2];
         let levels = if self.tries_left.get() > 0 {
+            self.tries_left
+                .update(|left| left + TRIES_PER_LETTER * length);
             self.scan(word)
         } else {
             self.search(word)
@@ -88,15 +95,23 @@ impl Dictionary {
         (1..length).filter(move |before| levels[before + 1] % 2 == 1)
     }
 
+    #[cfg(test)]
+    pub(super) fn has_automaton(&self) -> bool {
+        self.automaton.get().is_some()
+    }
+
     /// Tries, at each letter, the patterns that open with the letters there.
     pub(super) fn scan(&self, word: &[u8]) -> Levels {
         let mut levels: Levels = [0; MAX_WORD + 3];
-        for (start, pair) in word.windows(2).enumerate() {
-            let openings = [(pair[0], None), (pair[0], Some(pair[1]))];
-            let lists = openings.iter().filter_map(|key| self.by_opening.get(key));
+        for start in 0..word.len() - 1 {
+            let openings = (1..=OPENING).map_while(|length| word.get(start..start + length));
+            let numbers = openings.flat_map(|codes| {
+                let last = self.by_opening.get(&opening(codes.iter().copied()));
+                successors(last.copied(), |&number| self.earlier[number])
+            });
             // Matches of one length have the same letters, and only the latest of them counts.
             let mut matched = [false; MAX_PATTERN + 1];
-            for &number in lists.flatten().rev() {
+            for number in numbers {
                 self.tries_left.update(|left| left.saturating_sub(1));
                 let pattern = self.patterns.get(number);
                 let length = letters(pattern).try_fold(0, |length, code| {
@@ -146,6 +161,13 @@ impl Dictionary {
         };
         builder.into()
     }
+}
+
+/// The first few codes, and how many they are, as one number.
+fn opening(codes: impl Iterator<Item = u8>) -> u32 {
+    codes
+        .take(OPENING)
+        .fold(1, |all, code| all << 8 | u32::from(code))
 }
 
 fn raise(levels: &mut [u8], loci: impl Iterator<Item = Locus>) {

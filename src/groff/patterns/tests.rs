@@ -27,14 +27,18 @@ fn a_file_without_groups_is_a_list_of_patterns() {
 
 #[test]
 fn the_highest_level_and_the_latest_duplicate_count() {
+    // So many with one opening make the automaton worth building.
+    let crowd = " cdä1x".repeat(300);
     let dictionary = Dictionary::new(PatternFile {
-        patterns: list("1ä ä1b ä2bc. c1d c2d"),
+        patterns: list(&format!("1ä ä1b ä2bc. c1d c2d{crowd}")),
         exceptions: Words::default(),
     });
-    for _ in 0..=5 * dictionary::TRIES_PER_PATTERN {
+    for round in 0..100 {
         let points: Vec<usize> = dictionary.points(list("cdäbäbc").get(0)).collect();
         assert_eq!(points, [2, 3, 4]);
+        assert!(round > 0 || !dictionary.has_automaton());
     }
+    assert!(dictionary.has_automaton());
 }
 
 #[test]

@@ -89,9 +89,9 @@ impl<'a> Costs<'a> {
         let gaps = span.gaps.max(1);
         let deviation = visible.0 * 1000 / (gaps * self.space);
         let demerits = weigh(weights.gap, deviation)
-            + weigh(weights.track, division.track.0 * 100_000 / self.em)
+            + weigh(weights.track, division.track.0.abs() * 100_000 / self.em)
             + weigh(weights.scale, i64::from(division.scale.0) * 100)
-            + weigh(weights.grey, slack.0 * 100_000 / measure.0.max(1));
+            + weigh(weights.grey, slack.0.abs() * 100_000 / measure.0.max(1));
         Some(Look {
             finish: Finish::Justify,
             deviation,

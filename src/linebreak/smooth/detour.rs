@@ -19,7 +19,7 @@ pub(super) struct Detours<'a> {
     pub job: &'a Job<'a>,
     pub costs: &'a Costs<'a>,
     pub graph: &'a Graph,
-    pub rivers: Rivers,
+    pub rivers: &'a mut Rivers,
 }
 
 impl Detours<'_> {

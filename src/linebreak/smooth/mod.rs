@@ -22,9 +22,16 @@ use search::{Graph, Search};
 /// How much wider the gaps may grow in the second pass than in the first.
 const SECOND_PASS_FACTOR: i64 = 3;
 
-pub(super) fn break_lines(job: &Job, log: &mut Log) -> Broken {
+/// The lists of a search.
+#[derive(Default)]
+pub(super) struct Workspace {
+    graph: Graph,
+    rivers: Rivers,
+}
+
+pub(super) fn break_lines(job: &Job, workspace: &mut Workspace, log: &mut Log) -> Broken {
     let costs = Costs::new(job);
-    let mut search = Search::new(job, &costs);
+    let mut search = Search::new(job, &costs, &mut workspace.graph);
     let limit = first_limit(job);
     let passes = [
         (1, "firstpass", limit),
@@ -50,7 +57,7 @@ pub(super) fn break_lines(job: &Job, log: &mut Log) -> Broken {
                 job,
                 costs: &costs,
                 graph,
-                rivers: Rivers::default(),
+                rivers: &mut workspace.rivers,
             };
             let breaks = detours.walk(ending);
             let lines = job.lines(&breaks);

@@ -54,7 +54,7 @@ pub(super) struct Search<'a> {
     job: &'a Job<'a>,
     costs: &'a Costs<'a>,
     reach: Reach,
-    pub graph: Graph,
+    pub graph: &'a mut Graph,
     /// Ways to the current break.
     found: Vec<Node>,
     /// The groups before this one are spent.
@@ -65,15 +65,12 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(job: &'a Job<'a>, costs: &'a Costs<'a>) -> Search<'a> {
+    pub fn new(job: &'a Job<'a>, costs: &'a Costs<'a>, graph: &'a mut Graph) -> Search<'a> {
         Search {
             job,
             costs,
             reach: Reach::new(job, None),
-            graph: Graph {
-                nodes: Vec::with_capacity(job.points.len() * 2),
-                groups: Vec::with_capacity(job.points.len()),
-            },
+            graph,
             found: Vec::with_capacity(16),
             oldest: 0,
             uniform: 0,
@@ -112,6 +109,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tries the lines that end at a break, from the longest to the shortest.
+    #[inline(never)]
     fn try_break(&mut self, to: &Breakpoint, limit: i64, log: &mut Log) {
         let (limit, most) = match to.kind {
             Break::Forced | Break::End => (i64::MAX, usize::MAX),

@@ -8,9 +8,10 @@ use std::process::Command;
 
 use fastrand::Rng;
 
+use super::plan;
 use super::{paragraph, policy};
 use crate::linebreak::item::{Discretionary, Glue, Item, Join, Material, Order};
-use crate::linebreak::{Layout, Policy, Shape, Tier, Trace, plan};
+use crate::linebreak::{Layout, Policy, Shape, Tier, Trace};
 use crate::report::trace::render;
 use crate::units::Units;
 

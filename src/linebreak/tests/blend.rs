@@ -3,9 +3,10 @@
 
 use fastrand::Rng;
 
+use super::plan;
 use super::{WORDS, items, letters, paragraph, policy, prose, set, space};
 use crate::linebreak::item::{Item, Material};
-use crate::linebreak::{Fit, Line, Tier, Trace, plan};
+use crate::linebreak::{Fit, Line, Tier, Trace};
 use crate::report::trace::render;
 use crate::units::{Permille, Units};
 

@@ -11,7 +11,7 @@ mod spacing;
 use fastrand::Rng;
 
 use super::item::{Discretionary, INFINITE_PENALTY, Item, Join, Material};
-use super::{Layout, Paragraph, Policy, Shape, plan};
+use super::{Breaker, Layout, Paragraph, Policy, Shape, Trace};
 use crate::settings::{Scale, Settings};
 use crate::units::Units;
 
@@ -105,6 +105,14 @@ fn paragraph(items: &[Item], measure: i64) -> Paragraph<'_> {
         open_ended: false,
         line_offset: 0,
     }
+}
+
+fn plan(paragraph: &Paragraph, policy: &Policy, trace: Option<&mut Trace>) -> Layout {
+    let mut breaker = Breaker {
+        counts_rivers: true,
+        ..Breaker::default()
+    };
+    breaker.plan(paragraph, policy, trace)
 }
 
 fn set(text: &str, measure: i64, settings: &str) -> Layout {

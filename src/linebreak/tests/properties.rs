@@ -2,10 +2,11 @@
 
 use fastrand::Rng;
 
+use super::plan;
 use super::{SCALE, SPACE, WORDS, hyphens, letters, paragraph, policy, prose, set, space, split};
 use crate::linebreak::item::{Discretionary, Item, Join, Material};
 use crate::linebreak::smooth::{cost::Costs, reach::Reach};
-use crate::linebreak::{Fit, Job, Layout, Line, Paragraph, Tier, Trace, plan};
+use crate::linebreak::{Fit, Job, Layout, Line, Paragraph, Tier, Trace};
 use crate::settings::{PARAMETERS, Settings};
 use crate::units::{Permille, Units};
 
@@ -301,7 +302,7 @@ fn the_quick_bounds_rule_out_no_line_that_would_do() {
         }
         let mut paragraph = paragraph(&items, rng.i64(30_000..150_000));
         paragraph.justified = seed % 5 > 0;
-        let job = Job::new(&paragraph, &policies[seed as usize % 4]);
+        let job = Job::new(&paragraph, &policies[seed as usize % 4], Vec::new());
         let (measure, limit) = (paragraph.shape.rest, rng.i64(0..2000));
         let (costs, reach) = (Costs::new(&job), Reach::new(&job, Some(limit)));
         for (index, from) in job.points.iter().enumerate() {

@@ -3,9 +3,10 @@
 //! Three words of four letters are 65,000 units wide. A step of letterspacing is 100 a glyph, and
 //! relieves their two gaps of 1000. Each gap may lose 500.
 
+use super::plan;
 use super::{WORDS, items, paragraph, policy, set};
 use crate::linebreak::trace::Event;
-use crate::linebreak::{Fit, Tier, Trace, plan};
+use crate::linebreak::{Fit, Tier, Trace};
 
 const SYLLABLES: &str = "aaaa aaaa aa=aa aaaa aaaa";
 const RULES: &str = "algorithm=schaffter closeness=1 min-space=0.8";

@@ -2,10 +2,11 @@
 
 use fastrand::Rng;
 
+use super::plan;
 use super::{SPACE, WORDS, ends, hyphens, items, letters, paragraph, policy, prose};
 use super::{set, space};
 use crate::linebreak::item::{Item, Join};
-use crate::linebreak::{Fit, Layout, Line, Tier, plan};
+use crate::linebreak::{Fit, Layout, Line, Tier};
 use crate::units::Units;
 
 const NARROW: i64 = 156_000;

@@ -1,8 +1,9 @@
 //! How the default model divides a line's slack.
 
+use super::plan;
 use super::{WORDS, items, paragraph, policy, set};
 use crate::linebreak::item::{Item, Material};
-use crate::linebreak::{Fit, Line, Paragraph, plan};
+use crate::linebreak::{Fit, Line, Paragraph};
 use crate::units::{Permille, Units};
 
 const SHARES: &str = "letter-share=0.6 max-track=0.02m scale-share=0.5";

@@ -141,7 +141,7 @@ impl Fitter<'_> {
                     .adds_hyphen(line.end)
                     .then(|| self.compositor.typecase.hyphen.1.clone()),
             };
-            marks.push((span.to, Action::Break(ending)));
+            marks.push((span.to, Action::Break(ending.into())));
         }
         Some(())
     }
