@@ -126,6 +126,16 @@ fn stats_count_what_was_planned_and_name_what_was_not() {
 }
 
 #[test]
+fn stats_count_the_rivers_that_no_layout_avoids() {
+    // With one word throughout, every gap of a full line stands under a gap of the line above.
+    let document = format!(".LP\n{}", "strength\n".repeat(60));
+    let pages = set(fill(&document, "-ms"), "-ms");
+    let gaps = pages.lines[0].text.split(' ').count() - 1;
+    assert_eq!(stats(&document, "-ms")["rivers"], gaps);
+    assert_eq!(stats(".LP\nOne short line.\n", "-ms")["rivers"], 0);
+}
+
+#[test]
 fn run_passes_on_options_diagnostics_and_status() {
     let landscape = kpfill(paragraphs(1), "--run -ms -P-l").succeeded();
     assert!(landscape.text().contains("%%Orientation: Landscape"));
