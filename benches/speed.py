@@ -13,6 +13,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import chain, cycle
 from pathlib import Path
+from resource import RUSAGE_CHILDREN, getrusage
 from statistics import median
 from subprocess import DEVNULL, PIPE, Popen
 from tempfile import TemporaryDirectory
@@ -72,10 +73,15 @@ def elapsed(source: Path, *commands: list[str]) -> Run:
 
 def whole_cost(source: Path, command: list[str]) -> Run:
     """The processor time of a process and its children."""
-    before = os.times()
+    before = getrusage(RUSAGE_CHILDREN)
     elapsed(source, command)
-    after = os.times()
-    return Run(after.children_user + after.children_system - before.children_user - before.children_system)
+    after = getrusage(RUSAGE_CHILDREN)
+    return Run(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
+
+
+def cpu_clock(pid: int) -> int:
+    """The clock of all of a process's threads, as `clock_getcpuclockid` names it on Linux."""
+    return ~pid << 3 | 2
 
 
 def own_cost(source: Path, command: list[str]) -> Run:
@@ -88,9 +94,9 @@ def own_cost(source: Path, command: list[str]) -> Run:
         if found := re.search(r"VmHWM:\s*(\d+)", (proc / "status").read_text()):
             peak = int(found[1])
         time.sleep(POLL_SECONDS)
-    user, system = (proc / "stat").read_text().rpartition(")")[2].split()[11:13]
+    seconds = time.clock_gettime(cpu_clock(process.pid))
     finish(process)
-    return Run((int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), peak / 1024)
+    return Run(seconds, peak / 1024)
 
 
 def cases(text: Paragraphs, words: int, kpfill: str, folder: Path) -> list[Case]:
