@@ -42,9 +42,9 @@ pub use settings::{SettingError, Settings};
 /// What `kpfill --check` is made of, for the project's own tests. It may change in any release.
 #[doc(hidden)]
 pub mod proofing {
+    pub use crate::report::check::compare::{Difference, Harm};
+    pub use crate::report::check::proof::{Glyph, Line, Press, PressError, Proof, Style};
+    pub use crate::report::check::source::Source;
+    pub use crate::report::check::spacing::Spacing;
     pub use crate::report::check::{Check, Setting};
-    pub use crate::report::compare::{Difference, Harm};
-    pub use crate::report::proof::{Glyph, Line, Press, PressError, Proof, Style};
-    pub use crate::report::source::Source;
-    pub use crate::report::spacing::Spacing;
 }

@@ -1,10 +1,8 @@
-//! Statistics, checks and the HTML report.
+//! What kpfill tells the user: `--stats`, `--trace`, `--check` and the HTML of `--report`.
 
 pub mod check;
-pub mod compare;
 pub mod html;
-pub mod proof;
-pub mod source;
-pub mod spacing;
 pub mod stats;
 pub mod trace;
+
+pub use check::{proof, source};

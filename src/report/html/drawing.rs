@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use crate::report::check::Setting;
-use crate::report::proof::{Glyph, Line, Proof};
+use crate::report::check::proof::{Glyph, Line, Proof};
 
 /// Distances on the page are in tenths of a point.
 const PER_INCH: i64 = 720;

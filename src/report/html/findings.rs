@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
+use crate::report::check::proof::Line;
+use crate::report::check::source::Source;
+use crate::report::check::spacing::{LOOSE, TIGHT};
 use crate::report::check::{Check, Setting};
-use crate::report::proof::Line;
-use crate::report::source::Source;
-use crate::report::spacing::{LOOSE, TIGHT};
 use crate::report::stats::{Place, Stats};
 
 const WORST_LINES: usize = 20;

@@ -6,8 +6,8 @@ mod findings;
 use serde_json::json;
 
 use super::check::Check;
-use super::source::Source;
-use super::spacing::{LOOSE, TIGHT};
+use super::check::source::Source;
+use super::check::spacing::{LOOSE, TIGHT};
 use super::stats::Stats;
 
 const PAGE: &str = include_str!("page.html");

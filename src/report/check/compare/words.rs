@@ -7,15 +7,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
-use crate::report::source::{BREAK_POINT, Source, TAB};
+use crate::report::check::source::{BREAK_POINT, Source, TAB};
 
 /// Footnotes on one page are numbered no higher than this.
 const MAX_FOOTNOTE: u64 = 99;
 
 impl Comparison<'_> {
     pub(super) fn check_words(&mut self, alignment: &Alignment) {
-        let mut added = self.filled.without_furniture(&alignment.added);
-        for lost in self.plain.without_furniture(&alignment.lost) {
+        let mut added = self.filled.without_headers(&alignment.added);
+        for lost in self.plain.without_headers(&alignment.lost) {
             let earlier = alignment
                 .tiles
                 .partition_point(|tile| tile.plain < lost.start);
@@ -53,7 +53,7 @@ impl Comparison<'_> {
         let mut balance: FxHashMap<u64, i64> = FxHashMap::default();
         for (text, weight) in [(&self.plain, 1), (&self.filled, -1)] {
             for (at, letter) in text.letters.iter().enumerate() {
-                if letter.kind == Kind::Number && !text.is_furniture(at) {
+                if letter.kind == Kind::Number && !text.is_header(at) {
                     *balance.entry(letter.value).or_default() += weight;
                 }
             }
@@ -65,7 +65,8 @@ impl Comparison<'_> {
     /// Names the first letter that differs between two uncovered stretches.
     fn explain(&mut self, lost: Range<usize>, added: Range<usize>) {
         let (plain, filled) = (&self.plain.letters, &self.filled.letters);
-        // A page number is left over if its partner went to a folio that happens to be equal to it.
+        // A page reference that has changed is left uncovered if the new number was paired with
+        // an equal page number in a header.
         let is_number =
             |letter: Option<&Letter>| letter.is_some_and(|letter| letter.kind == Kind::Number);
         if lost.len() + added.len() == 1
@@ -110,10 +111,7 @@ impl Comparison<'_> {
             self.plain.letters[at].value,
             self.filled.letters[filled_at].value,
         ];
-        if values[0] == values[1]
-            || self.plain.is_furniture(at)
-            || self.filled.is_furniture(filled_at)
-        {
+        if values[0] == values[1] || self.plain.is_header(at) || self.filled.is_header(filled_at) {
             return true;
         }
         let pages = self
@@ -132,10 +130,9 @@ impl Comparison<'_> {
     /// Whether a letter and the next are joined alike in both settings, but for a line break.
     fn same_join(&self, at: usize, filled_at: usize) -> bool {
         let (plain, filled) = (&self.plain.letters[at], &self.filled.letters[filled_at]);
-        // A folio is as good a partner as any for a number at the top of a page.
-        let is_mismatched = |ahead| {
-            self.plain.is_furniture(at + ahead) != self.filled.is_furniture(filled_at + ahead)
-        };
+        // A page number may have been paired with a number in the text; what follows them differs.
+        let is_mismatched =
+            |ahead| self.plain.is_header(at + ahead) != self.filled.is_header(filled_at + ahead);
         if is_mismatched(0) || is_mismatched(1) {
             return true;
         }
@@ -171,9 +168,9 @@ fn is_letter(letter: &Letter) -> bool {
 
 impl Text<'_> {
     /// What remains of `runs` when running heads and the like are taken out.
-    fn without_furniture(&self, runs: &[Range<usize>]) -> Vec<Range<usize>> {
+    fn without_headers(&self, runs: &[Range<usize>]) -> Vec<Range<usize>> {
         let remains = runs.iter().filter_map(|run| {
-            let mut text = run.clone().filter(|&at| !self.is_furniture(at));
+            let mut text = run.clone().filter(|&at| !self.is_header(at));
             let first = text.next()?;
             Some(first..text.next_back().unwrap_or(first) + 1)
         });

@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::report::proof::{Glyph, Line, Proof, Style};
+use crate::report::check::proof::{Glyph, Line, Proof, Style};
 
 /// A leader or a row of stars counts as this many characters, however long it is.
 const LONGEST_RUN: usize = 3;

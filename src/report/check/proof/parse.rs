@@ -11,7 +11,7 @@ pub fn parse(output: &[u8], metrics: &mut Metrics) -> Proof {
     for line in output.split(|&byte| byte == b'\n') {
         let mut commands = Commands(line);
         while let Some(command) = commands.byte() {
-            reader.obey(command, &mut commands, metrics);
+            reader.execute(command, &mut commands, metrics);
         }
     }
     reader.end_line();
@@ -66,7 +66,7 @@ struct Reader {
     style: Option<u32>,
     spaced: bool,
     line_start: usize,
-    /// The letterspacing of each glyph of the line that told of it.
+    /// The letterspacing of each glyph that a `t` or `u` command has set on this line.
     tracks: Vec<i64>,
     styles: FxHashMap<Style, u32>,
     names: FxHashMap<Vec<u8>, u32>,
@@ -74,7 +74,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn obey(&mut self, command: u8, arguments: &mut Commands, metrics: &mut Metrics) {
+    fn execute(&mut self, command: u8, arguments: &mut Commands, metrics: &mut Metrics) {
         match command {
             b't' | b'u' => {
                 let track = if command == b'u' {

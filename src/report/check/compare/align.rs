@@ -13,7 +13,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::letters::Letter;
 
 /// The shortest tile that each pass looks for. Long ones go first, being the surest: a passage
-/// that is repeated must not be paired with its twin.
+/// that is repeated must not be paired with its other copy.
 const PASSES: [(usize, Numbers); 6] = [
     (1024, Numbers::Equal),
     (192, Numbers::Equal),
@@ -26,8 +26,8 @@ const PASSES: [(usize, Numbers); 6] = [
 const ANCHOR: usize = 24;
 /// How many places are tried for one tile.
 const TRIES: usize = 256;
-/// The text resumes after one of this many latest tiles.
-const RESUMPTIONS: usize = 8;
+/// After a header or a footnote, the text is looked for at the ends of this many latest tiles.
+const RECENT_TILES: usize = 8;
 
 /// Which numbers a tile may pair. Those of pages and footnotes differ.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -88,7 +88,7 @@ impl<'a> Side<'a> {
     }
 
     /// Whether a tile may begin or end just before `at`.
-    fn parts_at(&self, at: usize) -> bool {
+    fn is_boundary(&self, at: usize) -> bool {
         at == 0
             || at >= self.letters.len()
             || self.covered[at - 1] != self.covered[at]
@@ -137,7 +137,7 @@ impl Tiling<'_> {
             .collect();
         index.sort_unstable();
         for at in 0..self.plain.letters.len() {
-            if self.plain.covered[at] || !self.plain.parts_at(at) {
+            if self.plain.covered[at] || !self.plain.is_boundary(at) {
                 continue;
             }
             if let Some(tile) = self
@@ -153,9 +153,9 @@ impl Tiling<'_> {
         }
     }
 
-    /// The longest tile that goes on from where the filled text was lately interrupted.
+    /// The longest tile at `at` that, in the filled setting, directly follows a recent tile.
     fn resume(&self, at: usize) -> Option<Tile> {
-        let latest = self.tiles.iter().rev().take(RESUMPTIONS);
+        let latest = self.tiles.iter().rev().take(RECENT_TILES);
         let ends = latest.map(|tile| tile.filled + tile.length);
         // An earlier pass may have stopped right here. That tile comes last, to win a tie.
         let ends = ends.chain(self.ends.get(&at).copied());
@@ -182,7 +182,8 @@ impl Tiling<'_> {
                 && (self.numbers == Numbers::Any
                     || self.plain.letters[plain].value == self.filled.letters[filled].value)
         };
-        let parts = |plain, filled| self.plain.parts_at(plain) || self.filled.parts_at(filled);
+        let parts =
+            |plain, filled| self.plain.is_boundary(plain) || self.filled.is_boundary(filled);
         let ahead = (0..).take_while(|n| same(plain + n, filled + n)).count();
         let ahead = (1..=ahead).rfind(|n| parts(plain + n, filled + n))?;
         let behind = (1..=plain.min(filled)).take_while(|n| same(plain - n, filled - n));

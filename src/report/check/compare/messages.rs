@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Difference, Harm};
-use crate::report::proof::Proof;
+use crate::report::check::proof::Proof;
 use crate::report::stats::Place;
 
 const STOOD_DOWN: &str = "kpfill: stood down at ";
@@ -12,7 +12,7 @@ const STOOD_DOWN: &str = "kpfill: stood down at ";
 pub fn new_in(filled: &Proof, plain: &Proof) -> Vec<Difference> {
     let mut known: FxHashMap<String, usize> = FxHashMap::default();
     for message in &plain.messages {
-        *known.entry(gist(message)).or_default() += 1;
+        *known.entry(without_numbers(message)).or_default() += 1;
     }
     let located = filled
         .messages
@@ -27,10 +27,11 @@ pub fn new_in(filled: &Proof, plain: &Proof) -> Vec<Difference> {
         } else if message.starts_with("kpfill:") {
             (!located).then_some((Harm::Guard, message.as_str()))?
         } else {
-            let gist = gist(message);
-            // A warning from a running head comes once a page, so only those about lines count up.
-            let cost = usize::from(gist.ends_with(" line"));
-            match known.get_mut(&gist) {
+            let wording = without_numbers(message);
+            // A running head repeats its warnings on each page, so a known warning may come more
+            // often. One about breaking or adjusting a line may not.
+            let cost = usize::from(wording.ends_with(" line"));
+            match known.get_mut(&wording) {
                 Some(count) if *count >= cost => {
                     *count -= cost;
                     return None;
@@ -54,7 +55,7 @@ fn is_diagnostic(message: &str) -> bool {
 }
 
 /// The message without its place in the input or on the page, or any other number.
-fn gist(message: &str) -> String {
+fn without_numbers(message: &str) -> String {
     let text = place(message).map_or(message, |(_, rest)| rest);
     let text = text.split_once("]:").map_or(text, |(_, rest)| rest);
     text.replace(|character: char| character.is_ascii_digit(), "")

@@ -1,13 +1,18 @@
 //! Sets a document with and without kpfill, and compares the two.
 
+pub mod compare;
+pub mod proof;
+pub mod source;
+pub mod spacing;
+
 use std::{fmt, panic, thread};
 
 use serde::Serialize;
 
-use super::compare::{Difference, compare};
-use super::proof::{Press, PressError, Proof};
-use super::source::Source;
-use super::spacing::{Margins, Spacing, gap_ratios};
+use compare::{Difference, compare};
+use proof::{Press, PressError, Proof};
+use source::Source;
+use spacing::{Margins, Spacing, gap_ratios};
 
 /// One of the two settings, with its figures.
 #[derive(Debug, Serialize)]

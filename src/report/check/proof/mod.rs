@@ -3,11 +3,11 @@
 
 mod metrics;
 mod parse;
-mod press;
+mod run;
 
 use std::ops::Range;
 
-pub use press::{Press, PressError};
+pub use run::{Press, PressError};
 
 /// Glyph scaling changes the size by less than this share; more is the author's own effect.
 const MAX_SCALING: f64 = 0.08;

@@ -17,8 +17,9 @@ use crate::groff::running::Running;
 /// The most output that is read: some twenty thousand pages.
 const MAX_OUTPUT: usize = 256 << 20;
 const CHUNK: usize = 64 << 10;
-/// Two of these may share a processor, and some packages print nothing before the last page.
-const PATIENCE: u32 = 3;
+/// The usual timeout is multiplied by this, since two groffs may share a processor and some
+/// packages print nothing before the last page.
+const TIMEOUT_FACTOR: u32 = 3;
 
 /// Why a document could not be set.
 #[derive(Debug, thiserror::Error)]
@@ -32,7 +33,7 @@ pub enum PressError {
     /// groff could not be started.
     #[error("cannot run groff: {0}")]
     Start(#[from] io::Error),
-    /// groff gave up, with these last words.
+    /// groff gave up, and this was its last message.
     #[error("groff failed ({0}): {1}")]
     Failed(ExitStatus, String),
     /// groff hangs.
@@ -86,7 +87,7 @@ impl Press {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
-        let (status, [output, errors]) = converse(Running::start(&mut command)?, document)?;
+        let (status, [output, errors]) = communicate(Running::start(&mut command)?, document)?;
         let errors = String::from_utf8_lossy(&errors);
         let messages: Vec<String> = errors.lines().map(String::from).collect();
         if !status.success() {
@@ -108,8 +109,8 @@ impl Press {
 }
 
 /// Feeds groff and collects its output and its errors.
-fn converse(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2]), PressError> {
-    let patience = crate::groff::running::timeout().saturating_mul(PATIENCE);
+fn communicate(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2]), PressError> {
+    let timeout = crate::groff::running::timeout().saturating_mul(TIMEOUT_FACTOR);
     thread::scope(|scope| {
         let (sender, chunks) = mpsc::sync_channel(16);
         let child = &mut groff.child;
@@ -124,12 +125,12 @@ fn converse(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2
         let groff = groff;
         let mut streams = [Vec::new(), Vec::new()];
         loop {
-            match chunks.recv_timeout(patience) {
+            match chunks.recv_timeout(timeout) {
                 Ok((stream, _)) if streams[stream].len() > MAX_OUTPUT => {
                     break Err(PressError::Endless);
                 }
                 Ok((stream, chunk)) => streams[stream].extend(chunk),
-                Err(RecvTimeoutError::Timeout) => break Err(PressError::Silent(patience)),
+                Err(RecvTimeoutError::Timeout) => break Err(PressError::Silent(timeout)),
                 Err(RecvTimeoutError::Disconnected) => break Ok((groff.wait()?, streams)),
             }
         }

@@ -1,11 +1,11 @@
-//! Tells running heads, folios and repeated table headings from the text. How many of them a
-//! document has depends on its page breaks.
+//! Finds headers: running heads and feet, page numbers and repeated table headings. How many of
+//! them a document has depends on its page breaks, so they are not compared as text.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::report::proof::{Line, Proof};
+use crate::report::check::proof::{Line, Proof};
 
-/// Furniture lies within this many baselines of the top or the foot of its page.
+/// A header lies within this many baselines of the top or the foot of its page.
 const DEPTH: usize = 6;
 /// A head or foot stands at least this many ems from the nearest line of text.
 const CLEARANCE: f64 = 1.7;
@@ -13,9 +13,9 @@ const CLEARANCE: f64 = 1.7;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Text,
-    /// It may come and go with the page breaks.
-    Furniture,
-    /// Furniture beyond doubt: it stands apart, at the same height on several pages.
+    /// It looks like a header, so it may come and go with the page breaks.
+    PossibleHeader,
+    /// Certainly a header: it stands apart, at the same height on several pages.
     RunningHead,
 }
 
@@ -29,7 +29,7 @@ pub fn find(proofs: [&Proof; 2]) -> [Vec<Role>; 2] {
         .filter(|edge| edge.outermost && !edge.clear);
     let text_baselines: FxHashSet<i64> = text_edges.map(|edge| edge.line.y).collect();
     let paged = proofs.iter().any(|proof| proof.pages.len() > 1);
-    let key = |edge: &Edge| (wording(edge.line), edge.line.y);
+    let key = |edge: &Edge| (without_digits(edge.line), edge.line.y);
     [0, 1].map(|side| {
         let mut pages_with: FxHashMap<_, FxHashSet<usize>> = FxHashMap::default();
         for edge in &edges[side] {
@@ -45,7 +45,7 @@ pub fn find(proofs: [&Proof; 2]) -> [Vec<Role>; 2] {
             if apart && repeated {
                 roles[edge.number] = Role::RunningHead;
             } else if apart || repeated || edge.repeats_heading {
-                roles[edge.number] = Role::Furniture;
+                roles[edge.number] = Role::PossibleHeader;
             }
         }
         roles
@@ -95,7 +95,7 @@ fn edge_lines(proof: &Proof) -> Vec<Edge<'_>> {
 }
 
 /// A line's text without its page number.
-pub fn wording(line: &Line) -> String {
+pub fn without_digits(line: &Line) -> String {
     line.text
         .replace(|character: char| character.is_ascii_digit(), "")
 }

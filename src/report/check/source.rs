@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use memchr::memmem;
 use rustc_hash::FxHashSet;
 
-use super::stats::Place;
+use crate::report::stats::Place;
 use crate::troff::control::Control;
 use crate::troff::encoding::{DecodeError, Decoder};
 use crate::troff::escape::{Kind, tokens};
@@ -14,7 +14,7 @@ use crate::troff::escape::{Kind, tokens};
 /// How deep `.so` is followed.
 const MAX_DEPTH: usize = 16;
 /// How many letters in a row are looked for, from the surest to the most forgiving.
-const PROBES: [usize; 4] = [48, 24, 14, 8];
+const SEARCH_LENGTHS: [usize; 4] = [48, 24, 14, 8];
 /// The requests and macros that number output lines.
 const NUMBERING: [&[u8]; 4] = [b"nm", b"n1", b"n2", b"NUMBER_LINES"];
 
@@ -181,7 +181,7 @@ impl Source {
         let find = |start: usize, length: usize| {
             let found = memmem::find_iter(&self.letters, text.get(start..start + length)?);
             let at = found.min_by_key(|at| at.abs_diff(expected))?;
-            // A stretch that only lies near the point stands in for it with its nearest letter.
+            // If the letters found do not include the point, take the one nearest to it.
             Some(at + point.saturating_sub(start).min(length - 1))
         };
         let around = |length: usize| {
@@ -192,8 +192,8 @@ impl Source {
             ];
             starts.into_iter().find_map(|start| find(start, length))
         };
-        let at = PROBES.into_iter().find_map(around).or_else(|| {
-            let length = PROBES[3].min(text.len()).max(1);
+        let at = SEARCH_LENGTHS.into_iter().find_map(around).or_else(|| {
+            let length = SEARCH_LENGTHS[3].min(text.len()).max(1);
             (point..text.len())
                 .chain((0..point).rev())
                 .find_map(|start| find(start, length))

@@ -1,7 +1,7 @@
 //! Finds what differs between groff's own setting and kpfill's, other than breaks and spacing.
 
 mod align;
-mod furniture;
+mod headers;
 mod letters;
 mod messages;
 mod words;
@@ -12,16 +12,17 @@ use serde::Serialize;
 use super::proof::{Line, Proof, Style};
 use super::source::Source;
 use super::spacing::Margins;
-use super::stats::Place;
+use crate::report::stats::Place;
 use align::Tile;
-use furniture::{Role, wording};
+use headers::{Role, without_digits};
 use letters::{Alphabet, Kind, Letter};
 
 /// Punctuation may hang this many ems into a margin; a dash hangs the farthest.
 pub const HANG: f64 = 0.6;
 /// Lines whose left edges are within this many ems stand in the same column.
 const SAME_COLUMN: f64 = 4.0;
-/// Shorter stretches may be marks or tags, whose order proves nothing unless neighbours are swapped.
+/// A tile shorter than this may be a footnote mark or a list tag that was paired with another like
+/// it, so it counts as moved only if it changed places with its neighbour.
 const ORDERED_LENGTH: usize = 24;
 
 /// The sort of harm done.
@@ -76,7 +77,7 @@ pub fn compare(plain: &Proof, filled: &Proof, source: &Source) -> Vec<Difference
         letters: alphabet.spell(proof, source.numbers_lines()),
         roles,
     };
-    let [plain_roles, filled_roles] = furniture::find([plain, filled]);
+    let [plain_roles, filled_roles] = headers::find([plain, filled]);
     let mut comparison = Comparison {
         plain: text(plain, plain_roles),
         filled: text(filled, filled_roles),
@@ -108,11 +109,12 @@ impl Comparison<'_> {
         }
     }
 
-    /// Footnotes and floats change places with the text only across the end of a column.
+    /// Finds text that has moved within a column. Across the end of a column, footnotes and floats
+    /// rightly change places with the text.
     fn check_order(&mut self, tiles: &[Tile]) {
         let text: Vec<&Tile> = tiles
             .iter()
-            .filter(|tile| !self.plain.is_furniture(tile.plain))
+            .filter(|tile| !self.plain.is_header(tile.plain))
             .collect();
         let is_long = |tile: &Tile| tile.length >= ORDERED_LENGTH;
         let long: Vec<&Tile> = text.iter().copied().filter(|tile| is_long(tile)).collect();
@@ -140,15 +142,16 @@ impl Comparison<'_> {
         }
     }
 
-    /// A trap may spring while a line's letterspacing or glyph scaling is in force.
+    /// Finds running heads that took on the letterspacing or glyph scaling of the line that sprang
+    /// their trap.
     fn check_heads(&mut self) {
         let mut looks: FxHashMap<String, FxHashSet<_>> = FxHashMap::default();
         for (line, look) in self.plain.heads() {
-            looks.entry(wording(line)).or_default().insert(look);
+            looks.entry(without_digits(line)).or_default().insert(look);
         }
         for (line, look) in self.filled.heads() {
             if looks
-                .get(&wording(line))
+                .get(&without_digits(line))
                 .is_some_and(|known| !known.contains(&look))
             {
                 let Line { text, page, .. } = line;
@@ -174,7 +177,7 @@ impl Comparison<'_> {
             }
             let (was, line) = (self.plain.line(at), self.filled.line(filled_at));
             // Facing pages may have different margins.
-            if was.page % 2 != line.page % 2 || self.filled.is_furniture(filled_at) {
+            if was.page % 2 != line.page % 2 || self.filled.is_header(filled_at) {
                 continue;
             }
             let ems = |distance| line.style.ems(distance);
@@ -213,7 +216,7 @@ impl<'a> Text<'a> {
         at == 0 || self.letters[at - 1].line != self.letters[at].line
     }
 
-    fn is_furniture(&self, at: usize) -> bool {
+    fn is_header(&self, at: usize) -> bool {
         self.roles[self.letters[at].line as usize] != Role::Text
     }
 
@@ -229,7 +232,7 @@ impl<'a> Text<'a> {
         })
     }
 
-    /// Whether the tile's letters occur nowhere else, so that it cannot be paired with a twin.
+    /// Whether the tile's letters occur nowhere else, so that it cannot be paired with another copy.
     fn is_unique(&self, tile: &Tile) -> bool {
         let own = &self.letters[tile.plain..][..tile.length];
         let same = |other: &&[Letter]| own.iter().zip(*other).all(|(a, b)| a.key == b.key);
