@@ -3,6 +3,7 @@
 use std::fs;
 
 use crate::common::{PROSE, fill};
+use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
 use crate::trial::{column, prose_with};
 
@@ -33,8 +34,10 @@ fn terminals_are_planned_in_whole_cells() {
     }
 }
 
+/// A browser breaks the lines, so there is nothing to plan.
 #[test]
 fn html_passes_through() {
+    assert_ne!(fill_planned(column(""), "-Tps", 1), column("").as_bytes());
     for device in ["-Thtml", "-Txhtml"] {
         assert_eq!(fill(column(""), device), column("").as_bytes());
     }

@@ -3,9 +3,13 @@
 use crate::common::{
     Check, Harm, PROSE, compare, example, fill, groff, kpfill, paragraphs, set, texts,
 };
+use crate::outcome::fill_planned;
 use crate::trial::{INCH, PICA, column, edge, prose_with};
 
 const PLANNED_FOR: &str = "-ms -rLL=13P";
+
+/// Three of text, and a footnote.
+const PARAGRAPHS: usize = 4;
 
 fn document() -> String {
     let title = ".I \"Observations concerning the Tidal Irregularities of Northern Estuaries\" ,\n";
@@ -80,10 +84,14 @@ fn a_plan_for_a_terminal_stands_down_on_paper() {
 fn a_plan_for_postscript_holds_for_pdf() {
     let check = compare(
         document(),
-        fill(document(), PLANNED_FOR),
+        fill_planned(document(), PLANNED_FOR, PARAGRAPHS),
         "-ms -rLL=13P -Tpdf",
     );
     assert!(check.sound, "{check}");
+    assert!(
+        check.filled.spacing.rms < check.plain.spacing.rms / 2.0,
+        "{check}"
+    );
 }
 
 #[test]
@@ -93,7 +101,7 @@ fn html_has_the_same_words() {
         let body = page.split_once("<body>").unwrap().1;
         body.split_whitespace().collect::<Vec<_>>().join(" ")
     };
-    let filled = fill(document(), PLANNED_FOR);
+    let filled = fill_planned(document(), PLANNED_FOR, PARAGRAPHS);
     assert_eq!(words(&filled), words(document().as_bytes()));
 }
 
@@ -134,7 +142,7 @@ fn a_paragraph_that_is_no_longer_filled_keeps_its_words() {
 #[test]
 fn a_paragraph_that_is_no_longer_justified_is_not_spread() {
     let document = column(".if r ragged .ad l\n");
-    let check = compare(&document, fill(&document, ""), "-rragged=1");
+    let check = stood_down(&document, &fill(&document, ""), "-rragged=1");
     let lines = &check.filled.proof.lines;
     assert!(lines.iter().all(|line| line.track == 0));
     assert!(
@@ -152,7 +160,11 @@ fn filling_twice_changes_nothing() {
         (format!("{comments}{}", column("")), "--microtype"),
         (example("paper.ms"), ""),
     ] {
-        let once = fill(document, options);
+        let once = fill(&document, options);
+        assert!(
+            once != fill(&document, &format!("{options} --no-enabled")),
+            "nothing is planned"
+        );
         assert_eq!(kpfill(&once, options).succeeded().text().as_bytes(), once);
         assert_eq!(fill(&once, "-rLL=30P --algorithm=schaffter"), once);
     }
@@ -160,17 +172,20 @@ fn filling_twice_changes_nothing() {
 
 #[test]
 fn filled_chapters_may_be_joined() {
-    let filled = fill(column(""), "");
+    let filled = fill_planned(column(""), "", 1);
     let joined = [&filled[..], b".bp\n", &filled].concat();
     let check = compare(column("") + ".bp\n" + &column(""), joined, "-ww");
     assert!(check.sound, "{check}");
+    let chapter = set(&filled, "");
+    assert_ne!(texts(&chapter), texts(&set(column(""), "")));
+    assert_eq!(texts(&check.filled.proof), texts(&chapter).repeat(2));
 }
 
 #[test]
 fn a_page_number_that_grows_in_the_text_breaks_no_margin() {
     let paragraph = prose_with("on page \\n% or so\n");
     let document = format!(".pl 7v\n.pn 97\n.ll 13P\n{paragraph}.br\n{paragraph}");
-    let check = compare(&document, fill(&document, ""), "");
+    let check = compare(&document, fill_planned(&document, "", 2), "");
     let lines = &check.filled.proof.lines;
     assert!(
         lines

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::common::{PROSE, fill, groff, kpfill, kpfill_command, line_with, run, set, texts};
+use crate::common::{PROSE, groff, kpfill, kpfill_command, line_with, run, set, texts};
+use crate::outcome::Reason::{Delimiter, HandFitted, HiddenBreaks, Refilled, Unreadable};
+use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
 use crate::trial::{Trial, column, prose_with};
 
@@ -12,7 +14,7 @@ const LONG_LINE: &str = "this whole input line is counted once, however many lin
 fn underlining_covers_the_lines_that_it_counts() {
     for request in [".ul\n", ".cu\n", ".ul 2\n", ".ul 1+1\n"] {
         let paragraph = prose_with(&format!("{request}{LONG_LINE}"));
-        Sweep::sound("", &paragraph, "", "");
+        Sweep::sound("", &paragraph, "", "").assert_all_left(HiddenBreaks);
     }
 }
 
@@ -23,16 +25,20 @@ fn a_short_underlined_line_leaves_its_paragraph_planned() {
 
 #[test]
 fn an_input_trap_springs_after_the_same_words() {
-    for request in [".it 1 R", ".it 3 R", ".itc 2 R"] {
+    let sweep = |request: &str| {
         let lines = format!(".ft B\n{request}\nhalf\\c\nway\n{LONG_LINE}");
-        Sweep::sound(".de R\n.ft R\n..\n", &prose_with(&lines), "", "");
-    }
+        Sweep::sound(".de R\n.ft R\n..\n", &prose_with(&lines), "", "")
+    };
+    sweep(".it 1 R").assert_planned();
+    // These count the long line too, so it cannot be cut.
+    sweep(".it 3 R").assert_all_left(HiddenBreaks);
+    sweep(".itc 2 R").assert_all_left(HiddenBreaks);
 }
 
 #[test]
 fn an_input_trap_set_before_a_paragraph_counts_its_lines() {
     let paragraph = format!(".ft B\n.it 2 R\n{PROSE}");
-    Sweep::sound(".de R\n.ft R\n..\n", &paragraph, "", "");
+    Sweep::sound(".de R\n.ft R\n..\n", &paragraph, "", "").assert_partly_left(HiddenBreaks, 4);
 }
 
 #[test]
@@ -49,7 +55,9 @@ fn man_macros_take_the_whole_of_the_next_line() {
     let bold = prose_with(&format!(".B\n{LONG_LINE}"));
     let document = format!(".TH A 1\n.SH\nA HEADING\n{bold}.TP\n{LONG_LINE}{PROSE}");
     for length in [18, 21, 24] {
-        Trial::sound(&document, &format!("-man -rLL={length}P"), "").assert_same_text();
+        let trial = Trial::sound(&document, &format!("-man -rLL={length}P"), "");
+        trial.assert_same_text();
+        trial.assert_partly_left(HiddenBreaks, 1);
     }
 }
 
@@ -79,37 +87,37 @@ fn a_changed_control_character_is_respected() {
     let changed = format!(".cc #\n#ft I\n.br is text here\n{PROSE}#ft\n#br\n#cc\n");
     let trial = Trial::sound(column("") + ".br\n" + &changed + PROSE, "", "");
     trial.assert_same_text();
-    assert!(trial.count("planned_paragraphs") >= 2);
+    trial.assert_partly_left(Unreadable, 2);
 }
 
 #[test]
 fn a_control_character_changed_in_mid_paragraph_is_respected() {
     let paragraph = prose_with(&format!(".cc #\n.br is text\n{LONG_LINE}#cc .\n"));
-    Sweep::sound("", &paragraph, "", "");
+    Sweep::sound("", &paragraph, "", "").assert_all_left(Unreadable);
 }
 
 #[test]
 fn a_changed_no_break_control_character_is_respected() {
     let lines = "+ft I\n'tis text here, with a +sp and +br or +bp and +ex in it\n+ft\n";
-    Sweep::sound(".c2 +\n", &prose_with(lines), "", "");
+    Sweep::sound(".c2 +\n", &prose_with(lines), "", "").assert_all_left(Unreadable);
 }
 
 #[test]
 fn a_letter_may_be_the_no_break_control_character() {
     let lines = "a xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp xbr xsp\n";
-    Sweep::sound(".c2 x\n", &prose_with(lines), "", "");
+    Sweep::sound(".c2 x\n", &prose_with(lines), "", "").assert_all_left(Unreadable);
 }
 
 #[test]
 fn a_changed_escape_character_is_respected() {
     let lines = format!(".ec @\n@fIa\\b c:\\dir@fP {LONG_LINE}.ec\n");
-    Sweep::sound("", &prose_with(&lines), "", "");
+    Sweep::sound("", &prose_with(&lines), "", "").assert_all_left(Unreadable);
 }
 
 #[test]
 fn escapes_may_be_switched_off() {
     let lines = format!(".eo\n\\fI is \\h'1i' printed \\\n{LONG_LINE}.ec\n");
-    Sweep::sound("", &prose_with(&lines), "", "");
+    Sweep::sound("", &prose_with(&lines), "", "").assert_all_left(Unreadable);
 }
 
 #[test]
@@ -124,13 +132,14 @@ fn compatibility_mode_is_planned() {
 #[test]
 fn a_bracket_is_a_name_in_compatibility_mode() {
     let paragraph = prose_with("see\\*[12\\*] there\n");
-    Sweep::sound(".ds [ (\n.ds ] )\n", &paragraph, "-C", "");
+    Sweep::justified(".ds [ (\n.ds ] )\n", &paragraph, "-C", "");
 }
 
 #[test]
 fn a_long_argument_is_safe_in_compatibility_mode() {
     let paragraph = prose_with(&format!(".IT \"{LONG_LINE}"));
-    Sweep::sound(".de IT\n\\fI\\\\$1\\fP\n..\n", &paragraph, "-C", "");
+    Sweep::sound(".de IT\n\\fI\\\\$1\\fP\n..\n", &paragraph, "-C", "")
+        .assert_all_left(HiddenBreaks);
 }
 
 #[test]
@@ -160,7 +169,7 @@ fn a_word_that_the_author_broke_by_hand_stays_broken_there() {
     let own = set(column(""), "");
     let fitted = texts(&own).join("\n") + "\n";
     assert!(fitted.contains("-\n"));
-    Trial::sound(format!(".ll 13P\n.hy 4\n{fitted}"), "", "").assert_untouched();
+    Trial::sound(format!(".ll 13P\n.hy 4\n{fitted}"), "", "").assert_all_left(HandFitted);
 }
 
 #[test]
@@ -173,20 +182,24 @@ fn spaces_in_an_inline_equation_are_not_gaps() {
 fn text_collected_in_copy_mode_is_set_at_its_later_measure() {
     let collect = ".de KS\n.de kept KE\n..\n.de KE\n..\n";
     let document = format!(".ll 13P\n{collect}.KS\n{PROSE}.KE\n.ll 19P\n.kept\n");
-    Trial::sound(document, "", "").assert_untouched();
+    Trial::sound(document, "", "").assert_all_left(Unreadable);
 }
 
 #[test]
 fn text_in_a_definition_is_not_touched() {
-    let document = format!(".ll 13P\n.de text\n{PROSE}..\n.text\n.br\n.ll 19P\n.text\n");
-    Trial::sound(document, "", "").assert_untouched();
+    let calls = format!(".ll 13P\n.de text\n{PROSE}..\n.text\n.br\n.ll 19P\n.text\n");
+    Trial::sound(&calls, "", "").assert_untouched();
+    // A paragraph that comes wholly from a macro is not seen, so it is neither planned nor listed.
+    let trial = Trial::planned(format!("{calls}.br\n{PROSE}"), "", "");
+    assert_eq!(trial.count("planned_paragraphs"), 1);
+    assert!(trial.texts().starts_with(&texts(&set(calls, ""))));
 }
 
 #[test]
 fn diverted_text_that_is_filled_again_gains_no_hyphen() {
     for again in ["", ".unformat kept\n", ".asciify kept\n"] {
         let document = column(".di kept\n") + ".br\n.di\n.ll 19P\n" + again + ".kept\n";
-        Trial::sound(document, "", "").assert_untouched();
+        Trial::sound(document, "", "").assert_all_left(Refilled);
     }
 }
 
@@ -217,7 +230,12 @@ fn a_message_without_a_line_end_hides_no_report() {
 fn planning_writes_no_file_even_with_unsafe_mode_asked_for() {
     let dir = tempfile::tempdir().unwrap();
     let document = column(".open log entries\n.write log one\n.close log\n.sy touch touched\n");
-    let ran = run(kpfill_command("-U").current_dir(&dir), document).succeeded();
+    let ran = run(kpfill_command("-U --stats").current_dir(&dir), document).succeeded();
+    assert!(
+        ran.stderr.contains("planned: 1 paragraph,"),
+        "{}",
+        ran.stderr
+    );
     assert!(ran.text().contains(".sy touch touched\n"));
     assert_eq!(fs::read_dir(&dir).unwrap().count(), 0);
 }
@@ -246,7 +264,7 @@ fn warnings_name_the_authors_lines() {
     let warnings = |troff: &[u8]| groff(troff, "-ww -z").stderr;
     let own = warnings(document.as_bytes());
     assert!(own.contains(":11: warning"), "{own}");
-    assert_eq!(warnings(&fill(&document, "")), own);
+    assert_eq!(warnings(&fill_planned(&document, "", 1)), own);
 }
 
 #[test]
@@ -254,7 +272,16 @@ fn warnings_name_the_authors_file() {
     let dir = tempfile::tempdir().unwrap();
     fs::write(dir.path().join("one.tr"), column("")).unwrap();
     fs::write(dir.path().join("two.tr"), format!("{PROSE}\\[unknown]\n")).unwrap();
-    let filled = run(kpfill_command("one.tr two.tr").current_dir(&dir), "").succeeded();
+    let filled = run(
+        kpfill_command("--stats one.tr two.tr").current_dir(&dir),
+        "",
+    )
+    .succeeded();
+    assert!(
+        filled.stderr.contains("planned: 1 paragraph,"),
+        "{}",
+        filled.stderr
+    );
     let warnings = groff(filled.stdout, "-z").stderr;
     assert!(warnings.contains("two.tr:8: warning"), "{warnings}");
 }
@@ -264,7 +291,7 @@ fn a_macro_that_takes_a_requests_name_is_called_only_by_the_document() {
     for request in ["br", "brp", "ll", "ps", "sp"] {
         let wrapper = format!(".rn {request} old\n.de {request}\n.nr calls +1\n.old \\\\$@\n..\n");
         let document = column(&format!(".nr calls 0\n{wrapper}")) + "\n\\n[calls] calls\n";
-        Trial::sound(document, "", "--microtype").assert_same_text();
+        Trial::planned(document, "", "--microtype").assert_same_text();
     }
 }
 
@@ -272,7 +299,7 @@ fn a_macro_that_takes_a_requests_name_is_called_only_by_the_document() {
 fn macros_for_blank_lines_and_leading_spaces_are_called_as_often() {
     let macros = ".de B\n.br\n(blank)\n..\n.blm B\n.de L\n(\\\\n[lsn] spaces)\n..\n.lsm L\n";
     let lines = format!("\n{LONG_LINE}   {LONG_LINE}");
-    Sweep::sound(macros, &prose_with(&lines), "", "");
+    Sweep::planned(macros, &prose_with(&lines), "", "");
 }
 
 #[test]
@@ -294,7 +321,7 @@ fn a_title_line_in_mid_paragraph_is_not_letterspaced() {
 fn fields_and_leaders_keep_their_text() {
     let lines = "#a^b# and dots\u{1}to here\n";
     let document = format!(".ll 13P\n.fc # ^\n.ta T 2P\n{}", prose_with(lines));
-    Trial::sound(document, "", "");
+    Trial::planned(document, "", "");
 }
 
 #[test]
@@ -303,36 +330,38 @@ fn the_previous_size_and_font_are_the_authors() {
     Sweep::planned("", &prose_with(&lines), "", "--microtype");
 }
 
+/// groff cannot spread the gaps before a field, so a line that ends in one falls short.
 #[test]
 fn a_field_is_never_cut() {
-    Sweep::sound(
+    let sweep = Sweep::planned(
         ".fc # ^\n.ta 1i 2i\n",
         &prose_with("#a b^c d# and so on\n"),
         "",
         "",
     );
+    assert_eq!(sweep.whole("a b c d"), 2.0);
 }
 
 #[test]
 fn text_after_a_right_tab_stays_together() {
-    Sweep::sound(".ta 1.5iR\n", &format!("a\tb c d e\n{PROSE}"), "", "");
+    Sweep::justified(".ta 1.5iR\n", &format!("a\tb c d e\n{PROSE}"), "", "");
 }
 
 #[test]
 fn a_delimiter_that_kpfill_would_write_leaves_the_text_to_groff() {
     let trial = Trial::sound(format!(".EQ\ndelim **\n.EN\n{}", column("")), "-e", "");
-    assert_eq!(trial.count("planned_paragraphs"), 0);
+    trial.assert_all_left(Delimiter);
     Trial::planned(format!(".EQ\ndelim !!\n.EN\n{}", column("")), "-e", "");
 }
 
 #[test]
 fn a_change_of_size_alone_on_a_line_changes_the_gap_before_it() {
-    Sweep::sound("", &format!("\\s8{PROSE}\\s0\n{PROSE}"), "", "");
+    Sweep::justified("", &format!("\\s8{PROSE}\\s0\n{PROSE}"), "", "");
 }
 
 #[test]
 fn text_filled_again_from_a_copy_of_its_diversion_keeps_no_marks() {
     let copied = ".br\n.di\n.di B\n.nf\n.A\n.fi\n.di\n.ll 30P\n.B\n";
     let trial = Trial::sound(format!(".di A\n{}{copied}", column("")), "", "--microtype");
-    assert_eq!(trial.count("planned_paragraphs"), 0);
+    trial.assert_all_left(Refilled);
 }

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::common::{Line, PROSE, Proof, fill, set};
+use crate::common::{Line, PROSE, Proof, set, texts};
+use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
 use crate::trial::{Trial, column};
 
@@ -133,7 +134,7 @@ fn a_break_point_adds_no_hyphen() {
 
 #[test]
 fn the_soft_hyphen_character_may_be_changed() {
-    let proof = set(fill(column(".shc =\n"), EAGER), "");
+    let proof = set(fill_planned(column(".shc =\n"), EAGER, 1), "");
     assert_eq!(proof.messages, [""; 0]);
     assert!(proof.lines.iter().any(|line| line.text.ends_with('=')));
     assert_eq!(broken_words(&proof), BTreeSet::new());
@@ -193,9 +194,13 @@ fn a_chosen_language_overrides_the_documents() {
 #[test]
 fn japanese_breaks_where_its_character_classes_allow() {
     let text = "港の測量官は、防波堤の端で「今日の水深」を調べ、帳簿に書き写した。".repeat(6);
+    let mut is_changed = false;
     for cells in [20, 22, 24, 26] {
         let document = format!(".ll {cells}n\n.ad l\n{text}\n");
-        let trial = Trial::planned(document, "-Kutf8 -Tutf8 -mja", "");
+        let trial = Trial::sound(document, "-Kutf8 -Tutf8 -mja", "");
+        assert_eq!(trial.unplanned(), []);
+        // At some measures groff's own breaks are the best.
+        is_changed |= trial.texts() != texts(trial.plain());
         assert_eq!(trial.count("planned_lines"), trial.lines().len());
         let margin = trial.plain().lines.iter().map(|line| line.right).max();
         for Line { text, right, .. } in trial.lines() {
@@ -203,4 +208,5 @@ fn japanese_breaks_where_its_character_classes_allow() {
             assert!(!text.starts_with(['、', '。', '」']) && !text.ends_with('「'));
         }
     }
+    assert!(is_changed);
 }

@@ -1,6 +1,7 @@
 //! The author's own macros inside a paragraph.
 
 use crate::common::PROSE;
+use crate::outcome::Reason::{HiddenBreaks, Overfull, Unreadable};
 use crate::sweep::Sweep;
 use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
 
@@ -65,6 +66,7 @@ fn a_paragraph_may_begin_and_end_with_a_macro() {
 fn an_argument_that_is_also_written_out_is_written_whole() {
     let requests = ".de X\n.tm entry: \\\\$1\n\\fI\\\\$1\\fP\n..\n";
     let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
+    sweep.assert_all_left(HiddenBreaks);
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
@@ -72,26 +74,28 @@ fn an_argument_that_is_also_written_out_is_written_whole() {
 fn an_argument_that_is_kept_for_a_title_is_kept_whole() {
     let requests = ".de X\n.ds kept \\\\$1\n\\fI\\\\$1\\fP\n..\n";
     let paragraph = prose_with(&TITLE.replace(".I", ".X")) + ".br\n.tl '\\*[kept]'''\n";
-    Sweep::sound(requests, &paragraph, "", "");
+    Sweep::sound(requests, &paragraph, "", "").assert_all_left(HiddenBreaks);
 }
 
 #[test]
 fn an_argument_that_is_measured_has_its_own_width() {
     let requests = ".de X\n.nr w \\w'\\\\$1'\n.tm width \\\\nw\n\\fI\\\\$1\\fP\n..\n";
     let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
+    sweep.assert_partly_left(Overfull, 2);
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
 #[test]
 fn a_string_called_as_a_macro_runs_into_the_next_line() {
-    Sweep::sound(".ds ST harbour\n", &prose_with(".ST\n dues\n"), "", "");
+    let sweep = Sweep::sound(".ds ST harbour\n", &prose_with(".ST\n dues\n"), "", "");
+    sweep.assert_partly_left(Unreadable, 8);
 }
 
 #[test]
 fn a_long_string_is_never_set_worse_than_groff_sets_it() {
     let requests = format!(".ds long {}", PROSE.replace('\n', " ") + "\n");
     let sweep = Sweep::sound(&requests, &prose_with("\\*[long]\n"), "", "");
-    assert!(sweep.check.filled.spacing.rms <= sweep.check.plain.spacing.rms);
+    sweep.assert_all_left(HiddenBreaks);
 }
 
 #[test]
@@ -135,7 +139,7 @@ fn a_box_interrupts_a_paragraph_in_the_same_environment() {
 
 #[test]
 fn text_set_by_the_end_macro_joins_the_last_paragraph() {
-    let trial = Trial::sound(column(".de EM\nThe end of it all.\n..\n.em EM\n"), "", "");
+    let trial = Trial::planned(column(".de EM\nThe end of it all.\n..\n.em EM\n"), "", "");
     trial.assert_same_text();
 }
 
@@ -148,37 +152,39 @@ fn the_documents_own_names_may_be_short() {
 
 /// Sweeps a paragraph with two calls of the macro `I`, each with a long argument.
 #[track_caller]
-fn assert_called_soundly(body: &str, afterwards: &str) {
+fn called_twice(body: &str, afterwards: &str) -> Sweep {
     let requests = format!(".nr calls 0\n.ds list\n.de I\n{body}..\n");
-    Sweep::sound(&requests, &(prose_with(TITLE) + afterwards), "", "");
+    Sweep::sound(&requests, &(prose_with(TITLE) + afterwards), "", "")
 }
 
 #[test]
 fn a_macro_that_translates_its_argument_does_so_throughout() {
-    assert_called_soundly(".tr aAeEiIoO\n\\\\$1\n.tr aaeeiioo\n", "");
+    called_twice(".tr aAeEiIoO\n\\\\$1\n.tr aaeeiioo\n", "").assert_planned();
 }
 
 #[test]
 fn a_macro_that_takes_its_argument_apart_gets_all_of_it() {
     let initial = ".ds head \\\\$1\n.substring head 0 0\n.ds tail \\\\$1\n.substring tail 1\n";
-    assert_called_soundly(&format!("{initial}\\fB\\\\*[head]\\fP\\\\*[tail]\n"), "");
+    called_twice(&format!("{initial}\\fB\\\\*[head]\\fP\\\\*[tail]\n"), "")
+        .assert_all_left(HiddenBreaks);
 }
 
 #[test]
 fn a_macro_that_counts_is_called_once() {
-    assert_called_soundly(".nr calls +1\n\\fI\\\\$1\\fP\n", "\\n[calls] calls\n");
+    called_twice(".nr calls +1\n\\fI\\\\$1\\fP\n", "\\n[calls] calls\n").assert_planned();
 }
 
 #[test]
 fn a_macro_that_collects_its_argument_collects_it_once() {
     let afterwards = ".br\n.tl '\\*[list]'''\n.ds list\n";
-    assert_called_soundly(".as list (\\\\$1)\n\\fI\\\\$1\\fP\n", afterwards);
+    called_twice(".as list (\\\\$1)\n\\fI\\\\$1\\fP\n", afterwards).assert_all_left(HiddenBreaks);
 }
 
 #[test]
 fn a_macro_of_the_authors_is_called_no_more_often() {
     let requests = ".de I\n.nr calls +1\n.ft I\n.it 1 F\n\\\\$1\n..\n.de F\n.ft R\n..\n";
     let sweep = Sweep::sound(requests, &(prose_with(TITLE) + ".tm \\n[calls]\n"), "", "");
+    sweep.assert_all_left(HiddenBreaks);
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
@@ -186,5 +192,6 @@ fn a_macro_of_the_authors_is_called_no_more_often() {
 fn a_stored_argument_is_written_out_as_it_was_given() {
     let requests = ".de I\n.ds kept \\\\$1\n\\\\$1\n..\n";
     let sweep = Sweep::sound(requests, &(prose_with(TITLE) + ".tm \\*[kept]\n"), "", "");
+    sweep.assert_all_left(HiddenBreaks);
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }

@@ -12,6 +12,7 @@ mod hazards;
 mod includes;
 mod languages;
 mod macros;
+mod outcome;
 mod packages;
 mod pages;
 mod paragraphs;

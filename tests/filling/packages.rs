@@ -272,7 +272,9 @@ fn punctuation_hangs_without_changing_a_packages_line_length() {
 #[test]
 fn a_title_that_ms_sets_twice_is_whole_each_time() {
     let document = format!(".RP\n.TL\n{PROSE}.AU\nJ. Hale\n.AB\n{PROSE}.AE\n.PP\n{PROSE}");
-    Trial::sound(document, "-ms -rLL=20P", "").assert_same_text();
+    let trial = Trial::planned(document, "-ms -rLL=20P", "");
+    assert_eq!(trial.count("planned_paragraphs"), 3);
+    trial.assert_same_text();
 }
 
 #[test]

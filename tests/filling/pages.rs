@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use crate::common::{Line, PROSE, fill, kpfill};
+use crate::outcome::fill_planned;
 use crate::trial::Trial;
 
 /// Words that stand only at the ends of a paragraph, and are too short to hyphenate.
@@ -77,10 +78,10 @@ fn assert_mended(preamble: &str, openings: &[&str], options: &str) {
     // Where pages end differs between versions of groff.
     let books = (1..20).map(|seed| book(preamble, openings, seed));
     let (before, document) = books
-        .map(|document| (Trial::sound(&document, options, ""), document))
+        .map(|document| (Trial::planned(&document, options, ""), document))
         .find(|(trial, _)| faults(trial).len() >= 3)
         .expect("a book with faults to mend");
-    let after = Trial::sound(document, options, "--pages --page-limit=1000000");
+    let after = Trial::planned(document, options, "--pages --page-limit=1000000");
     let (found, left) = (faults(&before), faults(&after));
     assert!(left.len() <= found.len() / 2, "{found:?} became {left:?}");
     let admitted = listed(&after, false);
@@ -135,7 +136,7 @@ fn widows_around_a_note_that_ends_a_paragraph_are_listed() {
             &[".PP\n", ".PP\n", &format!("{NOTE}.PP\n")],
             seed,
         );
-        let trial = Trial::sound(document, MS, "--pages");
+        let trial = Trial::planned(document, MS, "--pages");
         let mut found = faults(&trial);
         found.retain(|(_, fault)| *fault != "hyphen");
         assert_eq!(found, listed(&trial, false));
@@ -211,12 +212,14 @@ fn the_usual_limit_mends_pages_at_little_cost_to_the_spacing() {
 
 #[test]
 fn the_result_is_the_same_each_time() {
-    let mended = || fill(book(SHORT_PAGES, &[".PP\n"], 1), &format!("{MS} --pages"));
-    assert!(mended() == mended());
+    let (document, options) = (book(SHORT_PAGES, &[".PP\n"], 1), format!("{MS} --pages"));
+    let mended = fill(&document, &options);
+    assert!(mended != fill(&document, MS), "nothing is mended");
+    assert!(mended == fill(&document, &options));
 }
 
 #[test]
 fn pages_without_a_fault_are_not_changed() {
     let document = format!(".PP\n{PROSE}.PP\n{PROSE}");
-    assert!(fill(&document, &format!("{MS} --pages")) == fill(&document, MS));
+    assert!(fill_planned(&document, &format!("{MS} --pages"), 2) == fill(&document, MS));
 }

@@ -202,7 +202,7 @@ fn a_tab_after_a_tag_keeps_its_stop() {
 
 #[test]
 fn tabs_in_filled_text_lose_nothing() {
-    Sweep::sound(".ta T 3n\n", &prose_with("one\ttwo\tthree\n"), "", "");
+    Sweep::justified(".ta T 3n\n", &prose_with("one\ttwo\tthree\n"), "", "");
 }
 
 #[test]
@@ -211,6 +211,10 @@ fn unfilled_and_centred_lines_are_not_touched() {
         let trial = Trial::sound(format!("{request}{PROSE}"), "", "");
         trial.assert_untouched();
         assert_eq!(trial.unplanned(), []);
+        // They are no paragraph, but the filled text after them is one.
+        let followed = Trial::planned(format!("{request}{PROSE}.fi\n{}", column("")), "", "");
+        assert_eq!(followed.count("planned_paragraphs"), 1);
+        assert!(followed.texts().starts_with(&trial.texts()));
     }
 }
 

@@ -1,6 +1,7 @@
 //! Settings made in the document, and `--trace`.
 
 use crate::common::{Line, PROSE, fill, groff, kpfill, set, texts};
+use crate::outcome::fill_planned;
 use crate::trial::{INCH, PICA, Trial, assert_same_pages, column, edge};
 
 fn setting(arguments: &str) -> String {
@@ -62,6 +63,7 @@ fn a_setting_may_hold_for_one_paragraph() {
         ("off", "--no-enabled"),
     ] {
         let changed = by_flags(flag);
+        assert_ne!(changed, usual, "{flag}");
         let [next, this] = ["next", "this"].map(|scope| setting(&format!("{scope} {name}")));
         let second = [&usual, &changed, &usual].map(Look::clone);
         assert_eq!(three_paragraphs(&next, "", ""), second, "{next}");
@@ -90,6 +92,7 @@ fn the_authors_macros_may_make_settings() {
     );
     let usual = by_flags("");
     let expected = [usual.clone(), by_flags("--looseness=1"), usual];
+    assert_eq!(expected[1].len(), expected[0].len() + 1);
     assert_eq!(three_paragraphs(&call, "", ""), expected);
 }
 
@@ -138,12 +141,15 @@ fn groff_alone_ignores_settings_without_a_warning() {
     let proof = set(column(&settings), "-ww");
     assert_eq!(proof.messages, [""; 0]);
     assert_same_pages(&proof, &set(column(""), ""));
-    assert_eq!(groff(fill(column(&settings), ""), "-ww -z").stderr, "");
+    assert_eq!(
+        groff(fill_planned(column(&settings), "", 1), "-ww -z").stderr,
+        ""
+    );
 }
 
 #[test]
 fn a_bad_setting_is_refused_with_its_line_and_range() {
-    let usual = set(fill(column(""), ""), "");
+    let usual = set(fill_planned(column(""), "", 1), "");
     for (arguments, cause) in [
         ("looseness=11", "from -10 to 10"),
         ("next tolerance=much", "from 0 to 10000"),

@@ -44,7 +44,7 @@ impl Sweep {
     #[track_caller]
     pub fn planned(requests: &str, paragraph: &str, groff: &str, kpfill: &str) -> Sweep {
         let sweep = Sweep::sound(requests, paragraph, groff, kpfill);
-        assert_eq!(sweep.unplanned(), []);
+        sweep.assert_planned();
         assert!(sweep.count("planned_paragraphs") >= MEASURES.len());
         sweep
     }

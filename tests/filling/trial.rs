@@ -35,6 +35,7 @@ pub struct Trial {
 
 impl Trial {
     /// Asserts that kpfill has no complaint and does no harm, with all of groff's warnings on.
+    /// That holds if nothing is planned, so go on to an assertion from [`crate::outcome`].
     #[track_caller]
     pub fn sound(document: impl AsRef<[u8]>, groff_options: &str, kpfill_options: &str) -> Trial {
         let options = format!("{groff_options} {kpfill_options}");
@@ -55,8 +56,7 @@ impl Trial {
     #[track_caller]
     pub fn planned(document: impl AsRef<[u8]>, groff_options: &str, kpfill_options: &str) -> Trial {
         let trial = Trial::sound(document, groff_options, kpfill_options);
-        assert_eq!(trial.unplanned(), []);
-        assert!(trial.count("planned_lines") > trial.count("planned_paragraphs"));
+        trial.assert_planned();
         trial
     }
 

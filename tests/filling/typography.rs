@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use crate::common::{Line, PROSE, fill, groff, run, set};
+use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
 use crate::trial::{INCH, Trial, column, edge, lines_between, prose_with};
 
@@ -300,7 +301,7 @@ fn the_words_of_a_pdf_can_be_searched_and_copied() {
         let own = words(column("").as_bytes(), device);
         assert!(own.contains("magnificent ledgers"), "{own}");
         for options in ["", "--microtype", "--algorithm=schaffter"] {
-            let filled = fill(column(""), &format!("{device} {options}"));
+            let filled = fill_planned(column(""), &format!("{device} {options}"), 1);
             assert_eq!(words(&filled, device), own, "{device} {options}");
         }
     }
