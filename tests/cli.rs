@@ -91,6 +91,25 @@ fn files_and_standard_input_are_read_in_order() {
 }
 
 #[test]
+fn reading_a_terminal_is_announced() {
+    let notices = |arguments: &str| {
+        // `script` runs a command on a terminal of its own, and types its input there.
+        let mut terminal = Command::new("script");
+        let command = format!("'{KPFILL}' -ms {arguments}");
+        terminal.args(["-qec", &command, "/dev/null"]);
+        let screen = run(terminal.current_dir(in_repository("examples")), "").succeeded();
+        let notice = "kpfill: reading the document from the terminal";
+        screen.text().matches(notice).count()
+    };
+    for arguments in ["", "--check", "--run -z", "/dev/tty", "-t -e -i paper.ms"] {
+        assert_eq!(notices(arguments), 1, "{arguments}");
+    }
+    for arguments in ["-t -e paper.ms", "< /dev/null", "--manual"] {
+        assert_eq!(notices(arguments), 0, "{arguments}");
+    }
+}
+
+#[test]
 fn run_sets_what_the_pipe_sets() {
     let (document, options) = (paragraphs(3), "-ms -rLL=16P -fH");
     let piped = groff(fill(&document, options), &format!("{options} -Z")).succeeded();

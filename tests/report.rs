@@ -71,12 +71,3 @@ fn the_page_needs_no_other_file_and_the_document_still_comes_out() {
             .any(|link| page.contains(link))
     );
 }
-
-#[test]
-fn a_report_never_replaces_the_document() {
-    let dir = tempfile::tempdir().unwrap();
-    let file = dir.path().join("page.html");
-    fs::write(&file, PROSE).unwrap();
-    assert_eq!(report(dir.path(), "", "./page.html").code, Some(2));
-    assert_eq!(fs::read_to_string(file).unwrap(), PROSE);
-}

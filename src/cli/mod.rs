@@ -3,16 +3,19 @@
 mod arguments;
 mod console;
 mod definition;
+mod inputs;
 mod manual;
+mod output;
 mod signals;
 mod typeset;
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Cursor, Read, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Cursor, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use memchr::memmem;
 use serde::Serialize;
 
 use crate::groff::paths::InstallationError;
@@ -24,10 +27,23 @@ use crate::report::stats::Stats;
 use crate::troff::encoding::DecodeError;
 use crate::{Input, Outcome};
 use arguments::{Action, Request};
+use inputs::{Identity, Inputs};
+use output::{Kind, Output, OutputError};
 use typeset::Typesetter;
 
-/// The exit status when `--check` finds a difference. clap exits with 2 on a usage error.
+/// The exit status after a mistake on the command line, as clap has it.
+const USAGE: u8 = 2;
+/// The exit status when `--check` finds a difference.
 const NOT_SOUND: u8 = 3;
+
+const REPORT: Kind = Kind {
+    option: "--report",
+    description: "a report of kpfill's",
+    recognises: |head| {
+        head.starts_with(b"<!DOCTYPE html>\n")
+            && memmem::find(head, b"\n<title>kpfill report</title>\n").is_some()
+    },
+};
 
 #[derive(Debug, thiserror::Error)]
 enum Failure {
@@ -37,6 +53,10 @@ enum Failure {
     Decode(String, DecodeError),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
+    #[error("standard output is {0}; send it to another file")]
+    OutputIsInput(String),
+    #[error(transparent)]
+    OutputFile(#[from] OutputError),
     #[error("cannot run groff: {0}")]
     Groff(io::Error),
     #[error(transparent)]
@@ -55,6 +75,15 @@ impl Failure {
             _ => false,
         }
     }
+
+    fn status(&self) -> ExitCode {
+        match self {
+            Failure::OutputIsInput(_) | Failure::OutputFile(OutputError::Refused { .. }) => {
+                ExitCode::from(USAGE)
+            }
+            _ => ExitCode::FAILURE,
+        }
+    }
 }
 
 /// Runs the command with the arguments of this process.
@@ -68,7 +97,7 @@ pub fn run() -> ExitCode {
         Err(failure) if failure.is_broken_pipe() => ExitCode::SUCCESS,
         Err(failure) => {
             console::complain(&failure);
-            ExitCode::FAILURE
+            failure.status()
         }
     }
 }
@@ -89,7 +118,7 @@ fn obey(request: &Request) -> Result<ExitCode, Failure> {
         Action::Completions(shell) => manual::write_completions(shell, &mut out)?,
         Action::Check => status = examine(request, &mut out)?,
         _ if request.report.is_some() => status = examine(request, &mut out)?,
-        Action::Filter => _ = fill(request, open(&request.files)?, &mut out)?,
+        Action::Filter => _ = fill(request, open(request)?, &mut out)?,
         Action::Run => status = fill_and_typeset(request)?,
     }
     if status == ExitCode::SUCCESS {
@@ -98,24 +127,40 @@ fn obey(request: &Request) -> Result<ExitCode, Failure> {
     Ok(status)
 }
 
-fn open(files: &[PathBuf]) -> Result<Vec<Input>, Failure> {
-    let open = |path: &Path| -> io::Result<Box<dyn Read + Send>> {
+fn open(request: &Request) -> Result<Vec<Input>, Failure> {
+    // After `>>`, kpfill would add to the document, and read what it added without end.
+    if let Some(output) = Identity::of_stream(io::stdout())
+        && let Some(role) = Inputs::named_in(request).role_of(output)
+    {
+        return Err(Failure::OutputIsInput(role.into()));
+    }
+    let mut reads_terminal = false;
+    let mut open = |path: &Path| -> io::Result<Box<dyn Read + Send>> {
         if path == Path::new("-") {
+            reads_terminal |= io::stdin().is_terminal();
             Ok(Box::new(io::stdin()))
         } else if path.is_dir() {
             Err(io::ErrorKind::IsADirectory.into())
         } else {
-            Ok(Box::new(File::open(path)?))
+            let file = File::open(path)?;
+            reads_terminal |= file.is_terminal();
+            Ok(Box::new(file))
         }
     };
-    let inputs = files.iter().map(|path| {
+    let inputs = request.files.iter().map(|path| {
         let reader = open(path).map_err(|cause| Failure::File(path.clone(), cause))?;
         Ok(Input {
             name: path.display().to_string(),
             reader,
         })
     });
-    inputs.collect()
+    let inputs = inputs.collect::<Result<_, Failure>>()?;
+    if reads_terminal {
+        console::complain(
+            &"reading the document from the terminal; Ctrl-D ends it, and --help shows the usage",
+        );
+    }
+    Ok(inputs)
 }
 
 fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Outcome, Failure> {
@@ -133,7 +178,7 @@ fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Ou
 }
 
 fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
-    let (inputs, given) = (open(&request.files)?, &request.job.groff);
+    let (inputs, given) = (open(request)?, &request.job.groff);
     if given.macros.is_empty() {
         // groff cannot start until the whole document has shown which preprocessors it needs.
         let mut filled = Vec::new();
@@ -162,9 +207,17 @@ fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
 
 /// Fills the document, and sets it both ways for `--check` and `--report`.
 fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> {
+    let report = request
+        .report
+        .as_deref()
+        .map(|path| Output { path, kind: REPORT });
+    let mut read = Inputs::named_in(request);
+    if let Some(report) = &report {
+        report.check(&read)?;
+    }
     let options = &request.job.groff;
     let mut source = Source::new(options.encoding.clone(), options.include_dirs.clone());
-    let mut inputs = open(&request.files)?;
+    let mut inputs = open(request)?;
     for Input { name, reader } in &mut inputs {
         let mut bytes = Vec::new();
         reader
@@ -173,20 +226,23 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         source
             .add(name, &bytes)
             .map_err(|cause| Failure::Decode(name.clone(), cause))?;
+        if report.is_some() {
+            read.add_included(name, &bytes);
+        }
         *reader = Box::new(Cursor::new(bytes));
     }
     let mut filled = Vec::new();
     let Outcome { stats, groff } = fill(request, inputs, &mut filled)?;
     let press = Press::new([groff.arguments(), request.for_check.clone()].concat())?;
     let check = Check::run(&press, &source, &filled)?;
-    if let Some(path) = &request.report {
+    if let Some(report) = &report {
         let names: Vec<_> = request
             .files
             .iter()
             .map(|file| file.to_string_lossy())
             .collect();
         let page = html::report(&names.join(" "), &check, &stats, &source);
-        fs::write(path, page).map_err(|cause| Failure::File(path.clone(), cause))?;
+        report.write(page.as_bytes(), &read)?;
     }
     match request.action {
         Action::Run => Typesetter::start(&groff, &request.for_groff)?.set(&filled),
