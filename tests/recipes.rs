@@ -109,12 +109,23 @@ fn pdfmom() {
 
 #[test]
 fn pdfroff() {
-    assert_makes_pdf(&blocks("pdfroff").concat());
+    if groff_is_at_least(1, 24) {
+        // The page says that this recipe has no use there. Its macros went with the command.
+        let refusal = kpfill("", "-mspdf").stderr;
+        assert!(refusal.contains("no macro package for -mspdf"), "{refusal}");
+    } else {
+        assert_makes_pdf(&blocks("pdfroff").concat());
+    }
 }
 
 #[test]
 fn pandoc() {
-    assert_makes_pdf(&blocks("pandoc").concat());
+    let [current, earlier] = blocks("pandoc").try_into().unwrap();
+    assert_makes_pdf(&if groff_is_at_least(1, 24) {
+        current
+    } else {
+        earlier
+    });
 }
 
 #[test]

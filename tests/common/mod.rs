@@ -125,6 +125,15 @@ pub fn groff(document: impl AsRef<[u8]>, options: &str) -> Ran {
     )
 }
 
+/// Whether the groff under test is of this release or a later one.
+pub fn groff_is_at_least(major: u32, minor: u32) -> bool {
+    let told = groff(".tm \\n[.x] \\n[.y]\n", "-z").succeeded().stderr;
+    let numbers = told
+        .split_whitespace()
+        .map(|word| word.parse::<u32>().unwrap());
+    numbers.ge([major, minor])
+}
+
 /// kpfill's output. It must succeed.
 #[track_caller]
 pub fn fill(document: impl AsRef<[u8]>, options: &str) -> Vec<u8> {
