@@ -1,4 +1,4 @@
-"""The same plain text as input for groff and for pdfLaTeX, set alike."""
+"""One style for groff and for pdfLaTeX, and what the benchmarks share to run them."""
 
 import argparse
 import re
@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-Paragraphs = list[list[str]]
+import texts
 
 # groff's family: LaTeX's family, and the width of a space in ems.
 FAMILIES = {"T": ("ptm", 0.25), "P": ("ppl", 0.25), "H": ("phv", 0.278)}
@@ -48,17 +48,16 @@ class Style:
         """The natural word space, in points."""
         return FAMILIES[self.family][1] * self.size
 
-    def groff_options(self, source: Path) -> list[str]:
-        decoding = [] if source.read_bytes().isascii() else ["-Kutf8"]
+    def groff_options(self, troff: str) -> list[str]:
+        decoding = [] if troff.isascii() else ["-Kutf8"]
         return [*decoding, "-ms", *LANGUAGES[self.language][0], f"-rLL={self.picas}P"]
 
-    def ms(self, paragraphs: Paragraphs) -> str:
+    @property
+    def ms_head(self) -> str:
         head = f".ds CH\n.ds FAM {self.family}\n.nr PS {self.size}\n.nr VS {self.size + 2}\n"
-        head += ".nr PO 1i\n.po 1i\n.nr HY 6\n.ss 12 0\n"
-        body = "".join(f".LP\n{troff_text(words)}\n" for words in paragraphs)
-        return head + body
+        return head + ".nr PO 1i\n.po 1i\n.nr HY 6\n.ss 12 0\n"
 
-    def latex(self, paragraphs: Paragraphs, microtype: bool) -> str:
+    def latex_around(self, body: str, microtype: bool) -> str:
         family, space = FAMILIES[self.family]
         return LATEX % {
             "measure": 12 * self.picas,
@@ -70,7 +69,7 @@ class Style:
             "space": space,
             "stretch": space / 2,
             "shrink": space / 3,
-            "body": "\n\n".join(wrap(words).translate(TEX_ESCAPES) for words in paragraphs),
+            "body": body,
         }
 
 
@@ -78,8 +77,8 @@ def wrap(words: list[str]) -> str:
     return textwrap.fill(" ".join(words), 72, break_long_words=False, break_on_hyphens=False)
 
 
-def troff_text(words: list[str]) -> str:
-    return re.sub(r"(?m)^[.']", r"\\&\g<0>", wrap(words).replace("\\", "\\e"))
+def troff_lines(words: list[str]) -> str:
+    return re.sub(r"(?m)^[.']", r"\\&\g<0>", wrap(words))
 
 
 def pdflatex(source: Path) -> list[str]:
@@ -87,21 +86,19 @@ def pdflatex(source: Path) -> list[str]:
     return ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"-output-directory={source.parent}", str(source)]
 
 
-def read_paragraphs(name: str) -> Paragraphs:
-    try:
-        text = Path(name).read_text("utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise argparse.ArgumentTypeError(f"{name}: {error}") from error
-    if not text.strip():
-        raise argparse.ArgumentTypeError(f"{name} has no words")
-    return [block.split() for block in re.split(r"\n\s*\n", text.strip())]
+def positive(value: str) -> int:
+    if not value.isdecimal() or int(value) < 1:
+        raise argparse.ArgumentTypeError(f"{value} is not a whole number of at least 1")
+    return int(value)
 
 
-def argument_parser(description: str) -> argparse.ArgumentParser:
+def argument_parser(description: str, text: str, words: int) -> argparse.ArgumentParser:
     """The arguments that every benchmark takes."""
     release = Path(__file__).resolve().parent.parent / "target/release/kpfill"
     parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("text", type=read_paragraphs, help="UTF-8 text, with a blank line between paragraphs")
+    about = f"a UTF-8 file with a blank line between paragraphs, or one of {', '.join(texts.NAMED)} (default: {text})"
+    parser.add_argument("text", nargs="?", type=texts.read, default=text, help=about)
+    parser.add_argument("--words", type=positive, default=words, help=f"the most words to take (default: {words})")
     parser.add_argument("--kpfill", default=str(release), help="the binary (default: the release build)")
     return parser
 

@@ -13,16 +13,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import documents
+import markup
 import ruler
-from documents import Paragraphs, Style, output_of
+from documents import Style, output_of
+from markup import PLAIN, compose
+from texts import Paragraphs, take
 
 MODES = ["--preset=tex", "--no-letterspace", "--preset=blend", "--algorithm=schaffter", "", "--microtype"]
 
 
 def with_groff(kpfill: list[str] | None, text: Paragraphs, style: Style, pdf: Path) -> None:
-    source = pdf.with_suffix(".ms")
-    source.write_text(style.ms(text), "utf-8")
-    options, troff = ["-Tpdf", *style.groff_options(source)], source.read_bytes()
+    source = compose(text, markup.ms(style), PLAIN)
+    options, troff = ["-Tpdf", *style.groff_options(source)], source.encode()
     if kpfill:
         troff = output_of(kpfill + options, troff)
     pdf.write_bytes(output_of(["groff", *options], troff))
@@ -30,7 +32,7 @@ def with_groff(kpfill: list[str] | None, text: Paragraphs, style: Style, pdf: Pa
 
 def with_tex(microtype: bool, text: Paragraphs, style: Style, pdf: Path) -> None:
     source = pdf.with_suffix(".tex")
-    source.write_text(style.latex(text, microtype), "utf-8")
+    source.write_text(compose(text, markup.latex(style, microtype), PLAIN), "utf-8")
     output_of(documents.pdflatex(source))
 
 
@@ -45,7 +47,7 @@ def measure(typeset: Callable[[Paragraphs, Style, Path], None], text: Paragraphs
 
 
 def main() -> None:
-    parser = documents.argument_parser(__doc__)
+    parser = documents.argument_parser(__doc__, text="emma", words=30_000)
     parser.add_argument("--picas", type=int, nargs="+", default=[13, 20, 30], help="the measures (default: 13 20 30)")
     parser.add_argument("--family", choices=documents.FAMILIES, default="T", help="Times, Palatino or Helvetica")
     parser.add_argument("--size", type=int, default=10, help="in points (default: 10)")
@@ -61,7 +63,8 @@ def main() -> None:
     for mode in args.mode or MODES:
         formatters[f"`{f'kpfill {mode}'.strip()}`"] = partial(with_groff, [args.kpfill, *mode.split()])
     styles = [Style(picas, args.family, args.size, args.language) for picas in args.picas]
-    rows = ({"Formatter": name} | measure(typeset, args.text, styles) for name, typeset in formatters.items())
+    text = take(args.text, args.words)
+    rows = ({"Formatter": name} | measure(typeset, text, styles) for name, typeset in formatters.items())
     first = next(rows)
     documents.print_table(list(first), (row.values() for row in chain([first], rows)))
 

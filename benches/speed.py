@@ -1,176 +1,162 @@
 #!/usr/bin/env python3
-"""Time kpfill beside groff alone and pdfTeX, on a book made by repeating a plain text.
+"""Time kpfill beside groff alone and pdfTeX, on plain and marked-up documents.
 
-Prints a Markdown table of medians. The runs of each round follow one another, so a change in the
-machine's load touches all alike. Needs Linux, groff, and pdflatex with microtype.
+Prints a Markdown table of medians, whose columns docs/quality.md defines. The runs of each round
+follow one another, so a change in the machine's load touches all alike. Needs Linux, groff with
+gropdf, pdflatex with microtype, and bash's manual page.
 """
 
-import os
-import re
+import gzip
+import json
+import subprocess
 import sys
-import time
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import chain, cycle
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
-from resource import RUSAGE_CHILDREN, getrusage
 from statistics import median
-from subprocess import DEVNULL, PIPE, Popen
 from tempfile import TemporaryDirectory
 
 import documents
-from documents import Paragraphs, Style
+import markup
+import stopwatch
+import texts
+from documents import Style
+from markup import PLAIN, Density, Dialect, compose
+from stopwatch import Run
+from texts import Paragraphs, take
 
 STYLE = Style(picas=20)
+MANUAL_PAGE = Path("/usr/share/man/man1/bash.1.gz")
 LETTER_WORDS = 300
-PARAGRAPH_WORDS = 100_000
-GROWTH = 10
-POLL_SECONDS = 0.005
+# As in a technical paper: on about every other input line.
+DENSE = Density(words_per_emphasis=15)
+BOOK = Density(words_per_emphasis=40, paragraphs_per_note=20, paragraphs_per_chapter=80)
+
+HEADS = ["Document", "Words", "groff, s", "With kpfill, s", "Multiple", "Range", "Floor", "pdfTeX"]
+HEADS += ["Own time", "Peak MB", "Output", "Planned %"]
 
 
-@dataclass
-class Run:
-    seconds: float
-    peak_megabytes: float | None = None
-
-
-@dataclass
+@dataclass(frozen=True)
 class Case:
     name: str
-    run: Callable[[], Run]
-    # The name of the case that this one is a multiple of.
-    against: str | None = None
+    words: int
+    troff: str
+    groff_options: list[str]
+    kpfill_options: tuple[str, ...] = ()
+    latex: str | None = None
 
 
-def take(text: Paragraphs, words: int) -> Paragraphs:
-    """So many words of the text, repeated as needed."""
-    taken = []
-    for paragraph in cycle(text):
-        if words <= 0:
-            break
-        taken.append(paragraph[:words])
-        words -= len(paragraph)
-    return taken
+def every_case(text: Paragraphs, words: int) -> dict[str, Case]:
+    """The rows of the table, under the names that `--only` takes."""
+    ms, macros = markup.ms(STYLE), markup.ms_with_macros(STYLE)
 
+    def in_ms(name: str, part: Paragraphs, dialect: Dialect, density: Density, with_tex: bool = False) -> Case:
+        troff = compose(part, dialect, density)
+        latex = compose(part, markup.latex(STYLE, microtype=False), density) if with_tex else None
+        return Case(name, texts.count(part), troff, STYLE.groff_options(troff), latex=latex)
 
-def finish(process: Popen) -> None:
-    if process.wait():
-        sys.exit(f"{' '.join(process.args)} failed")
-
-
-def elapsed(source: Path, *commands: list[str]) -> Run:
-    """The wall time of a pipeline."""
-    with source.open("rb") as stream:
-        start, processes = time.perf_counter(), []
-        for command in commands:
-            processes.append(Popen(command, stdin=stream, stdout=DEVNULL if command is commands[-1] else PIPE))
-            stream.close()
-            stream = processes[-1].stdout
-        for process in processes:
-            finish(process)
-        return Run(time.perf_counter() - start)
-
-
-def whole_cost(source: Path, command: list[str]) -> Run:
-    """The processor time of a process and its children."""
-    before = getrusage(RUSAGE_CHILDREN)
-    elapsed(source, command)
-    after = getrusage(RUSAGE_CHILDREN)
-    return Run(after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime)
-
-
-def cpu_clock(pid: int) -> int:
-    """The clock of all of a process's threads, as `clock_getcpuclockid` names it on Linux."""
-    return ~pid << 3 | 2
-
-
-def own_cost(source: Path, command: list[str]) -> Run:
-    """The processor time and peak memory of a process, without those of its children."""
-    with source.open("rb") as stream:
-        process = Popen(command, stdin=stream, stdout=DEVNULL)
-    proc, peak = Path(f"/proc/{process.pid}"), 0
-    # The process is left unreaped, so that its times can still be read when it has ended.
-    while not os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT | os.WNOHANG):
-        if found := re.search(r"VmHWM:\s*(\d+)", (proc / "status").read_text()):
-            peak = int(found[1])
-        time.sleep(POLL_SECONDS)
-    seconds = time.clock_gettime(cpu_clock(process.pid))
-    finish(process)
-    return Run(seconds, peak / 1024)
-
-
-def cases(text: Paragraphs, words: int, kpfill: str, folder: Path) -> list[Case]:
-    def write(name: str, source: str) -> Path:
-        (folder / name).write_text(source, "utf-8")
-        return folder / name
-
-    book, chapters = take(text, words), take(text, PARAGRAPH_WORDS)
-    texts = {
+    whole, quarter, tenth = (take(text, max(words // share, 1)) for share in (1, 4, 10))
+    book = in_ms("Book in ms", whole, macros, BOOK, with_tex=True)
+    for_pdf = in_ms("A quarter of the book, `-Tpdf`", quarter, macros, BOOK, with_tex=True)
+    microtype = replace(
+        in_ms("Plain prose, `--microtype`", quarter, ms, PLAIN),
+        kpfill_options=("--microtype",),
+        latex=compose(quarter, markup.latex(STYLE, microtype=True), PLAIN),
+    )
+    try:
+        manual = gzip.decompress(MANUAL_PAGE.read_bytes()).decode()
+    except OSError as error:
+        sys.exit(f"cannot read bash's manual page: {error}")
+    return {
+        "plain": in_ms("Plain prose", whole, ms, PLAIN, with_tex=True),
+        "microtype": microtype,
+        "paragraph": in_ms("Plain prose as one paragraph", [list(chain(*quarter))], ms, PLAIN),
+        "letter": in_ms("Letter", take(text, LETTER_WORDS), ms, PLAIN),
+        "escapes": in_ms("Font escapes", quarter, ms, DENSE, with_tex=True),
+        "macros": in_ms("Inline macros", quarter, macros, DENSE, with_tex=True),
+        "man": Case("bash(1)", len(manual.split()), manual, ["-man", "-t"]),
+        "mom": Case("Novel in mom", texts.count(quarter), compose(quarter, markup.mom(STYLE), BOOK), ["-Kutf8", "-mom"]),
         "book": book,
-        "letter": take(text, LETTER_WORDS),
-        "shelf": book * GROWTH,
-        "chapters": chapters,
-        "paragraph": [list(chain(*chapters))],
+        "pages": replace(book, name="The book, `--pages`", kpfill_options=("--pages",), latex=None),
+        "tenth": in_ms("A tenth of the book", tenth, macros, BOOK),
+        "pdf": replace(for_pdf, groff_options=["-Tpdf", *for_pdf.groff_options]),
     }
-    ms = {name: write(f"{name}.ms", STYLE.ms(paragraphs)) for name, paragraphs in texts.items()}
-    options = STYLE.groff_options(ms["book"])
-    groff = ["groff", *options]
 
-    def alone(name: str) -> Callable[[], Run]:
-        return lambda: elapsed(ms[name], groff)
 
-    def piped(name: str, *mode: str) -> Callable[[], Run]:
-        return lambda: elapsed(ms[name], [kpfill, *mode, *options], groff)
+class Timing:
+    """A case's files, and its runs so far."""
 
-    def own(name: str) -> Callable[[], Run]:
-        return lambda: own_cost(ms[name], [kpfill, *options])
+    def __init__(self, case: Case, kpfill: str, stem: Path) -> None:
+        self.case = case
+        source, filled, tex = (stem.with_suffix(suffix) for suffix in (".tr", ".filled", ".tex"))
+        source.write_text(case.troff, "utf-8")
+        fill, groff = [kpfill, *case.kpfill_options, *case.groff_options], ["groff", *case.groff_options]
+        self.planned = plan(fill, source, filled)
+        self.pipelines = {"groff": (source, groff), "kpfill": (source, fill, groff), "floor": (filled, groff)}
+        if case.latex:
+            tex.write_text(case.latex, "utf-8")
+            self.pipelines["tex"] = (tex, documents.pdflatex(tex))
+        self.runs: dict[str, list[Run]] = {name: [] for name in self.pipelines}
 
-    def tex(microtype: bool) -> Callable[[], Run]:
-        source = write(f"book-{microtype}.tex", STYLE.latex(book, microtype))
-        return lambda: elapsed(source, documents.pdflatex(source))
+    def run_round(self) -> None:
+        for name, pipeline in self.pipelines.items():
+            self.runs[name].append(stopwatch.run(*pipeline))
 
-    filled = folder / "filled.ms"
-    filled.write_bytes(documents.output_of([kpfill, *options], ms["book"].read_bytes()))
-    base, pipeline = "groff", "kpfill and groff"
-    base_cpu, cpu = "groff's processor time", "kpfill's own processor time"
-    letter, ordinary = "Letter: groff", f"{PARAGRAPH_WORDS:,} words: kpfill and groff"
-    return [
-        Case(base, alone("book")),
-        Case(pipeline, piped("book"), base),
-        Case("kpfill `--microtype` and groff", piped("book", "--microtype"), base),
-        Case("groff on kpfill's output", lambda: elapsed(filled, groff), base),
-        Case(base_cpu, lambda: whole_cost(ms["book"], groff)),
-        Case(cpu, own("book"), base_cpu),
-        Case("pdfTeX", tex(False), base),
-        Case("pdfTeX with microtype", tex(True), base),
-        Case(letter, alone("letter")),
-        Case("Letter: kpfill and groff", piped("letter"), letter),
-        Case(f"{GROWTH} books: kpfill and groff", piped("shelf"), pipeline),
-        Case(f"{GROWTH} books: {cpu}", own("shelf"), cpu),
-        Case(ordinary, piped("chapters")),
-        Case("The same as one paragraph", piped("paragraph"), ordinary),
-    ]
+    def multiples(self, name: str) -> list[float]:
+        """Each round's time, over groff's in the same round."""
+        return [run.seconds / alone.seconds for run, alone in zip(self.runs[name], self.runs["groff"])]
+
+    def row(self) -> list[str]:
+        alone, piped, multiples = self.runs["groff"], self.runs["kpfill"], self.multiples("kpfill")
+        peak = max(run.own_megabytes for run in piped)
+        return [
+            self.case.name,
+            f"{self.case.words:,}",
+            *(f"{median(run.seconds for run in runs):.2f}" for runs in (alone, piped)),
+            f"**{median(multiples):.2f}**",
+            f"{min(multiples):.1f}–{max(multiples):.1f}",
+            *(f"{median(self.multiples(name)):.2f}" if name in self.runs else "" for name in ("floor", "tex")),
+            f"{median(run.own_seconds / base.processor_seconds for run, base in zip(piped, alone)):.2f}",
+            f"{peak:.0f}" if peak else "",
+            f"{piped[0].output_bytes / alone[0].output_bytes:.2f}",
+            f"{100 * self.planned:.1f}",
+        ]
+
+
+def plan(command: list[str], source: Path, filled: Path) -> float:
+    """Fills a document, and gives the share of its paragraphs that are planned: planning less is no way to be fast."""
+    done = subprocess.run([*command, "--stats", "--json", str(source)], capture_output=True, check=False)
+    try:
+        # A warning comes before the figures, and may mean that the rest of the document was not planned.
+        stats = json.loads(done.stderr)
+    except ValueError:
+        sys.exit(f"{' '.join(command)} failed\n{done.stderr[:600].decode(errors='replace')}")
+    filled.write_bytes(done.stdout)
+    return stats["planned_paragraphs"] / max(stats["planned_paragraphs"] + len(stats["unplanned"]), 1)
 
 
 def main() -> None:
-    parser = documents.argument_parser(__doc__)
-    parser.add_argument("--words", type=int, default=210_000, help="the length of the book (default: 210000)")
-    parser.add_argument("--rounds", type=int, default=5, help="runs of each case (default: 5)")
+    parser = documents.argument_parser(__doc__, text="austen", words=210_000)
+    parser.add_argument("--rounds", type=documents.positive, default=5, help="runs of each case (default: 5)")
+    parser.add_argument("--only", action="append", metavar="ROW", help="time this row alone; may be repeated")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="write the documents here and keep them, to profile")
     args = parser.parse_args()
-    if min(args.words, args.rounds) < 1:
-        parser.error("--words and --rounds must be at least 1")
     documents.require(args.kpfill, "groff", "pdflatex")
-    with TemporaryDirectory() as folder:
-        every_case = cases(args.text, args.words, args.kpfill, Path(folder))
-        rounds = [{case.name: case.run() for case in every_case} for _ in range(args.rounds)]
-    seconds = {case.name: median(runs[case.name].seconds for runs in rounds) for case in every_case}
-
-    def row(case: Case) -> list[str]:
-        base, peak = seconds.get(case.against), max(runs[case.name].peak_megabytes or 0 for runs in rounds)
-        multiple = f"{seconds[case.name] / base:.2f} × {case.against}" if base else ""
-        return [case.name, f"{seconds[case.name]:.3f}", multiple, f"{peak:.0f}" if peak else ""]
-
-    documents.print_table(["Case", "Seconds", "Multiple", "Peak MB"], map(row, every_case))
+    cases = every_case(args.text, min(args.words, texts.count(args.text)))
+    if unknown := set(args.only or []) - set(cases):
+        parser.error(f"there is no row {', '.join(sorted(unknown))}; choose from {', '.join(cases)}")
+    with TemporaryDirectory() as scratch:
+        folder = args.keep or Path(scratch)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            parser.error(f"--keep: {error}")
+        timings = [Timing(case, args.kpfill, folder / name) for name, case in cases.items() if name in (args.only or cases)]
+        for number in range(args.rounds):
+            print(f"round {number + 1} of {args.rounds}", file=sys.stderr)
+            for timing in timings:
+                timing.run_round()
+    documents.print_table(HEADS, (timing.row() for timing in timings))
 
 
 if __name__ == "__main__":
