@@ -4,12 +4,12 @@ use std::fs;
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
-use crate::groff::device::Device;
-use crate::groff::face::{Fonts, Shaping};
-use crate::groff::glyph::{Glyph, Glyphs};
-use crate::groff::hyphenation::Hyphenator;
+use crate::groff::font::device::Device;
+use crate::groff::font::face::{Fonts, Shaping};
+use crate::groff::font::glyph::{Glyph, Glyphs};
+use crate::groff::hyphen::Hyphenator;
+use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
-use crate::groff::paths::Installation;
 use crate::troff::encoding::Decoder;
 use crate::troff::escape::tokens;
 use crate::troff::reader::Reader;

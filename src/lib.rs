@@ -28,6 +28,7 @@ mod groff;
 mod linebreak;
 mod paragraph;
 mod pipeline;
+mod probe;
 mod report;
 mod settings;
 mod troff;

@@ -18,7 +18,7 @@ use std::process::ExitCode;
 use memchr::memmem;
 use serde::Serialize;
 
-use crate::groff::paths::InstallationError;
+use crate::groff::install::InstallationError;
 use crate::report::check::Check;
 use crate::report::html;
 use crate::report::proof::{Press, PressError};

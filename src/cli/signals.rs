@@ -7,7 +7,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::Signals;
 use signal_hook::low_level::emulate_default_handler;
 
-use crate::groff::running;
+use crate::groff::process::running;
 
 /// Held from the arrival of a signal until the process ends.
 static DYING: Mutex<()> = Mutex::new(());

@@ -6,9 +6,9 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{ChildStdin, Command, ExitCode, Stdio};
 
 use super::Failure;
+use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
-use crate::groff::paths::Installation;
-use crate::groff::running::Running;
+use crate::groff::process::running::Running;
 
 /// A shell adds this to the number of the signal that ended a command.
 const SIGNALLED: i32 = 128;

@@ -1,15 +1,10 @@
-//! The installed groff: finding it, its fonts and patterns, and the probe.
+//! The installed groff: its programs, fonts and hyphenation patterns.
 
-pub mod coprocess;
-pub mod device;
-pub mod face;
 pub mod font;
-pub mod glyph;
-pub mod hyphenation;
+pub mod font_state;
+pub mod hyphen;
+pub mod install;
 pub mod options;
-pub mod paths;
-pub mod patterns;
 pub mod preprocess;
-pub mod probe;
-pub mod running;
-pub mod typecase;
+pub mod process;
+pub mod startup;

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use memchr::memmem;
 
-use super::coprocess::{Answers, Coprocess, Lost};
-use super::options::GroffOptions;
-use super::paths::Installation;
+use crate::groff::install::Installation;
+use crate::groff::options::GroffOptions;
+use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
 
 /// Ends a piece. Every preprocessor copies a comment through.
 const END: &[u8] = b".\\\" kpfill: end of piece";

@@ -6,7 +6,7 @@ use super::follow::marked_length;
 use super::habits::Habit;
 use super::mark::Spot;
 use super::{Planned, Planner};
-use crate::groff::probe::{Reports, State};
+use crate::probe::{Reports, State};
 use crate::troff::reader::Kind;
 use crate::units::Units;
 

@@ -6,9 +6,9 @@ use super::findings::Reason;
 use super::fit::Fitter;
 use super::mark::{Action, Mark, Spot};
 use super::outline::Outline;
-use crate::groff::probe::Mode;
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Join};
 use crate::linebreak::{Fit, Layout, Line};
+use crate::probe::Mode;
 
 /// The most lines before a page's expected last that are kept free of hyphens as well.
 const MAX_DRIFT: usize = 3;

@@ -7,11 +7,11 @@ use super::draft::{Anchor, Draft, FontId, Footing, Gap, Seam};
 use super::lexicon::{Lexicon, Occurrence, Words};
 use super::mark::Spot;
 use super::word::{Style, Word};
-use crate::groff::face::Shaping;
-use crate::groff::glyph::Glyph;
-use crate::groff::probe::{Event, State};
-use crate::groff::typecase::{Flags, Typecase};
+use crate::groff::font::face::Shaping;
+use crate::groff::font::glyph::Glyph;
+use crate::groff::font_state::{Flags, FontState};
 use crate::linebreak::item::Item;
+use crate::probe::{Event, State};
 use crate::settings::Settings;
 use crate::troff::escape::{Kind, tokens};
 use crate::units::{ScaledPoints, Units};
@@ -30,7 +30,7 @@ struct Context {
 }
 
 pub struct Compositor {
-    pub typecase: Typecase,
+    pub typecase: FontState,
     /// Characters are set in cells.
     terminal: bool,
     /// By how much the hyphen was last found to be wider than its font says.
@@ -45,7 +45,7 @@ pub struct Compositor {
 }
 
 impl Compositor {
-    pub fn new(typecase: Typecase, terminal: bool, settings: Settings) -> Compositor {
+    pub fn new(typecase: FontState, terminal: bool, settings: Settings) -> Compositor {
         Compositor {
             typecase,
             terminal,
@@ -113,7 +113,7 @@ impl Compositor {
 
     /// The glyphs of a run of text, each with its offset.
     pub fn glyphs(&mut self, text: &[u8], span: Range<usize>) -> Vec<(Glyph, usize)> {
-        let Typecase {
+        let FontState {
             fonts, hyphenator, ..
         } = &mut self.typecase;
         let mut glyphs = Vec::with_capacity(span.len());

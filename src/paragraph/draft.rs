@@ -3,9 +3,9 @@
 use super::findings::{Reason, Tally, Traced};
 use super::mark::{Action, Spot};
 use super::outline::Outline;
-use crate::groff::probe::{Mode, State};
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
 use crate::linebreak::{Layout, Policy};
+use crate::probe::{Mode, State};
 use crate::settings::{Scale, Settings};
 use crate::troff::source::Origin;
 use crate::units::{ScaledPoints, Units};

@@ -11,9 +11,9 @@ use super::makeup::Crossing;
 use super::outline::{Extent, Outline};
 use super::refill::Diverted;
 use super::{Planned, Planner};
-use crate::groff::probe::State;
 use crate::linebreak::Line;
 use crate::linebreak::item::{Item, Join};
+use crate::probe::State;
 use crate::units::Units;
 
 /// The least length of the probe's pending line.

@@ -31,11 +31,11 @@ use std::io;
 
 use memchr::memmem;
 
-use crate::groff::coprocess::Lost;
-use crate::groff::device::Device;
+use crate::groff::font::device::Device;
+use crate::groff::font_state::FontState;
 use crate::groff::preprocess::{Preprocessors, Tool};
-use crate::groff::probe::{Event, Probe, Reports, State};
-use crate::groff::typecase::Typecase;
+use crate::groff::process::coprocess::Lost;
+use crate::probe::{Event, Probe, Reports, State};
 use crate::settings::Settings;
 use crate::troff::control::{brace_balance, inert};
 
@@ -118,7 +118,7 @@ impl Planner {
         probe: Probe,
         preprocessors: Preprocessors,
         device: Device,
-        typecase: Typecase,
+        typecase: FontState,
         settings: &Settings,
         tracing: bool,
     ) -> Planner {

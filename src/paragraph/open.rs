@@ -6,7 +6,7 @@ use super::follow::{ENDLESS, WINDOW};
 use super::mark::{Action, Spot};
 use super::outline::Outline;
 use super::{Planned, Planner};
-use crate::groff::probe::{Mode, State};
+use crate::probe::{Mode, State};
 use crate::settings::{Scale, Settings};
 use crate::units::Units;
 

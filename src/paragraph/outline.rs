@@ -3,9 +3,9 @@
 use super::Planner;
 use super::draft::{Anchor, Draft};
 use super::findings::Traced;
-use crate::groff::device::Device;
-use crate::groff::probe::Mode;
+use crate::groff::font::device::Device;
 use crate::linebreak::{Breaker, Layout, Paragraph, Policy, Shape, Trace};
+use crate::probe::Mode;
 use crate::units::{ScaledPoints, Units};
 
 /// Where a line lies, within the line that groff would give it.

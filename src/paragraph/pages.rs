@@ -3,7 +3,7 @@
 use super::Planner;
 use super::draft::Draft;
 use super::makeup::{Blemish, Change, Crossing, Makeup};
-use crate::groff::probe::State;
+use crate::probe::State;
 use crate::troff::source::Origin;
 use crate::units::Units;
 

@@ -6,11 +6,11 @@ use super::compositor::Compositor;
 use super::draft::{Anchor, Draft, Footing, Gap, Seam};
 use super::mark::Spot;
 use super::word::Word;
-use crate::groff::device::Device;
-use crate::groff::glyph::Glyph;
-use crate::groff::probe::{Sighting, State};
-use crate::groff::typecase::Typecase;
+use crate::groff::font::device::Device;
+use crate::groff::font::glyph::Glyph;
+use crate::groff::font_state::FontState;
 use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
+use crate::probe::{Sighting, State};
 use crate::troff::escape::{Kind, Token, tokens};
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -26,7 +26,7 @@ pub fn is_run(piece: &Piece) -> bool {
 pub fn split<'a>(
     passage: &'a Passage,
     span: Range<usize>,
-    typecase: Option<&Typecase>,
+    typecase: Option<&FontState>,
 ) -> Vec<Piece<'a>> {
     let start = span.start;
     let mut pieces: Vec<Piece> = Vec::new();

@@ -2,8 +2,8 @@
 
 use unicode_segmentation::{GraphemeCursor, UnicodeSegmentation};
 
-use crate::groff::glyph::Glyph;
-use crate::groff::typecase::{Flags, Typecase};
+use crate::groff::font::glyph::Glyph;
+use crate::groff::font_state::{Flags, FontState};
 use crate::linebreak::item::Join;
 use crate::settings::Settings;
 
@@ -66,7 +66,7 @@ pub struct Spelling<'a> {
 /// Replaces `out` with each break, in order, by the number of glyphs before it.
 pub fn find(
     word: &Spelling,
-    typecase: &Typecase,
+    typecase: &FontState,
     settings: &Settings,
     out: &mut Vec<(usize, Join)>,
 ) {

@@ -3,7 +3,7 @@
 use super::Planner;
 use super::draft::Draft;
 use super::findings::{Reason, Tally};
-use crate::groff::probe::Event;
+use crate::probe::Event;
 use crate::troff::source::Origin;
 
 /// How many passages a diverted paragraph is held back for, waiting to be read again.

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::compositor::Compositor;
 use super::word::Style;
-use crate::groff::face::{Face, Shaping};
-use crate::groff::glyph::Glyph;
-use crate::groff::probe::State;
+use crate::groff::font::face::{Face, Shaping};
+use crate::groff::font::glyph::Glyph;
+use crate::probe::State;
 use crate::troff::escape::tokens;
 use crate::units::Units;
 

@@ -4,7 +4,7 @@ use super::draft::{Absence, Footing, Role, Seam};
 use super::mark::Spot;
 use super::pieces::{self, Access, Collector, Piece};
 use super::{Planned, Planner};
-use crate::groff::probe::{Sighting, State};
+use crate::probe::{Sighting, State};
 use crate::troff::escape::Kind;
 use crate::troff::reader::Passage;
 use crate::units::Units;

@@ -6,7 +6,7 @@ use super::mark::Spot;
 use super::specimen::Specimen;
 use super::word::Style;
 use super::{Planned, Planner};
-use crate::groff::probe::{Mode, State};
+use crate::probe::{Mode, State};
 use crate::troff::escape::{self, tokens};
 use crate::troff::reader::Kind;
 

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::draft::{Anchor, FontId, Seam};
 use super::points::{self, Spelling};
-use crate::groff::face::{Face, Shaping};
-use crate::groff::glyph::Glyph;
-use crate::groff::typecase::Typecase;
+use crate::groff::font::face::{Face, Shaping};
+use crate::groff::font::glyph::Glyph;
+use crate::groff::font_state::FontState;
 use crate::linebreak::item::{Discretionary, Item, Join, Material};
 use crate::settings::Settings;
 use crate::units::Units;
@@ -101,7 +101,7 @@ impl Word {
     /// passage.
     pub fn set(
         &mut self,
-        typecase: &Typecase,
+        typecase: &FontState,
         settings: &Settings,
         language: &str,
         mut put: impl FnMut(Item, Anchor),
@@ -160,7 +160,7 @@ impl Word {
 
     fn breaks(
         &self,
-        typecase: &Typecase,
+        typecase: &FontState,
         settings: &Settings,
         language: &str,
     ) -> Vec<(usize, Join)> {
@@ -200,7 +200,7 @@ fn less(whole: Material, part: Material) -> Material {
 
 struct Setter<'a> {
     word: &'a Word,
-    typecase: &'a Typecase,
+    typecase: &'a FontState,
     settings: &'a Settings,
 }
 

@@ -3,12 +3,12 @@
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use crate::groff::coprocess::Lost;
-use crate::groff::device::DeviceError;
-use crate::groff::font::FontError;
-use crate::groff::hyphenation::HyphenationError;
+use crate::groff::font::device::DeviceError;
+use crate::groff::font::file::FontError;
+use crate::groff::hyphen::HyphenationError;
+use crate::groff::install::InstallationError;
 use crate::groff::options::GroffOptions;
-use crate::groff::paths::InstallationError;
+use crate::groff::process::coprocess::Lost;
 use crate::report::stats::Stats;
 use crate::settings::Settings;
 use crate::troff::source::SourceError;

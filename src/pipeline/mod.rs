@@ -7,7 +7,7 @@ mod setup;
 use std::io::{self, Write};
 
 use crate::emit::{self, Emitter, Head};
-use crate::groff::coprocess::Lost;
+use crate::groff::process::coprocess::Lost;
 use crate::paragraph::Planner;
 use crate::paragraph::makeup::Makeup;
 

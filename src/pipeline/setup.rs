@@ -1,13 +1,13 @@
 //! Finds out what a document needs, and starts a planner for it.
 
 use super::job::{Cause, Job};
-use crate::groff::device::Device;
+use crate::groff::font::device::Device;
+use crate::groff::font_state::FontState;
+use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
-use crate::groff::paths::Installation;
 use crate::groff::preprocess::Preprocessors;
-use crate::groff::probe::Probe;
-use crate::groff::typecase::Typecase;
 use crate::paragraph::Planner;
+use crate::probe::Probe;
 use crate::troff::guess::Guess;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Source;
@@ -57,7 +57,7 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
     {
         return Err(Cause::Package(name.clone()));
     }
-    let mut typecase = Typecase::new(&installation, device.clone());
+    let mut typecase = FontState::new(&installation, device.clone());
     typecase.obey(&started.map_err(Cause::Probe)?);
     if let Some(family) = &options.family
         && !device.is_terminal()
@@ -67,7 +67,7 @@ pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner
             ScaledPoints(10 * device.sizescale as i32),
         )?;
     }
-    let Typecase {
+    let FontState {
         hyphenator, fonts, ..
     } = &mut typecase;
     match (&job.patterns, &job.language) {

@@ -10,9 +10,9 @@ use span::{Gaps, Span};
 use super::compositor::Compositor;
 use super::draft::{Anchor, Draft, FontId, Footing, Role, Seam, Stretch};
 use super::mark::{Action, Break, Spot};
-use crate::groff::probe::Mode;
 use crate::linebreak::item::Item;
 use crate::linebreak::{Fit, Line};
+use crate::probe::Mode;
 use crate::units::{Permille, ScaledPoints, Units};
 
 pub type Marks = Vec<(Spot, Action)>;

@@ -1,10 +1,10 @@
 //! What was seen inside a call, and the breaks that it allows.
 
-use crate::groff::probe::Sighting;
 use crate::paragraph::compositor::Compositor;
 use crate::paragraph::draft::{Absence, Draft, Footing, Seam};
 use crate::paragraph::habits::Known;
 use crate::paragraph::pieces::{self, Access, Collector, Piece};
+use crate::probe::Sighting;
 use crate::troff::reader::{Kind, Passage};
 use crate::units::Units;
 use std::ops::Range;

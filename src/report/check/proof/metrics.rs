@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::groff::device::{Device, DeviceError};
-use crate::groff::face::{Face, Fonts};
-use crate::groff::glyph::Glyph;
-use crate::groff::paths::Installation;
+use crate::groff::font::device::{Device, DeviceError};
+use crate::groff::font::face::{Face, Fonts};
+use crate::groff::font::glyph::Glyph;
+use crate::groff::install::Installation;
 use crate::units::ScaledPoints;
 
 /// The word space that a font asks for, in the twelfths of `.ss`.

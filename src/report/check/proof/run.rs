@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use super::metrics::Metrics;
 use super::{Proof, parse};
-use crate::groff::device::DeviceError;
+use crate::groff::font::device::DeviceError;
+use crate::groff::install::{Installation, InstallationError};
 use crate::groff::options::GroffOptions;
-use crate::groff::paths::{Installation, InstallationError};
-use crate::groff::running::Running;
+use crate::groff::process::running::Running;
 
 /// The most output that is read: some twenty thousand pages.
 const MAX_OUTPUT: usize = 256 << 20;
@@ -110,7 +110,7 @@ impl Press {
 
 /// Feeds groff and collects its output and its errors.
 fn communicate(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2]), PressError> {
-    let timeout = crate::groff::running::timeout().saturating_mul(TIMEOUT_FACTOR);
+    let timeout = crate::groff::process::running::timeout().saturating_mul(TIMEOUT_FACTOR);
     thread::scope(|scope| {
         let (sender, chunks) = mpsc::sync_channel(16);
         let child = &mut groff.child;

@@ -1,6 +1,5 @@
 //! Finds the user's groff and the directories it searches.
 
-pub mod startup;
 #[cfg(test)]
 pub mod testing;
 
@@ -161,7 +160,7 @@ impl Installation {
     }
 
     /// Like [`Self::macro_file`], while troff starts: it then passes over the home directory.
-    fn startup_file(&self, name: &str) -> Option<PathBuf> {
+    pub fn startup_file(&self, name: &str) -> Option<PathBuf> {
         find_file(
             self.user_macro_dirs.iter().chain(&self.standard.macros),
             name,

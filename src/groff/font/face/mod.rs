@@ -7,10 +7,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use self::setup::{Definition, Setup};
-use super::device::Device;
-use super::font::{Font, FontError};
-use super::glyph::{Glyph, Glyphs, Meaning, Meanings};
-use super::paths::{FileError, Installation, Version, read_file, startup};
+use crate::groff::font::device::Device;
+use crate::groff::font::file::{Font, FontError};
+use crate::groff::font::glyph::{Glyph, Glyphs, Meaning, Meanings};
+use crate::groff::install::{FileError, Installation, Version, read_file};
+use crate::groff::startup;
 use crate::units::{ScaledPoints, Units};
 
 /// The state of `.kern` and `.lg`.

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Installation, read_file};
+use super::install::{Installation, read_file};
 
 /// The requests that are handed on.
 const WATCHED: [&str; 15] = [

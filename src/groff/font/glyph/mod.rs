@@ -27,7 +27,7 @@ impl Glyph {
         u8::try_from(self.0).ok()
     }
 
-    pub(super) fn index(self) -> usize {
+    pub fn index(self) -> usize {
         self.0 as usize
     }
 }
@@ -82,7 +82,7 @@ pub struct Glyphs {
     by_spelling: FxHashMap<Box<[u8]>, Glyph>,
     meanings: Meanings,
     /// From groff 1.24, `u03B1` is a letter of Greek text and no longer the symbol `*a`.
-    pub(super) greek_is_text: bool,
+    pub greek_is_text: bool,
 }
 
 impl Default for Glyphs {
@@ -158,7 +158,7 @@ impl Glyphs {
     }
 
     /// The glyph that a character of Unicode input becomes.
-    pub(super) fn of_character(&mut self, character: char) -> Glyph {
+    pub fn of_character(&mut self, character: char) -> Glyph {
         match u8::try_from(character) {
             Ok(byte) if byte.is_ascii() => Glyph::byte(byte),
             _ => self.named(format!("u{:04X}", u32::from(character)).as_bytes()),
@@ -166,7 +166,7 @@ impl Glyphs {
     }
 
     /// The glyph of a name in a font file, where troff normalises nothing.
-    pub(super) fn in_font(&mut self, name: &[u8]) -> Glyph {
+    pub fn in_font(&mut self, name: &[u8]) -> Glyph {
         if let Some(byte) = input_byte(name) {
             return Glyph::byte(byte);
         }
@@ -182,7 +182,7 @@ impl Glyphs {
 
     /// Takes one character from the arguments of a request. An escape that is no glyph, such as
     /// `\%`, is taken too and gives `None`.
-    pub(super) fn take(&mut self, text: &mut &[u8]) -> Option<Glyph> {
+    pub fn take(&mut self, text: &mut &[u8]) -> Option<Glyph> {
         let until = |rest: &[u8], end: u8, skipped: usize| {
             let length = memchr::memchr(end, rest).unwrap_or(rest.len());
             (rest[..length].to_vec(), skipped + length + 1)
@@ -222,7 +222,7 @@ impl Glyphs {
         }
     }
 
-    pub(super) fn meanings(&self) -> Meanings {
+    pub fn meanings(&self) -> Meanings {
         self.meanings.clone()
     }
 

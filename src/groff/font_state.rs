@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::device::Device;
-use super::face::{Face, Fonts};
-use super::font::FontError;
-use super::glyph::Glyph;
-use super::hyphenation::Hyphenator;
-use super::paths::Installation;
-use super::paths::startup::Request;
-use super::probe::Event;
+use crate::groff::font::device::Device;
+use crate::groff::font::face::{Face, Fonts};
+use crate::groff::font::file::FontError;
+use crate::groff::font::glyph::Glyph;
+use crate::groff::hyphen::Hyphenator;
+use crate::groff::install::Installation;
+use crate::groff::startup::Request;
+use crate::probe::Event;
 use crate::units::ScaledPoints;
 
 /// The properties that `.cflags` gives a character.
@@ -36,7 +36,7 @@ impl Flags {
     }
 }
 
-pub struct Typecase {
+pub struct FontState {
     pub fonts: Fonts,
     pub hyphenator: Hyphenator,
     /// The glyph that ends a hyphenated line, and how to write it.
@@ -55,10 +55,10 @@ pub struct Typecase {
     tracked: FxHashSet<String>,
 }
 
-impl Typecase {
-    pub fn new(installation: &Installation, device: Device) -> Typecase {
+impl FontState {
+    pub fn new(installation: &Installation, device: Device) -> FontState {
         let mut fonts = Fonts::new(installation.clone(), device);
-        let mut typecase = Typecase {
+        let mut typecase = FontState {
             hyphenator: Hyphenator::new(installation.clone()),
             hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
             fonts,

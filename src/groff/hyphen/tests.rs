@@ -5,8 +5,8 @@ use std::fs;
 use encoding_rs::{Encoding, ISO_8859_2, ISO_8859_15, KOI8_R, WINDOWS_1252};
 
 use super::*;
-use crate::groff::paths::testing::{groff, installation, installation_with};
-use crate::groff::patterns::PatternFile;
+use crate::groff::hyphen::patterns::PatternFile;
+use crate::groff::install::testing::{groff, installation, installation_with};
 
 struct Fixture {
     hyphenator: Hyphenator,

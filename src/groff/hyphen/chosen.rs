@@ -12,9 +12,9 @@ use unicode_normalization::char::is_combining_mark;
 use super::HyphenationError;
 use super::codes::Codes;
 use super::language::Language;
-use crate::groff::glyph::Glyphs;
-use crate::groff::paths::read_file;
-use crate::groff::patterns::{Dictionary, PatternFile};
+use crate::groff::font::glyph::Glyphs;
+use crate::groff::hyphen::patterns::{Dictionary, PatternFile};
+use crate::groff::install::read_file;
 
 /// Where systems keep TeX's files, for those without `kpsewhich`.
 const TEX_TREES: [&str; 4] = [

@@ -1,6 +1,6 @@
 //! Hyphenation codes: which glyphs are letters, and which letters count as the same.
 
-use crate::groff::glyph::Glyph;
+use crate::groff::font::glyph::Glyph;
 
 #[derive(Debug)]
 pub struct Codes {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::groff::patterns::{Dictionary, PatternFile, split_exception};
+use crate::groff::hyphen::patterns::{Dictionary, PatternFile, split_exception};
 
 /// The value of `.hy`.
 #[derive(Clone, Copy, Debug)]

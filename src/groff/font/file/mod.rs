@@ -8,9 +8,9 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use self::cells::cells;
-use super::device::Device;
-use super::glyph::{Glyph, Glyphs, Meaning};
-use super::paths::FileError;
+use crate::groff::font::device::Device;
+use crate::groff::font::glyph::{Glyph, Glyphs, Meaning};
+use crate::groff::install::FileError;
 
 /// The width of a glyph that a Unicode device's font does not list.
 const CELL_WIDTH: i32 = 24;
@@ -278,13 +278,13 @@ fn ascii_pair(left: Glyph, right: Glyph) -> Option<usize> {
 }
 
 /// The words of a line in a font or `DESC` file.
-pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+pub fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     line.split(u8::is_ascii_whitespace)
         .filter(|word| !word.is_empty())
 }
 
 /// The decimal number that a word starts with.
-pub(super) fn leading_integer(word: &[u8]) -> Option<i32> {
+pub fn leading_integer(word: &[u8]) -> Option<i32> {
     let sign = usize::from(matches!(word.first(), Some(b'-' | b'+')));
     let digits = word[sign..]
         .iter()

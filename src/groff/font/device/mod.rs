@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::font::{fields, leading_integer};
-use super::paths::{FileError, Installation, Version, read_file};
+use crate::groff::font::file::{fields, leading_integer};
+use crate::groff::install::{FileError, Installation, Version, read_file};
 use crate::units::{ScaledPoints, Units};
 
 /// A device that cannot be used.
@@ -32,14 +32,14 @@ pub struct Device {
     /// Scaled points to the point.
     pub sizescale: i64,
     /// The size, in scaled points, at which font files give their widths.
-    pub(super) unitwidth: i64,
+    pub unitwidth: i64,
     /// The fonts that are mounted at the start; `0` leaves a position empty.
-    pub(super) fonts: Vec<String>,
+    pub fonts: Vec<String>,
     /// Every font has all of Unicode, whatever its file lists.
-    pub(super) unicode: bool,
-    pub(super) unscaled_widths: bool,
+    pub unicode: bool,
+    pub unscaled_widths: bool,
     /// From groff 1.24, troff no longer doubles the width that a font lists for a wide character.
-    pub(super) listed_widths_are_final: bool,
+    pub listed_widths_are_final: bool,
     sizes: Vec<RangeInclusive<i32>>,
     driver: String,
 }
@@ -148,7 +148,7 @@ impl Device {
     }
 
     /// A length from a font file at a type size, rounded half away from zero.
-    pub(super) fn scale(&self, length: i32, size: ScaledPoints) -> i64 {
+    pub fn scale(&self, length: i32, size: ScaledPoints) -> i64 {
         let product = i64::from(length) * i64::from(size.0);
         let scaled = (product + product.signum() * (self.unitwidth / 2)) / self.unitwidth;
         // troff counts in 32 bits, and sums of such lengths must not overflow.
@@ -156,7 +156,7 @@ impl Device {
     }
 
     /// The nearest length that the device can move by; a half goes toward zero.
-    pub(super) fn quantize(&self, length: i64) -> Units {
+    pub fn quantize(&self, length: i64) -> Units {
         if self.hor == 1 {
             return Units(length);
         }

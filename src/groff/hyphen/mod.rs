@@ -3,6 +3,7 @@
 pub mod chosen;
 mod codes;
 mod language;
+mod patterns;
 
 use std::path::{Path, PathBuf};
 
@@ -11,10 +12,10 @@ use rustc_hash::FxHashMap;
 use self::chosen::Chosen;
 use self::codes::Codes;
 use self::language::{Language, Mode, Source};
-use super::glyph::{Glyph, Glyphs};
-use super::paths::startup::{self, Request};
-use super::paths::{FileError, Installation, Version, read_file};
-use super::patterns::MAX_WORD;
+use crate::groff::font::glyph::{Glyph, Glyphs};
+use crate::groff::hyphen::patterns::MAX_WORD;
+use crate::groff::install::{FileError, Installation, Version, read_file};
+use crate::groff::startup::{self, Request};
 
 const HYPHEN: Glyph = Glyph::byte(b'-');
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::groff::face::Shaping;
+use crate::groff::font::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
 /// The registers in a report, in the order that [`State::parse`] reads them. `@` stands for the

@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::fs;
 
 use super::*;
-use crate::groff::font::fields;
-use crate::groff::paths::MAX_FILE_SIZE;
-use crate::groff::paths::testing::{groff, installation, installation_with};
+use crate::groff::font::file::fields;
+use crate::groff::install::MAX_FILE_SIZE;
+use crate::groff::install::testing::{groff, installation, installation_with};
 
 const NORMAL: Shaping = Shaping {
     kern: true,

@@ -1,5 +1,6 @@
 use super::testing::{groff, installation, installation_with};
 use super::*;
+use crate::groff::startup;
 
 #[test]
 fn the_version_and_packages_are_found_without_running_groff() {

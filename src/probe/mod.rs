@@ -9,15 +9,15 @@ use std::io::Write;
 use std::process::Command;
 use std::time::Duration;
 
-use super::coprocess::{Answers, Coprocess, Lost};
-use super::options::GroffOptions;
-use super::paths::Installation;
+use crate::groff::install::Installation;
+use crate::groff::options::GroffOptions;
+use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
 use crate::units::Units;
 use reports::after;
 pub use reports::{Event, Reports, Sighting};
 pub use state::{Mode, State};
 
-const MACROS: &str = include_str!("../../../macros/probe.tmac");
+const MACROS: &str = include_str!("../../macros/probe.tmac");
 
 /// After this long a silence the probe is asked whether it is still obeying requests.
 const QUIET: Duration = Duration::from_millis(2);

@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::groff::glyph::{Glyph, Glyphs};
-use crate::groff::paths::startup::Request;
+use crate::groff::font::glyph::{Glyph, Glyphs};
+use crate::groff::startup::Request;
 
 /// When troff uses a character's definition in place of a font's glyph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,5 +1,5 @@
 use super::*;
-use crate::groff::paths::testing::installation;
+use crate::groff::install::testing::installation;
 
 fn parse(text: &str) -> Result<Device, String> {
     Device::parse("x", Path::new("DESC"), text.as_bytes()).map_err(|error| error.to_string())

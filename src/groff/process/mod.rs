@@ -1,0 +1,4 @@
+//! The programs that kpfill starts.
+
+pub mod coprocess;
+pub mod running;
