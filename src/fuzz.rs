@@ -10,6 +10,7 @@ use crate::groff::font::glyph::{Glyph, Glyphs};
 use crate::groff::hyphen::Hyphenator;
 use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
+use crate::groff::request::Request;
 use crate::troff::encoding::Decoder;
 use crate::troff::escape::tokens;
 use crate::troff::reader::Reader;
@@ -43,24 +44,28 @@ impl Sandbox {
         }
     }
 
-    /// Takes a `DESC` file, a font `R`, a `troffrc` and a word, and measures the word.
-    /// Returns whether that gave a width.
+    /// Takes a `DESC` file, a font `R`, the requests of a startup file and a word, and measures the
+    /// word. Returns whether that gave a width.
     pub fn font(&self, input: &[u8]) -> bool {
         let [desc, font, startup, word] = parts(input);
-        // Keeps `.mso`, `.hpf` and font names inside groff's directories.
+        // Keeps `.hpf` and font names inside groff's directories.
         if desc.contains(&b'/') || startup.contains(&b'/') {
             return false;
         }
         self.write(&format!("dev{DEVICE}/DESC"), desc);
         self.write(&format!("dev{DEVICE}/R"), font);
-        self.write("troffrc", startup);
         let Ok(device) = Device::load(&self.installation, DEVICE) else {
             return false;
         };
         let sizes = [1, 10_000, i32::MAX].map(ScaledPoints);
         assert!(sizes.map(|size| device.em(size)).is_sorted());
-        let mut fonts = Fonts::new(self.installation.clone(), device);
-        Hyphenator::new(self.installation.clone()).assume_startup("", &mut fonts.glyphs);
+        let lines = startup.split(|&byte| byte == b'\n');
+        let startup: Vec<Request> = lines.filter_map(|line| Request::parse(line, "@")).collect();
+        let mut fonts = Fonts::new(self.installation.clone(), device, &startup);
+        let mut hyphenator = Hyphenator::new(self.installation.clone());
+        for request in &startup {
+            hyphenator.obey(request, &mut fonts.glyphs);
+        }
         let word = glyphs(word, &mut fonts.glyphs);
         let mut has_width = false;
         for (size, ligatures) in sizes.into_iter().zip(0..) {

@@ -26,13 +26,19 @@ mod emit;
 pub mod fuzz;
 mod groff;
 mod linebreak;
+mod measure;
+mod page;
 mod paragraph;
 mod pipeline;
+mod plan;
 mod probe;
 mod report;
 mod settings;
+#[cfg(test)]
+mod testing;
 mod troff;
 mod units;
+mod words;
 
 pub use cli::run as run_command;
 pub use groff::options::GroffOptions;

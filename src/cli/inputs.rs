@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Request;
-use crate::groff::paths::read_file;
+use crate::groff::install::read_file;
 use crate::troff::encoding::Decoder;
 
 /// The requests and macros whose file is more troff, and may name files in its turn.

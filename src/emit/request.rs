@@ -1,83 +1,67 @@
-//! The request that carries out each action. The macros are in `macros/guard.tmac`.
+//! The request that carries out each edit. The macros are in `macros/guard.tmac`.
 
-use super::put::put;
-use crate::paragraph::mark::{Action, Break, Mark};
+use std::io::Write;
+
+use super::edit::{Break, Edit, EditKind};
 use crate::units::Units;
 
 /// Begins a request that holds only while the paragraph goes as planned.
 const IF_PLANNED: &str = ".if \\n(k_ ";
 
-/// Appends the control lines for a mark on source line `line`.
-pub fn write(mark: &Mark, line: usize, out: &mut Vec<u8>) {
-    let dot = if mark.compatible { ".do " } else { "." };
-    match &mark.action {
-        Action::Open {
+/// Appends the control lines for an edit on source line `line`.
+pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
+    let dot = if edit.compatible { ".do " } else { "." };
+    _ = match &edit.kind {
+        EditKind::Open {
             measure,
             justified,
             size,
             font,
         } => {
-            let mode = if *justified { " 1 " } else { " 0 " };
-            put!(
-                out, dot, "kp-open ", measure, " ", size, " ", font, mode, line
-            )
+            let (size, mode) = (size.0, u8::from(*justified));
+            writeln!(out, "{dot}kp-open {measure} {size} {font} {mode} {line}")
         }
-        Action::BeginPage => put!(out, dot, "kp-br"),
-        Action::Save(depth) => put!(out, dot, "nr kp-saved", depth, " \\n(k_"),
-        Action::Restore(depth) => put!(out, dot, "nr k_ 0\\n[kp-saved", depth, "]"),
-        Action::Break(ending) => end_line(ending, dot, out),
-        Action::Edges { left, right } => put!(out, dot, "kp-edges ", left, " ", right),
-        Action::Track(font, Units::ZERO) => put!(out, IF_PLANNED, dot, "tkf ", font),
+        EditKind::BeginPage => writeln!(out, "{dot}kp-br"),
+        EditKind::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
+        EditKind::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
+        EditKind::Break(ending) => end_line(ending, dot, out),
+        EditKind::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
+        EditKind::Track(font, Units::ZERO) => writeln!(out, "{IF_PLANNED}{dot}tkf {font}"),
         // With equal sizes troff takes the first amount at every size.
-        Action::Track(font, amount) => {
-            put!(out, IF_PLANNED, dot, "tkf ", font, " 1 ", amount, "u 1 0")
+        EditKind::Track(font, amount) => {
+            writeln!(out, "{IF_PLANNED}{dot}tkf {font} 1 {amount}u 1 0")
         }
-        Action::Ligatures(mode) => put!(out, IF_PLANNED, ".lg ", i32::from(*mode)),
-        Action::Spacing(word, sentence) => put!(out, IF_PLANNED, ".ss ", word, " ", sentence),
-        Action::Scale { size, height } => {
-            put!(out, IF_PLANNED, dot, "kp-scale ", size, " ", height)
+        EditKind::Ligatures(mode) => writeln!(out, "{IF_PLANNED}.lg {mode}"),
+        EditKind::Spacing(word, sentence) => writeln!(out, "{IF_PLANNED}.ss {word} {sentence}"),
+        EditKind::Scale { size, height } => {
+            writeln!(out, "{IF_PLANNED}{dot}kp-scale {} {}", size.0, height.0)
         }
-        Action::Unscale(size) => put!(out, IF_PLANNED, dot, "kp-unscale ", size),
-        Action::CutGap(_)
-        | Action::CutCall
-        | Action::Reading(_)
-        | Action::CutWord
-        | Action::Indent
-        | Action::Move(_) => return,
-    }
-    out.push(b'\n');
-    if mark.compatible {
+        EditKind::Unscale(size) => writeln!(out, "{IF_PLANNED}{dot}kp-unscale {}", size.0),
+        // These change the text itself.
+        EditKind::CutGap(_)
+        | EditKind::CutCall
+        | EditKind::Reading(_)
+        | EditKind::CutWord
+        | EditKind::Indent
+        | EditKind::Move(_) => return,
+    };
+    if edit.compatible {
         // `.do` reads the first token of the next line before the mode is back.
-        put!(out, ".\n");
+        out.extend(b".\n");
     }
 }
 
-fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) {
-    let Break {
-        least,
-        most,
-        next_measure,
-        spread,
-        hyphen,
-    } = ending;
-    if *spread && most.is_none() {
-        return put!(out, dot, "kp-spread ", least, " ", next_measure);
+fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()> {
+    let (least, next) = (ending.least, ending.next_measure);
+    if ending.spread && ending.most.is_none() {
+        return writeln!(out, "{dot}kp-spread {least} {next}");
     }
-    let most = most.unwrap_or(Units(i32::MAX.into()));
-    let request = if *spread { " brp" } else { " br" };
-    put!(
-        out,
-        dot,
-        "kp-break ",
-        least,
-        " ",
-        next_measure,
-        " ",
-        most,
-        request
-    );
-    if let Some(hyphen) = hyphen {
+    let most = ending.most.unwrap_or(Units(i32::MAX.into()));
+    let request = if ending.spread { "brp" } else { "br" };
+    write!(out, "{dot}kp-break {least} {next} {most} {request}")?;
+    if let Some(hyphen) = &ending.hyphen {
         out.push(b' ');
         out.extend_from_slice(hyphen);
     }
+    writeln!(out)
 }

@@ -1,6 +1,7 @@
-//! Glyphs and their properties, kept as the document's requests leave them.
+//! Fonts, glyphs and hyphenation, kept as the document's requests leave them.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -8,11 +9,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::groff::font::device::Device;
 use crate::groff::font::face::{Face, Fonts};
 use crate::groff::font::file::FontError;
-use crate::groff::font::glyph::Glyph;
-use crate::groff::hyphen::Hyphenator;
+use crate::groff::font::glyph::{Glyph, Glyphs};
+use crate::groff::hyphen::{HyphenationError, Hyphenator};
 use crate::groff::install::Installation;
-use crate::groff::startup::Request;
-use crate::probe::Event;
+use crate::groff::request::Request;
+use crate::troff::escape::{Kind, tokens};
 use crate::units::ScaledPoints;
 
 /// The properties that `.cflags` gives a character.
@@ -37,14 +38,14 @@ impl Flags {
 }
 
 pub struct FontState {
-    pub fonts: Fonts,
-    pub hyphenator: Hyphenator,
+    fonts: Fonts,
+    hyphenator: Hyphenator,
     /// The glyph that ends a hyphenated line, and how to write it.
-    pub hyphen: (Glyph, Rc<[u8]>),
+    hyphen: (Glyph, Rc<[u8]>),
     /// The character that `.hc` made to mean `\%`.
-    pub hyphen_indicator: Option<Glyph>,
+    hyphen_indicator: Option<Glyph>,
     /// The character that `.fc` made to enclose fields.
-    pub field_delimiter: Option<Glyph>,
+    field_delimiter: Option<Glyph>,
     /// Indexed by glyph.
     flags: Vec<Flags>,
     classes: FxHashMap<Vec<u8>, Vec<RangeInclusive<char>>>,
@@ -56,9 +57,10 @@ pub struct FontState {
 }
 
 impl FontState {
-    pub fn new(installation: &Installation, device: Device) -> FontState {
-        let mut fonts = Fonts::new(installation.clone(), device);
-        let mut typecase = FontState {
+    /// `startup` is what `troffrc` requests.
+    pub fn new(installation: &Installation, device: Device, startup: &[Request]) -> FontState {
+        let mut fonts = Fonts::new(installation.clone(), device, startup);
+        let mut state = FontState {
             hyphenator: Hyphenator::new(installation.clone()),
             hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
             fonts,
@@ -70,16 +72,76 @@ impl FontState {
             files: FxHashMap::default(),
             tracked: FxHashSet::default(),
         };
-        typecase.set_flags(b"1 .?!");
-        typecase.set_flags(br"4 -\(hy\(em");
-        typecase.set_flags(br#"32 "')]*\(dg\(dd\(rq\(cq"#);
-        typecase
+        state.set_flags(b"1 .?!");
+        state.set_flags(br"4 -\(hy\(em");
+        state.set_flags(br#"32 "')]*\(dg\(dd\(rq\(cq"#);
+        for request in startup {
+            state.obey(request);
+        }
+        state
     }
 
     /// The font that troff calls `name`.
     pub fn face(&mut self, name: &str, size: ScaledPoints) -> Result<Rc<Face>, FontError> {
         let file = self.files.get(name).map_or(name, String::as_str);
         self.fonts.face(file, size)
+    }
+
+    pub fn device(&self) -> &Device {
+        self.fonts.device()
+    }
+
+    pub fn glyphs(&self) -> &Glyphs {
+        &self.fonts.glyphs
+    }
+
+    pub fn hyphenator(&self) -> &Hyphenator {
+        &self.hyphenator
+    }
+
+    /// Hyphenates by a file of patterns or else in a language, whatever the document asks for.
+    pub fn choose_patterns(
+        &mut self,
+        file: Option<&Path>,
+        language: Option<&str>,
+    ) -> Result<(), HyphenationError> {
+        let glyphs = &mut self.fonts.glyphs;
+        match (file, language) {
+            (Some(file), _) => self.hyphenator.use_patterns(file, glyphs),
+            (_, Some(language)) => self.hyphenator.use_language(language, glyphs),
+            _ => Ok(()),
+        }
+    }
+
+    /// The glyph that ends a hyphenated line.
+    pub fn hyphen(&self) -> Glyph {
+        self.hyphen.0
+    }
+
+    pub fn hyphen_spelling(&self) -> &Rc<[u8]> {
+        &self.hyphen.1
+    }
+
+    /// What a character does in place of setting its glyph, after `.hc` or `.fc`.
+    pub fn meaning(&self, glyph: Glyph) -> Option<Kind<'static>> {
+        match Some(glyph) {
+            glyph if glyph == self.hyphen_indicator => Some(Kind::HyphenPoint),
+            glyph if glyph == self.field_delimiter => Some(Kind::Positional),
+            _ => None,
+        }
+    }
+
+    /// The glyphs of a run of text, each with its offset.
+    pub fn glyphs_of(&mut self, text: &[u8], span: Range<usize>) -> Vec<(Glyph, usize)> {
+        let found = tokens(text, span, None).filter_map(|token| {
+            let glyph = match token.kind {
+                Kind::Byte(byte) => self.hyphenator.translated(Glyph::byte(byte)),
+                Kind::Special(name) => self.fonts.glyphs.named(name),
+                _ => return None,
+            };
+            Some((glyph, token.span.start))
+        });
+        found.collect()
     }
 
     pub fn is_tracked_by_author(&self) -> bool {
@@ -101,18 +163,12 @@ impl FontState {
     }
 
     /// Follows a request. True if words may now be measured or broken differently.
-    pub fn obey(&mut self, event: &Event) -> bool {
+    pub fn obey(&mut self, request: &Request) -> bool {
         let glyphs = &mut self.fonts.glyphs;
-        let (language, arguments) = (&event.context, event.arguments.trim_ascii());
+        let arguments = &request.arguments[..];
         let text = String::from_utf8_lossy(arguments);
         let words: Vec<&str> = text.split_ascii_whitespace().collect();
-        let codes = ["hcode", "hpfcode", "hw", "trin"];
-        match (event.name.as_str(), words.as_slice()) {
-            ("start", _) => self.hyphenator.assume_startup(language, glyphs),
-            // groff reports a missing file itself.
-            (name @ ("hpf" | "hpfa"), [file, ..]) => {
-                _ = self.hyphenator.load(language, file, name == "hpfa");
-            }
+        match (request.name.as_str(), words.as_slice()) {
             ("cflags", _) => self.set_flags(arguments),
             ("class", [name, members @ ..]) => self.set_class(name, &members.concat()),
             ("fc", _) => self.field_delimiter = glyphs.take(&mut &*arguments),
@@ -130,14 +186,7 @@ impl FontState {
                 };
                 return false;
             }
-            (name, _) => {
-                let Some(name) = codes.into_iter().find(|code| *code == name) else {
-                    return false;
-                };
-                let arguments = arguments.into();
-                let request = Request { name, arguments };
-                self.hyphenator.replay_codes(&request, language, glyphs);
-            }
+            _ => return self.hyphenator.obey(request, glyphs),
         }
         true
     }
@@ -181,6 +230,8 @@ impl FontState {
 
 /// The name in the `\C'name'` that begins the text.
 fn class_name(text: &[u8]) -> Option<&[u8]> {
-    let (quote, rest) = text.strip_prefix(b"\\C")?.split_first()?;
-    Some(&rest[..memchr::memchr(*quote, rest)?])
+    match tokens(text, 0..text.len(), None).next()?.kind {
+        Kind::Special(name) if text.starts_with(b"\\C") => Some(name),
+        _ => None,
+    }
 }

@@ -7,4 +7,5 @@ pub mod install;
 pub mod options;
 pub mod preprocess;
 pub mod process;
+pub mod request;
 pub mod startup;

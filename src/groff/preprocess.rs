@@ -15,6 +15,9 @@ const END: &[u8] = b".\\\" kpfill: end of piece";
 /// A program writes to a pipe in blocks. This much after a piece pushes all of it out.
 const PADDING: usize = 16 << 10;
 
+/// More than a pipe and a program's input buffer hold together.
+const PIPE_CAPACITY: usize = 2 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tool {
     Tbl,
@@ -80,22 +83,25 @@ impl Preprocessors {
             }
         };
         let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
-        program
-            .outbox
-            .extend([piece, END, b"\n", &padding].concat());
+        program.send(&[piece, END, b"\n", &padding].concat());
         program.expect();
-        let mut output = Vec::new();
+        let (mut output, mut is_flooded) = (Vec::new(), false);
         loop {
+            // With nothing queued, a wait is for the program alone.
+            let is_written = program.backlog() == 0;
             match program.line(Duration::from_millis(50)) {
                 Ok(Some(END)) => break,
                 Ok(Some(line)) if line.len() + 1 == padding.len() && line[3] == b' ' => {}
                 Ok(Some(line)) => output.extend(line.iter().chain(b"\n")),
                 // The piece was unfinished or the program gave up. groff will say so.
                 Err(Lost::Ended(_)) => return Ok(output),
+                // A silent program may be slow, or may have taken the end for part of the piece.
+                // Once it has accepted more than a pipe holds, it has read past the end.
+                Ok(None) if is_flooded && is_written => return Ok(output),
+                Ok(None) if is_flooded => {}
                 Ok(None) => {
-                    if program.awaits_input() {
-                        return Ok(output);
-                    }
+                    program.send(&padding.repeat(PIPE_CAPACITY / PADDING));
+                    is_flooded = true;
                 }
                 Err(lost) => return Err(lost),
             }
@@ -119,9 +125,7 @@ impl Preprocessors {
     fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
         let mut refer = self.start("refer", &[format!("-f{}", self.citations + 1)])?;
         self.citations += memmem::find_iter(piece, b"\n.[").count();
-        refer
-            .outbox
-            .extend([&self.references, END, b"\n", piece].concat());
+        refer.send(&[&self.references, END, b"\n", piece].concat());
         refer.close();
         let mut output = Vec::new();
         loop {

@@ -2,8 +2,8 @@
 
 use std::ops::Sub;
 
+use super::input::Input;
 use super::item::{INFINITE_PENALTY, Item, Join, Material, Order};
-use super::paragraph::Paragraph;
 use crate::units::Units;
 
 /// Sums over a run of items.
@@ -86,7 +86,7 @@ pub(super) struct Breakpoints {
 
 impl Breakpoints {
     /// `all` is a list to use again.
-    pub fn find(paragraph: &Paragraph, mut all: Vec<Breakpoint>) -> Breakpoints {
+    pub fn find(paragraph: &Input, mut all: Vec<Breakpoint>) -> Breakpoints {
         let items = paragraph.items;
         all.clear();
         let mut scan = Scan {

@@ -2,17 +2,17 @@
 //! resort.
 
 use super::breakpoints::{Break, Span};
+use super::input::Tier;
 use super::item::Join;
-use super::paragraph::Tier;
 use super::smooth;
 use super::spacing::Finish;
 use super::trace::Event;
-use super::{Broken, Job, Log};
+use super::{Broken, Log, Prepared};
 use crate::units::Units;
 
 /// A line whose start is known.
 pub(super) struct OpenLine<'a> {
-    pub job: &'a Job<'a>,
+    pub job: &'a Prepared<'a>,
     from: usize,
     measure: Units,
     may_hyphenate: bool,
@@ -92,7 +92,11 @@ impl OpenLine<'_> {
 }
 
 /// Sets the lines that `choose` picks. The demerits are the smooth model's.
-pub(super) fn fill(job: &Job, log: &mut Log, choose: fn(&OpenLine) -> Option<Choice>) -> Broken {
+pub(super) fn fill(
+    job: &Prepared,
+    log: &mut Log,
+    choose: fn(&OpenLine) -> Option<Choice>,
+) -> Broken {
     let paragraph = job.paragraph;
     let mut broken = Broken::default();
     let (mut from, mut run) = (0, 0);
@@ -126,7 +130,7 @@ pub(super) fn fill(job: &Job, log: &mut Log, choose: fn(&OpenLine) -> Option<Cho
 }
 
 /// Puts on each line all that fits with natural spaces.
-pub(super) fn first_fit(job: &Job, log: &mut Log) -> Broken {
+pub(super) fn first_fit(job: &Prepared, log: &mut Log) -> Broken {
     log.note(|| Event::Pass("greedypass".into()));
     fill(job, log, |line| {
         let fitting = line.within_reach().filter(|c| c.slack >= Units::ZERO);

@@ -2,9 +2,9 @@
 
 mod breakpoints;
 mod greedy;
+mod input;
 pub mod item;
 mod looseness;
-mod paragraph;
 pub mod policy;
 mod rivers;
 mod schaffter;
@@ -17,7 +17,7 @@ pub mod trace;
 
 use crate::units::Units;
 use breakpoints::{Breakpoint, Breakpoints, Span};
-pub use paragraph::{Fit, Layout, Line, Paragraph, Shape, Tier};
+pub use input::{Fit, Input, Layout, Line, Shape, Tier};
 pub use policy::{Model, Policy};
 use rivers::Rivers;
 use spacing::Spacer;
@@ -38,14 +38,14 @@ impl Breaker {
     /// Breaks a paragraph into lines and spaces them.
     pub fn plan(
         &mut self,
-        paragraph: &Paragraph,
+        paragraph: &Input,
         policy: &Policy,
         trace: Option<&mut Trace>,
     ) -> Layout {
         if paragraph.items.is_empty() {
             return Layout::default();
         }
-        let job = Job::new(paragraph, policy, std::mem::take(&mut self.points));
+        let job = Prepared::new(paragraph, policy, std::mem::take(&mut self.points));
         let log = &mut Log(trace);
         let broken = match policy.model {
             Model::Schaffter => schaffter::break_lines(&job, log),
@@ -69,19 +69,28 @@ impl Breaker {
     }
 }
 
+/// The lines that filling one at a time gives, as groff does.
+pub fn first_fit(paragraph: &Input, policy: &Policy) -> Layout {
+    let job = Prepared::new(paragraph, policy, Vec::new());
+    Layout {
+        lines: greedy::first_fit(&job, &mut Log(None)).lines,
+        ..Layout::default()
+    }
+}
+
 /// A paragraph made ready for any of the breakers.
-struct Job<'a> {
-    paragraph: &'a Paragraph<'a>,
+struct Prepared<'a> {
+    paragraph: &'a Input<'a>,
     policy: &'a Policy,
     points: Vec<Breakpoint>,
     has_infinite_glue: bool,
     spacer: Spacer<'a>,
 }
 
-impl<'a> Job<'a> {
-    fn new(paragraph: &'a Paragraph<'a>, policy: &'a Policy, spare: Vec<Breakpoint>) -> Job<'a> {
+impl<'a> Prepared<'a> {
+    fn new(paragraph: &'a Input<'a>, policy: &'a Policy, spare: Vec<Breakpoint>) -> Prepared<'a> {
         let breakpoints = Breakpoints::find(paragraph, spare);
-        Job {
+        Prepared {
             paragraph,
             policy,
             points: breakpoints.all,

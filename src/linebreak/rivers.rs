@@ -1,8 +1,8 @@
 //! Finding rivers: gaps that line up over three or more lines.
 
-use super::Job;
+use super::Prepared;
 use super::breakpoints::Break;
-use super::paragraph::Line;
+use super::input::Line;
 use crate::units::Units;
 
 const RIVER_LINES: u32 = 3;
@@ -24,13 +24,17 @@ pub(super) struct Rivers {
 
 impl Rivers {
     /// `lines` gives the breakpoints at the ends of each line, and its spacing.
-    pub fn count(&mut self, job: &Job, lines: impl Iterator<Item = ([usize; 2], Line)>) -> usize {
+    pub fn count(
+        &mut self,
+        job: &Prepared,
+        lines: impl Iterator<Item = ([usize; 2], Line)>,
+    ) -> usize {
         self.above.clear();
         lines.map(|(ends, line)| self.add(job, ends, &line)).sum()
     }
 
     /// The rivers that this line completes. A channel must be at least half a space wide.
-    fn add(&mut self, job: &Job, [from, to]: [usize; 2], line: &Line) -> usize {
+    fn add(&mut self, job: &Prepared, [from, to]: [usize; 2], line: &Line) -> usize {
         let space = job.paragraph.space;
         let start = &job.points[from].after;
         let share = line.gap_slack / (line.gaps as i64).max(1);

@@ -4,10 +4,10 @@ use super::breakpoints::Break;
 use super::greedy::{self, Candidate, Choice, OpenLine};
 use super::spacing::Finish;
 use super::trace::Event;
-use super::{Broken, Job, Log};
+use super::{Broken, Log, Prepared};
 use crate::units::Units;
 
-pub(super) fn break_lines(job: &Job, log: &mut Log) -> Broken {
+pub(super) fn break_lines(job: &Prepared, log: &mut Log) -> Broken {
     if !job.paragraph.justified {
         return greedy::first_fit(job, log);
     }

@@ -1,8 +1,8 @@
 //! Dividing a line's slack among its gaps, its letterspacing and the width of its glyphs.
 
 use super::breakpoints::{Break, Breakpoint, Span};
+use super::input::{Fit, Input, Line, Tier};
 use super::item::Item;
-use super::paragraph::{Fit, Line, Paragraph, Tier};
 use super::policy::{Letters, Model, Policy};
 use crate::units::{Permille, Units};
 
@@ -37,7 +37,7 @@ pub(super) struct Leeway {
 
 /// The policy's rules for letters, narrowed to what one paragraph's device allows.
 pub(super) struct Spacer<'a> {
-    paragraph: &'a Paragraph<'a>,
+    paragraph: &'a Input<'a>,
     letters: Letters,
     /// Letterspacing is a multiple of this, since troff keeps a list of every amount it has met.
     quantum: Units,
@@ -62,7 +62,7 @@ enum Tracking {
 const USUAL_PAIRS: i64 = 4;
 
 impl<'a> Spacer<'a> {
-    pub fn new(paragraph: &'a Paragraph<'a>, policy: &Policy) -> Spacer<'a> {
+    pub fn new(paragraph: &'a Input<'a>, policy: &Policy) -> Spacer<'a> {
         let fine = !paragraph.on_terminal();
         let mut letters = policy.letters;
         letters.track &= fine && paragraph.justified && paragraph.can_track;

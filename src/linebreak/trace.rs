@@ -1,7 +1,7 @@
 //! A record of what a breaker considered.
 
 pub use super::breakpoints::Break;
-use super::paragraph::Line;
+use super::input::Line;
 
 /// The steps of one paragraph's breaking, in order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Settings that the document makes with `.if d kpfill .kpfill …`.
 
-use super::draft::Draft;
+use super::Paragraph;
 use crate::linebreak::item::INFINITE_PENALTY;
 use crate::settings::Settings;
 
@@ -29,6 +29,7 @@ impl Directives {
         }
     }
 
+    /// The settings that hold until the document changes them.
     pub fn standing(&self) -> &Settings {
         &self.settings
     }
@@ -44,7 +45,11 @@ impl Directives {
     }
 
     /// Obeys the arguments of one call, up to the first that is refused.
-    pub fn obey(&mut self, arguments: &str, mut draft: Option<&mut Draft>) -> Result<(), String> {
+    pub fn obey(
+        &mut self,
+        arguments: &str,
+        mut paragraph: Option<&mut Paragraph>,
+    ) -> Result<(), String> {
         let mut scope = Scope::Rest;
         for word in arguments.split_ascii_whitespace() {
             let (name, value) = match (word, word.split_once('='), word.strip_prefix("no-")) {
@@ -57,7 +62,7 @@ impl Directives {
                     continue;
                 }
                 (_, Some(("penalty", value)), _) => {
-                    set_penalty(value, draft.as_deref_mut())?;
+                    set_penalty(value, paragraph.as_deref_mut())?;
                     continue;
                 }
                 ("on" | "off", ..) => ("enabled", word),
@@ -69,12 +74,9 @@ impl Directives {
             changed
                 .set(name, value)
                 .map_err(|refusal| refusal.to_string())?;
-            match (scope, draft.as_deref_mut()) {
+            match (scope, paragraph.as_deref_mut()) {
                 (Scope::Rest, _) => self.settings = changed,
-                (Scope::This, Some(draft)) => {
-                    _ = draft.settings.set(name, value);
-                    draft.adopt_settings();
-                }
+                (Scope::This, Some(paragraph)) => paragraph.change_setting(name, value),
                 _ => self.once.push((name.into(), value.into())),
             }
         }
@@ -82,7 +84,7 @@ impl Directives {
     }
 }
 
-fn set_penalty(value: &str, draft: Option<&mut Draft>) -> Result<(), String> {
+fn set_penalty(value: &str, paragraph: Option<&mut Paragraph>) -> Result<(), String> {
     let allowed = -INFINITE_PENALTY..=INFINITE_PENALTY;
     let penalty = value
         .parse()
@@ -94,23 +96,8 @@ fn set_penalty(value: &str, draft: Option<&mut Draft>) -> Result<(), String> {
         )
     };
     let penalty = penalty.ok_or_else(refusal)?;
-    if let Some(gap) = draft.and_then(|draft| draft.gap.as_mut()) {
+    if let Some(gap) = paragraph.and_then(Paragraph::last_gap) {
         gap.penalty.get_or_insert(penalty);
     }
     Ok(())
-}
-
-impl Draft {
-    fn adopt_settings(&mut self) {
-        self.policy = self.settings.policy(&self.scale);
-        self.layout = None;
-        for item in &mut self.items {
-            if let crate::linebreak::item::Item::Glue(glue) = item {
-                *glue = self.policy.glue(glue.width);
-            }
-        }
-        if !self.settings.enabled() {
-            self.decline(super::findings::Reason::SwitchedOff);
-        }
-    }
 }

@@ -1,365 +1,357 @@
-//! Collects paragraphs from passages and the probe's state, has them broken, and marks the result.
+//! A paragraph while it is being planned. Nothing here talks to troff.
 
-mod call;
-mod commit;
-mod compositor;
+mod content;
 mod directives;
-mod draft;
-pub mod findings;
-mod fit;
-mod fitted;
-mod follow;
-mod habits;
-mod lexicon;
-pub mod makeup;
-pub mod mark;
-mod open;
-mod outline;
-mod pages;
-mod pieces;
-mod points;
-mod refill;
-mod specimen;
-mod survey;
-mod table;
-mod text;
-mod word;
-mod xray;
+mod format;
+mod hand_hyphens;
+mod measures;
+mod outcome;
+mod source;
 
-use std::borrow::Cow;
-use std::io;
+use std::ops::Range;
 
-use memchr::memmem;
-
-use crate::groff::font::device::Device;
-use crate::groff::font_state::FontState;
-use crate::groff::preprocess::{Preprocessors, Tool};
-use crate::groff::process::coprocess::Lost;
-use crate::probe::{Event, Probe, Reports, State};
-use crate::settings::Settings;
-use crate::troff::control::{brace_balance, inert};
-
-use crate::linebreak::Breaker;
-use crate::linebreak::item::Item;
-use crate::troff::reader::{Kind, Passage};
+use crate::linebreak::item::INFINITE_PENALTY;
+use crate::linebreak::{self, Breaker, Fit, Input, Layout, Line, Policy, Trace};
+use crate::probe::Mode;
 use crate::troff::source::Origin;
 use crate::units::Units;
-use compositor::Compositor;
-use directives::Directives;
-use draft::{Anchor, Draft};
-use findings::Findings;
-use habits::Habits;
-use makeup::Makeup;
-use mark::{Held, Mark, Spot};
-use pages::Foot;
-use refill::Diverted;
-use specimen::Specimen;
+pub use content::Content;
+pub use directives::Directives;
+pub use format::Format;
+use measures::Extent;
+pub use measures::Measures;
+pub use outcome::{Reason, Tally};
+pub use source::{
+    CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position, WidthError,
+};
 
-/// Planning stops for good when a program that it depends on is lost.
-type Planned<T = ()> = Result<T, Lost>;
-
-/// Lists that one paragraph has done with, for the next to use.
-#[derive(Default)]
-struct Spare {
-    items: Vec<Item>,
-    anchors: Vec<Anchor>,
-    marks: fit::Marks,
+/// Which paragraph of the document this is.
+#[derive(Clone, Debug)]
+pub struct Identity {
+    /// From 1, in the order of their beginnings.
+    pub number: usize,
+    /// How many paragraphs it interrupts, as a footnote does its host.
+    pub depth: usize,
+    pub origin: Origin,
 }
 
-pub struct Planner {
-    pub probe: Probe,
-    pub findings: Findings,
-    /// What the macro packages have renamed, old name first.
-    pub renamed: Vec<(String, String)>,
-    /// Set if pages are to be mended.
-    pub makeup: Option<Makeup>,
-    pub breaker: Breaker,
-    foot: Option<Foot>,
-    preprocessors: Preprocessors,
-    device: Device,
-    compositor: Compositor,
-    directives: Directives,
-    tracing: bool,
-
-    held: Held,
-    /// The open paragraphs: one, and any that it interrupts.
-    drafts: Vec<Draft>,
-    /// How many have been opened.
-    paragraphs: usize,
-    spare: Spare,
-    diverted: Vec<Diverted>,
-    /// Plain lines of the current paragraph that are still to be set.
-    batch: Vec<usize>,
-    specimen: Specimen,
-    /// Its width in the present state, if the probe has given it already.
-    specimen_width: Option<Units>,
-    /// The first passage of the table being read.
-    table: Option<usize>,
-    /// How many conditional blocks are open in text that troff skips.
-    skipping: i64,
-
-    /// By how many lines the probe may be behind, after paragraphs that groff fills its own way.
-    drift: usize,
-    /// The probe's last answer.
-    state: Option<State>,
-    /// The probe has been sent something since then that may have changed it.
-    stale: bool,
-    /// Where that came from.
-    sent: Option<Origin>,
-    /// The text lines that `.ul` or `.cu` has still to count.
-    underlined: u32,
-    habits: Habits,
-    /// The text now being passed over has been listed as unplanned.
-    is_passing: bool,
+/// Lines whose breaks are settled for good.
+pub struct Settled {
+    pub content: Content,
+    pub lines: Vec<SettledLine>,
+    pub rivers: usize,
+    /// How they were found, with the passage of each item that the breaker saw.
+    pub trace: Option<(Trace, Vec<usize>)>,
 }
 
-impl Planner {
-    pub fn new(
-        probe: Probe,
-        preprocessors: Preprocessors,
-        device: Device,
-        typecase: FontState,
-        settings: &Settings,
-        tracing: bool,
-    ) -> Planner {
-        Planner {
-            probe,
-            findings: Findings::default(),
-            renamed: Vec::new(),
-            makeup: None,
-            breaker: Breaker::default(),
-            foot: None,
-            preprocessors,
-            compositor: Compositor::new(typecase, device.is_terminal(), settings.clone()),
-            device,
-            directives: Directives::new(settings.clone()),
-            tracing,
-            held: Held::default(),
-            drafts: Vec::new(),
-            paragraphs: 0,
-            spare: Default::default(),
-            diverted: Vec::new(),
-            batch: Vec::new(),
-            specimen: Specimen::default(),
-            specimen_width: None,
-            table: None,
-            skipping: 0,
-            drift: 0,
-            state: None,
-            stale: true,
-            sent: None,
-            underlined: 0,
-            habits: Habits::default(),
-            is_passing: false,
+pub struct SettledLine {
+    pub line: Line,
+    pub indent: Units,
+    /// The measure that groff gives this line, and the next.
+    pub given: Units,
+    pub next_given: Units,
+    /// groff had begun the line before the paragraph was opened, so its edges cannot be moved.
+    pub is_begun: bool,
+}
+
+/// The lines at the start of a paragraph are settled whenever something makes them final, such as
+/// the end of a page. The content, the measures and the layout are of the lines that remain.
+pub struct Paragraph {
+    identity: Identity,
+    format: Format,
+    content: Content,
+    measures: Measures,
+    /// groff had begun the first line before the paragraph was opened.
+    is_begun: bool,
+    settled_lines: usize,
+    /// Lines that may not end in a hyphen, because they may end a page.
+    unhyphenated: Vec<usize>,
+    /// The last input line ends in a letter and a hyphen.
+    ends_in_hyphen: bool,
+    /// The breaks, unless something has changed since they were chosen.
+    layout: Option<Layout>,
+    /// `None` unless a trace is wanted; empty until there is one.
+    trace: Option<Option<(Trace, Vec<usize>)>>,
+    declined: Option<Reason>,
+}
+
+impl Paragraph {
+    /// `span` runs from the paragraph's start to the end of that passage.
+    pub fn new(identity: Identity, format: Format, span: Range<Position>, is_begun: bool) -> Self {
+        let opening = &format.opening;
+        Paragraph {
+            identity,
+            content: Content::new(span.start, span.end, &format.policy),
+            measures: Measures::new(vec![opening.measure(), opening.next_measure()]),
+            format,
+            is_begun,
+            settled_lines: 0,
+            unhyphenated: Vec::new(),
+            ends_in_hyphen: false,
+            layout: None,
+            trace: None,
+            declined: None,
         }
     }
 
-    /// Waits for the macro packages to load.
-    pub fn begin(&mut self) -> Planned {
-        let events = self.ask()?.events;
-        for event in events.iter().filter(|event| event.name == "rn") {
-            if let Some((old, new)) = String::from_utf8_lossy(&event.arguments).split_once(' ') {
-                self.renamed.push((old.into(), new.trim().into()));
-            }
+    pub fn identity(&self) -> &Identity {
+        &self.identity
+    }
+
+    pub fn format(&self) -> &Format {
+        &self.format
+    }
+
+    pub fn content(&self) -> &Content {
+        &self.content
+    }
+
+    /// The measure that groff gives the first line that is not settled.
+    pub fn measure(&self) -> Units {
+        self.measures.given(0)
+    }
+
+    pub fn settled_lines(&self) -> usize {
+        self.settled_lines
+    }
+
+    /// Why the rest of the paragraph is left to groff, if it is.
+    pub fn declined(&self) -> Option<Reason> {
+        self.declined
+    }
+
+    pub fn decline(&mut self, reason: Reason) {
+        self.declined.get_or_insert(reason);
+    }
+
+    pub fn enable_trace(&mut self) {
+        self.trace = Some(None);
+    }
+
+    /// Lets `add` add to the content.
+    pub fn extend(&mut self, add: impl FnOnce(&mut Content, &mut Format)) {
+        let length = self.content.items().len();
+        add(&mut self.content, &mut self.format);
+        self.layout
+            .take_if(|_| self.content.items().len() != length);
+    }
+
+    pub fn last_gap(&mut self) -> Option<&mut Gap> {
+        self.content.last_gap()
+    }
+
+    /// Takes note of an input line before its words are added, in case the line before it ends in
+    /// a hyphen. A macro call counts as an empty line.
+    pub fn begin_input_line(&mut self, line: &[u8]) {
+        let follows_hyphen = self.ends_in_hyphen;
+        self.ends_in_hyphen = hand_hyphens::ends_in_hyphen(line);
+        if !follows_hyphen || !line.first().is_some_and(u8::is_ascii_alphabetic) {
+            return;
         }
-        self.probe
-            .request(format_args!("als rn {}rn", self.probe.prefix.clone()));
-        self.obey(&events);
-        Ok(())
-    }
-
-    /// Takes the next passage of the document.
-    pub fn feed(&mut self, passage: Passage) -> Planned {
-        let kind = passage.kind;
-        let number = self.held.push(passage);
-        match kind {
-            Kind::Table { opens_block } if self.skipping == 0 => {
-                self.set_batch()?;
-                let first = *self.table.get_or_insert(number);
-                if !opens_block {
-                    self.table(first)?;
-                    self.table = None;
-                }
-                Ok(())
-            }
-            _ if self.table.is_some() => Ok(()),
-            _ => self.plan(number),
-        }
-    }
-
-    /// Whether troff will read the next passage itself, so that a `.so` there can be followed.
-    pub fn is_reading(&self) -> bool {
-        self.skipping == 0 && self.table.is_none()
-    }
-
-    /// The page that the probe was last seen on.
-    pub fn page(&self) -> Option<i64> {
-        self.state.as_ref().map(|state| state.page)
-    }
-
-    /// Ends the document.
-    pub fn finish(&mut self) -> Planned {
-        self.set_batch()?;
-        self.leave(self.held.end(), true)?;
-        if !self.diverted.is_empty() {
-            self.refresh()?;
-        }
-        while !self.drafts.is_empty() {
-            self.close();
-        }
-        self.last_page();
-        Ok(())
-    }
-
-    /// Gives `write` the passages that will get no more marks, or with `all` every passage.
-    pub fn release(
-        &mut self,
-        all: bool,
-        write: impl FnMut(&Passage, &[Mark]) -> io::Result<()>,
-    ) -> io::Result<()> {
-        while all && !self.drafts.is_empty() {
-            self.close();
-        }
-        self.stop_waiting(all);
-        let open = self.drafts.iter().map(|draft| draft.start.spot.passage);
-        let diverted = self.diverted.iter().map(|diverted| diverted.start);
-        let needed = open
-            .chain(diverted)
-            .chain(self.table)
-            .min()
-            .filter(|_| !all);
-        self.held.release(needed.unwrap_or(self.held.end()), write)
-    }
-
-    fn plan(&mut self, number: usize) -> Planned {
-        let passage = self.held.get(number);
-        if self.skipping > 0 {
-            self.skipping = (self.skipping + brace_balance(&passage.text)).max(0);
-            return Ok(());
-        }
-        if self
-            .sent
-            .as_ref()
-            .is_none_or(|sent| sent.file != passage.origin.file)
-            && self.state.is_some()
-        {
-            // The document may print its own name.
-            self.probe
-                .request(format_args!("lf 1 {}", inert(&passage.origin.file)));
-            self.sent = Some(passage.origin.clone());
-        }
-        match passage.kind {
-            Kind::Comment => {}
-            Kind::Plain | Kind::Text => self.text(number)?,
-            Kind::References => self.preprocessors.instruct_refer(&passage.text),
-            _ => {
-                self.set_batch()?;
-                self.call(number, None)?;
-            }
-        }
-        if self.probe.is_behind() {
-            self.set_batch()?;
-            self.stale = true;
-            self.refresh()?;
-        }
-        Ok(())
-    }
-
-    /// The paragraph that troff is in.
-    fn current(&self) -> Option<&Draft> {
-        self.drafts.last().filter(|draft| draft.absence.is_none())
-    }
-
-    fn current_mut(&mut self) -> Option<&mut Draft> {
-        self.drafts
-            .last_mut()
-            .filter(|draft| draft.absence.is_none())
-    }
-
-    /// Whether an input trap is counting text lines.
-    fn is_trapped(&self) -> bool {
-        self.underlined > 0 || self.state.as_ref().is_some_and(|state| state.input_trap)
-    }
-
-    fn ask(&mut self) -> Planned<Reports> {
-        let state = self.probe.ask()?;
-        let has_broken = state
-            .as_ref()
-            .is_some_and(|state| state.pending == Units::ZERO);
-        self.is_passing &= !has_broken;
-        self.state = state;
-        self.specimen_width = None;
-        self.stale = false;
-        Ok(std::mem::take(&mut self.probe.reports))
-    }
-
-    fn refresh(&mut self) -> Planned {
-        match (self.stale, self.current()) {
-            (false, _) => Ok(()),
-            (true, None) => self.observe(),
-            (true, Some(_)) => {
-                let events = self.ask()?.events;
-                self.obey(&events);
-                Ok(())
-            }
+        let is_hidden = |source: &ItemSource| source.hides_breaks;
+        let can_foretell = self.settled_lines == 0 && !self.content.sources().iter().any(is_hidden);
+        let filled = linebreak::first_fit(&self.input(false), &self.format.policy);
+        if !can_foretell || !hand_hyphens::has_room(&filled, line, self.format.scale.em) {
+            self.decline(Reason::HandFitted);
+        } else if let Some(gap) = self.last_gap() {
+            gap.penalty = Some(INFINITE_PENALTY);
         }
     }
 
-    fn obey(&mut self, events: &[Event]) {
-        for event in events {
-            let arguments = String::from_utf8_lossy(&event.arguments);
-            match event.name.as_str() {
-                "refill" => self.read_back(event),
-                "ul" => self.underlined = arguments.trim().parse().unwrap_or(1),
-                "kpfill" => {
-                    let draft = self
-                        .drafts
-                        .last_mut()
-                        .filter(|draft| draft.absence.is_none());
-                    if let Err(refusal) = self.directives.obey(&arguments, draft) {
-                        let place = self.sent.as_ref().map(|origin| format!("{origin}: "));
-                        self.findings
-                            .refusals
-                            .push(place.unwrap_or_default() + &refusal);
-                    }
-                }
-                _ if self.compositor.obey(event) => self.specimen = Specimen::default(),
-                _ => {}
-            }
+    /// Gives a setting a value that it has been found to take.
+    fn change_setting(&mut self, name: &str, value: &str) {
+        let format = &mut self.format;
+        _ = format.settings.set(name, value);
+        format.policy = format.settings.policy(&format.scale);
+        self.content.set_policy(&format.policy);
+        self.layout = None;
+        if !format.settings.enabled() {
+            self.decline(Reason::SwitchedOff);
         }
     }
 
-    fn send_passage(&mut self, start: Spot) -> Planned {
-        let passage = self.held.get(start.passage).clone();
-        self.send(&passage, &passage.text[start.at..])
+    /// Asks for so many more lines than the best layout has.
+    pub fn loosen(&mut self, lines: i32) {
+        self.format.policy.looseness += lines;
+        self.layout = None;
     }
 
-    /// Sends the probe `text`, a form of `passage`, as groff's preprocessors would leave it.
-    fn send(&mut self, passage: &Passage, text: &[u8]) -> Planned {
-        self.sent = Some(passage.origin.clone());
-        if self.state.as_ref().is_some_and(|state| state.compatible) && !self.stale {
-            // The last `.do` reads the first token of the next line before the mode is back.
-            self.probe.send(b".\n");
+    /// Whether the adjustment is not `mode`, or the lines still to be begun are not `next` and then
+    /// `rest` wide.
+    pub fn differs_from(&self, mode: Mode, next: Units, rest: Units) -> bool {
+        next != rest || (self.format.mode, self.measures.given(usize::MAX)) != (mode, rest)
+    }
+
+    /// Takes in such a change. It holds for the lines begun after it, so the caller has settled
+    /// all but the last line, and that one must stay as it is.
+    pub fn reshape(&mut self, mode: Mode, next: Units, rest: Units) {
+        self.content.freeze();
+        let is_begun = self.is_begun || !self.content.items().is_empty();
+        let current = is_begun.then(|| self.measure());
+        self.measures = Measures::new(current.into_iter().chain([next, rest]).collect());
+        (self.format.mode, self.layout) = (mode, None);
+    }
+
+    /// Notes that no more text will come.
+    pub fn finish(&mut self) {
+        self.extend(|content, _| content.finish());
+    }
+
+    /// Chooses the breaks, unless they still stand, and returns the number of lines. More text is
+    /// expected after an `open_ended` paragraph.
+    pub fn lay_out(&mut self, breaker: &mut Breaker, open_ended: bool) -> usize {
+        if let Some(layout) = &self.layout {
+            return layout.lines.len();
         }
-        let text = match passage.kind {
-            Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
-            _ if passage.citation.is_some() => self.preprocessors.run(Tool::Refer, text)?.into(),
-            _ => Cow::Borrowed(text),
+        let mut trace = self.trace.is_some().then(Trace::default);
+        let layout = breaker.plan(&self.input(open_ended), &self.format.policy, trace.as_mut());
+        if let Some(trace) = trace {
+            let first = self.content.start().position.passage;
+            let passage = |source: &ItemSource| source.position.passage.max(first);
+            let passages = self.content.sources().iter().map(passage).collect();
+            self.trace = Some(Some((trace, passages)));
+        }
+        self.layout.insert(layout).lines.len()
+    }
+
+    /// Drops the breaks, which were chosen for an open end.
+    pub fn forget_layout(&mut self) {
+        self.layout = None;
+    }
+
+    /// The extra demerits of a layout with `lines` more lines, if there is a sound one.
+    pub fn cost_of_change(&self, breaker: &mut Breaker, lines: i32) -> Option<i64> {
+        let layout = self.layout.as_ref()?;
+        let policy = Policy {
+            looseness: self.format.policy.looseness + lines,
+            ..self.format.policy.clone()
         };
-        let has_equation = match passage.kind {
-            Kind::Equation => true,
-            Kind::Region if memmem::find(&text, b"\n.EQ").is_some() => true,
-            Kind::Picture => passage.finds_equation_in(&text),
-            _ => passage.finds_equation_in(&passage.text),
+        let other = breaker.plan(&self.input(false), &policy, None);
+        // One line left over from an earlier page would be a widow.
+        let least = if self.settled_lines > 0 { 2 } else { 1 };
+        let is_changed = other.lines.len() as i32 == layout.lines.len() as i32 + lines;
+        (is_changed && other.lines.len() >= least && self.objection(&other).is_none())
+            .then_some(other.demerits - layout.demerits)
+    }
+
+    /// Forbids a hyphen at the end of these lines. True if one has to go, and the layout with it.
+    pub fn forbid_hyphens(&mut self, lines: Range<usize>) -> bool {
+        let Some(layout) = &self.layout else {
+            return false;
         };
-        if has_equation {
-            let set = self
-                .preprocessors
-                .run(Tool::Eqn, &self.probe.veil_markers(&text, true))?;
-            self.probe.send(&self.probe.veil_markers(&set, false));
-        } else {
-            self.probe.send(&text);
+        let mut is_changed = false;
+        for line in lines.clone() {
+            let Line { end, gaps, .. } = layout.lines[line];
+            is_changed |= match self.content.adds_hyphen(end) {
+                true => !self.unhyphenated.contains(&line),
+                // A compound's own hyphen is no better at the foot of a page.
+                false => gaps > 2 && self.content.join_compound(end),
+            };
         }
-        Ok(())
+        if is_changed {
+            self.unhyphenated.extend(lines);
+            self.layout = None;
+        }
+        is_changed
+    }
+
+    /// Takes the first `count` lines of the layout. `changed` has the measures of the lines after
+    /// them, if a trap has changed those.
+    pub fn settle(&mut self, count: usize, changed: Option<Measures>) -> Option<Settled> {
+        let has_them = |layout: &mut Layout| (1..=layout.lines.len()).contains(&count);
+        let mut layout = self.layout.take_if(has_them)?;
+        if let Some(reason) = self.objection(&layout) {
+            self.decline(reason);
+        }
+        let rest_stands = changed.is_none();
+        let later = changed.unwrap_or_else(|| self.measures.after(count));
+        let shape = self.shape();
+        let settled = |(index, line)| SettledLine {
+            line,
+            indent: self.extent(index, &shape).indent,
+            given: self.measures.given(index),
+            next_given: match index + 1 == count {
+                true => later.given(0),
+                false => self.measures.given(index + 1),
+            },
+            is_begun: self.is_begun && self.settled_lines + index == 0,
+        };
+        let lines: Vec<_> = layout
+            .lines
+            .drain(..count)
+            .enumerate()
+            .map(settled)
+            .collect();
+        let all = self.content.items().len();
+        let next = layout.lines.first().map_or(all, |line| line.start);
+        for line in &mut layout.lines {
+            (line.start, line.end) = (line.start - next, line.end - next);
+        }
+        let settled = Settled {
+            content: self.content.take_before(lines[count - 1].line.end, next),
+            lines,
+            rivers: std::mem::take(&mut layout.rivers),
+            trace: self.trace.as_mut().and_then(Option::take),
+        };
+        self.unhyphenated.clear();
+        self.settled_lines += count;
+        self.format.policy.looseness = 0;
+        (self.layout, self.measures) = (rest_stands.then_some(layout), later);
+        Some(settled)
+    }
+
+    /// Why groff would do better than this layout, if it would.
+    fn objection(&self, layout: &Layout) -> Option<Reason> {
+        let hides_breaks = |line: &Line| self.content.hides_breaks(line);
+        for (index, line) in layout.lines.iter().enumerate() {
+            let gapes = match line.fit {
+                Fit::Justified => line.gap_slack > self.format.space * (2 * line.gaps as i64),
+                Fit::Ragged => {
+                    line.natural < line.measure / 2 || line.gaps == 0 && hides_breaks(line)
+                }
+                Fit::Last => false,
+                Fit::Overfull if hides_breaks(line) => true,
+                Fit::Overfull => return Some(Reason::Overfull),
+            };
+            if gapes && layout.lines[index..].iter().take(2).any(hides_breaks) {
+                return Some(Reason::HiddenBreaks);
+            }
+        }
+        None
+    }
+
+    /// The indent and measure of each line of the shape that the author has set.
+    fn shape(&self) -> Vec<(Units, Units)> {
+        let Format {
+            settings, scale, ..
+        } = &self.format;
+        settings.shape(scale).unwrap_or_default()
+    }
+
+    fn extent(&self, line: usize, shape: &[(Units, Units)]) -> Extent {
+        let number = self.settled_lines + line;
+        let shaped = shape.get(number).or(shape.last()).copied();
+        (self.measures).extent(line, shaped.filter(|_| number > 0 || !self.is_begun))
+    }
+
+    /// The question for the breakers.
+    fn input(&self, open_ended: bool) -> Input<'_> {
+        let (format, shape) = (&self.format, self.shape());
+        let shaped = shape.len().saturating_sub(self.settled_lines);
+        Input {
+            items: self.content.items(),
+            shape: (self.measures).shape(shaped, |line| self.extent(line, &shape)),
+            em: format.scale.em,
+            space: format.space,
+            grain: format.grain,
+            justified: format.mode == Mode::Justified,
+            can_track: !format.on_terminal,
+            can_scale: format.can_scale,
+            can_hang: format.can_hang(),
+            max_hyphen_run: format.opening.max_hyphen_run,
+            unhyphenated_lines: self.unhyphenated.clone(),
+            open_ended,
+            line_offset: self.settled_lines,
+        }
     }
 }

@@ -6,11 +6,10 @@ mod setup;
 
 use std::io::{self, Write};
 
-use crate::emit::{self, Emitter, Head};
+use crate::emit::{self, Emitter};
 use crate::groff::process::coprocess::Lost;
-use crate::paragraph::Planner;
-use crate::paragraph::makeup::Makeup;
-
+use crate::page::PageMender;
+use crate::plan::Planner;
 use crate::report::stats::Stats;
 use crate::report::trace;
 use crate::troff::reader::{Kind, MAX_PASSAGE, Passage, Reader};
@@ -34,17 +33,17 @@ pub fn fill(
 ) -> Result<Outcome, Error> {
     match job.pages {
         true => passes::settle(job, inputs, out, notes),
-        false => pass(job, inputs, out, notes, &mut None),
+        false => pass(job, inputs, out, notes, None),
     }
 }
 
-/// Plans the document once. `makeup` is taken away if that cannot be done to the end.
+/// Plans the document once.
 fn pass(
     job: &Job,
     inputs: Vec<Input>,
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
-    makeup: &mut Option<Makeup>,
+    mut mender: Option<&mut PageMender>,
 ) -> Result<Outcome, Error> {
     let mut groff = job.groff.clone();
     let mut source = Source::new(
@@ -60,22 +59,14 @@ fn pass(
     }
     let is_planned =
         (0..=emit::LEADING_COMMENTS).any(|line| source.peek(line).is_some_and(emit::begins_guard));
-    let (mut planner, failure) = match (!is_planned).then(|| setup::start_planner(job, &groff)) {
-        Some(Ok(planner)) => (planner, None),
-        Some(Err(cause)) => (None, Some(cause)),
-        None => (None, None),
+    let started = match is_planned {
+        true => Ok(None),
+        false => setup::start_planner(job, &groff, mender.as_deref_mut()),
     };
-    if let (Some(planner), makeup) = (&mut planner, makeup.take()) {
-        planner.makeup = makeup;
-    }
-    let options = groff
-        .arguments()
-        .into_iter()
-        .map(|word| word.to_string_lossy().into());
-    let head = planner.as_ref().map(|planner| Head {
-        options: options.collect(),
-        renamed: planner.renamed.clone(),
-    });
+    let ((planner, head), failure) = match started {
+        Ok(started) => (started.unzip(), None),
+        Err(cause) => ((None, None), Some(cause)),
+    };
     let mut run = Run {
         emitter: Emitter::new(out, head),
         reader: Reader::new(source, groff.compatible),
@@ -86,30 +77,45 @@ fn pass(
             groff,
         },
         notes,
-        makeup,
+        shows_progress: job.pages,
         page: None,
+        is_whole: false,
     };
     run.all().map_err(Cause::Output)?;
-    match run.failure.or(run.reader.source.error.map(Cause::Source)) {
+    let Run {
+        failure,
+        reader,
+        outcome,
+        is_whole,
+        planner,
+        ..
+    } = run;
+    drop(planner);
+    if let Some(mender) = mender.filter(|_| is_whole) {
+        mender.end_pass();
+    }
+    match failure.or(reader.source.error.map(Cause::Source)) {
         Some(cause) => Err(cause.into()),
-        None => Ok(run.outcome),
+        None => Ok(outcome),
     }
 }
 
-struct Run<'a> {
+struct Run<'a, 'm> {
     reader: Reader,
     /// `None` once the rest of the document is to go out as it is.
-    planner: Option<Planner>,
+    planner: Option<Planner<'m>>,
     emitter: Emitter<'a>,
     outcome: Outcome,
     failure: Option<Cause>,
     notes: &'a mut dyn FnMut(Note),
-    makeup: &'a mut Option<Makeup>,
+    shows_progress: bool,
     /// The page last reported.
     page: Option<i64>,
+    /// The planner has not been lost on the way.
+    is_whole: bool,
 }
 
-impl Run<'_> {
+impl Run<'_, '_> {
     /// The whole pipeline.
     fn all(&mut self) -> io::Result<()> {
         let mut last = None;
@@ -167,15 +173,15 @@ impl Run<'_> {
         let Some(planner) = &mut self.planner else {
             return Ok(());
         };
-        for traced in planner.findings.traces.drain(..) {
+        for traced in planner.findings().traces.drain(..) {
             (self.notes)(Note::Trace(trace::paragraph(&traced)));
         }
-        if let Some(page) = planner.page().filter(|_| planner.makeup.is_some())
+        if let Some(page) = planner.page().filter(|_| self.shows_progress)
             && self.page.replace(page) != Some(page)
         {
             (self.notes)(Note::Progress { pass: 1, page });
         }
-        planner.release(all, |passage, marks| self.emitter.write(passage, marks))
+        planner.release(all, |passage, edits| self.emitter.write(passage, edits))
     }
 
     /// Writes out what the planner holds, and ends it.
@@ -185,18 +191,17 @@ impl Run<'_> {
             return Ok(());
         };
         match lost {
-            Some((Lost::Ended(_), _)) if planner.probe.exited_normally() => {
-                *self.makeup = planner.makeup.take()
-            }
+            Some((Lost::Ended(_), _)) if planner.exited_normally() => self.is_whole = true,
             Some((lost, origin)) => self.warn_unplanned(&origin, &lost.to_string()),
-            None => *self.makeup = planner.makeup.take(),
+            None => self.is_whole = true,
         }
-        let refusals = std::mem::take(&mut planner.findings.refusals);
+        let mut findings = std::mem::take(planner.findings());
+        let refusals = std::mem::take(&mut findings.refusals);
         self.failure = self
             .failure
             .take()
             .or((!refusals.is_empty()).then_some(Cause::Settings(refusals)));
-        self.outcome.stats = planner.findings.into();
+        self.outcome.stats = findings.into();
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::job::{Cause, Error, Input, Job, Note, Outcome};
 use super::pass;
-use crate::paragraph::makeup::{MAX_PASSES, Makeup};
+use crate::page::{MAX_PASSES, PageMender};
 
 pub fn settle(
     job: &Job,
@@ -22,13 +22,11 @@ pub fn settle(
         (name, Arc::<[u8]>::from(bytes))
     };
     let files: Vec<_> = inputs.into_iter().map(&mut read).collect();
-    let mut makeup = Some(Makeup::default());
+    let mut mender = PageMender::default();
     let mut number = 0;
     loop {
         number += 1;
-        if let Some(makeup) = &mut makeup {
-            makeup.begin_pass(number);
-        }
+        mender.begin_pass(number);
         let inputs = files.iter().map(|(name, bytes)| Input {
             name: name.clone(),
             reader: Box::new(Cursor::new(bytes.clone())),
@@ -38,19 +36,21 @@ pub fn settle(
             Note::Progress { page, .. } => notes(Note::Progress { pass: number, page }),
             note => remarks.push(note),
         };
-        let outcome = pass(job, inputs.collect(), &mut output, &mut remark, &mut makeup);
-        let goes_on = outcome.is_ok() && makeup.as_ref().is_some_and(Makeup::is_unsettled);
+        let outcome = pass(
+            job,
+            inputs.collect(),
+            &mut output,
+            &mut remark,
+            Some(&mut mender),
+        );
+        let goes_on = outcome.is_ok() && mender.is_unsettled();
         if !goes_on || number == MAX_PASSES {
             remarks.into_iter().for_each(notes);
             out.write_all(&output)
                 .and_then(|()| out.flush())
                 .map_err(Cause::Output)?;
             let mut outcome = unread.map_or(outcome, |cause| Err(cause.into()))?;
-            outcome.stats.pages = makeup
-                .iter()
-                .flat_map(Makeup::faults)
-                .map(Into::into)
-                .collect();
+            outcome.stats.pages = mender.faults().into_iter().map(Into::into).collect();
             return Ok(outcome);
         }
     }

@@ -1,12 +1,15 @@
 //! Finds out what a document needs, and starts a planner for it.
 
 use super::job::{Cause, Job};
+use crate::emit::Head;
 use crate::groff::font::device::Device;
 use crate::groff::font_state::FontState;
 use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
-use crate::groff::preprocess::Preprocessors;
-use crate::paragraph::Planner;
+use crate::groff::startup;
+use crate::linebreak::Breaker;
+use crate::page::PageMender;
+use crate::plan::{Filler, Planner};
 use crate::probe::Probe;
 use crate::troff::guess::Guess;
 use crate::troff::reader::{Kind, Passage};
@@ -38,53 +41,48 @@ pub fn note_preprocessor(options: &mut GroffOptions, passage: &Passage) {
 }
 
 /// `None` for a device on which groff does not break lines.
-pub fn start_planner(job: &Job, options: &GroffOptions) -> Result<Option<Planner>, Cause> {
+pub fn start_planner<'a>(
+    job: &Job,
+    options: &GroffOptions,
+    mender: Option<&'a mut PageMender>,
+) -> Result<Option<(Planner<'a>, Head)>, Cause> {
     let mut installation = Installation::find(options)?;
     if installation.device().ends_with("html") {
         return Ok(None);
     }
     let mut probe = Probe::start(&installation, options).map_err(Cause::Probe)?;
-    options.macros.iter().for_each(|name| probe.load(name));
-    let started = probe.started();
-    if let Ok(start) = &started {
-        installation.set_version(&String::from_utf8_lossy(&start.arguments));
+    let startup = startup::requests(&installation, installation.device(), "troffrc");
+    let version = probe.wait_for_start();
+    if let Ok(version) = &version {
+        installation.set_version(version);
     }
+    // A missing device or package explains a lost probe better than its own error does.
     let device = Device::load(&installation, installation.device())?;
-    if let Some(name) = options
-        .macros
-        .iter()
-        .find(|name| !installation.has_package(name))
-    {
+    if let Some(name) = (options.macros.iter()).find(|name| !installation.has_package(name)) {
         return Err(Cause::Package(name.clone()));
     }
-    let mut typecase = FontState::new(&installation, device.clone());
-    typecase.obey(&started.map_err(Cause::Probe)?);
-    if let Some(family) = &options.family
-        && !device.is_terminal()
-    {
-        typecase.face(
-            &format!("{family}R"),
-            ScaledPoints(10 * device.sizescale as i32),
-        )?;
+    version.map_err(Cause::Probe)?;
+
+    let mut fonts = FontState::new(&installation, device.clone(), &startup);
+    if let Some(family) = options.family.as_ref().filter(|_| !device.is_terminal()) {
+        let size = ScaledPoints(10 * device.sizescale as i32);
+        fonts.face(&format!("{family}R"), size)?;
     }
-    let FontState {
-        hyphenator, fonts, ..
-    } = &mut typecase;
-    match (&job.patterns, &job.language) {
-        (Some(file), _) => hyphenator.use_patterns(file, &mut fonts.glyphs)?,
-        (_, Some(language)) => hyphenator.use_language(language, &mut fonts.glyphs)?,
-        _ => {}
-    }
-    let preprocessors = Preprocessors::new(installation, options);
-    let mut planner = Planner::new(
-        probe,
-        preprocessors,
-        device,
-        typecase,
-        &job.settings,
-        job.trace,
-    );
-    planner.breaker.counts_rivers = !job.skip_rivers;
-    planner.begin().map_err(Cause::Probe)?;
-    Ok(Some(planner))
+    fonts.choose_patterns(job.patterns.as_deref(), job.language.as_deref())?;
+    // troff is still loading the macro packages.
+    fonts.hyphenator().prepare();
+    let arguments = options.arguments().into_iter();
+    let head = Head {
+        options: arguments
+            .map(|word| word.to_string_lossy().into())
+            .collect(),
+        renamed: probe.wait_for_packages().map_err(Cause::Probe)?,
+    };
+    let mut breaker = Breaker::default();
+    breaker.counts_rivers = !job.skip_rivers;
+    let filler = Filler::new(breaker, mender, job.trace);
+    Ok(Some((
+        Planner::new(probe, fonts, &job.settings, filler),
+        head,
+    )))
 }

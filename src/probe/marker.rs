@@ -1,55 +1,64 @@
-//! What is put into text and arguments to see inside them.
+//! What is put into text and macro arguments to see inside them.
 
-use super::Probe;
-use memchr::memmem;
 use std::io::Write;
+use std::rc::Rc;
 
-impl Probe {
-    /// Appends a marker to text. troff complains of it as a bad macro argument, and names the
-    /// state in its complaint, but it sets nothing and even kerns across it. A `deferred` marker
-    /// waits through copy mode.
-    pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
-        // troff keeps every name, and hashes only its last eight bytes: what varies must come last.
-        let e = if deferred { "\\E" } else { "\\" };
-        _ = write!(
-            text,
-            "{e}$[{}_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]_{marker}_{e}n[.k]]",
-            self.tag
-        );
-    }
+use memchr::memmem;
 
-    /// Takes the dollar sign out of each marker, where eqn might take it for a delimiter, or puts
-    /// it back.
-    pub fn veil_markers(&self, text: &[u8], veil: bool) -> Vec<u8> {
-        let (mut changed, mut copied) = (Vec::new(), 0);
-        for at in memmem::find_iter(text, &format!("[{}_", self.tag)) {
-            changed.extend_from_slice(&text[copied..at]);
-            match veil {
-                true => _ = changed.pop(),
-                false => changed.push(b'$'),
-            }
-            copied = at;
+use crate::units::{ScaledPoints, Units};
+
+/// The state at the moment when troff read a marker.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MarkerReport {
+    pub marker: usize,
+    /// The width of the pending line.
+    pub pending: Units,
+    pub size: ScaledPoints,
+    pub hyphenation: u32,
+    pub font: Rc<str>,
+}
+
+/// Appends a marker to text. It is an argument escape with a bad name, such as `\$[tag_10000_…]`:
+/// troff complains and quotes the name with its registers filled in, but sets nothing, and even
+/// kerns across it. A `deferred` marker survives copy mode, and acts when the text is set.
+pub(super) fn write(text: &mut Vec<u8>, tag: &str, marker: usize, deferred: bool) {
+    // troff keeps every name, and hashes only its last eight bytes: what varies must come last.
+    let e = if deferred { "\\E" } else { "\\" };
+    _ = write!(
+        text,
+        "{e}$[{tag}_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]_{marker}_{e}n[.k]]"
+    );
+}
+
+/// Takes the dollar sign out of each marker, where eqn might take it for a delimiter, or puts it
+/// back.
+pub(super) fn hide_dollars(text: &[u8], tag: &str, hide: bool) -> Vec<u8> {
+    let (mut changed, mut copied) = (Vec::new(), 0);
+    for at in memmem::find_iter(text, &format!("[{tag}_")) {
+        changed.extend_from_slice(&text[copied..at]);
+        match hide {
+            true => _ = changed.pop(),
+            false => changed.push(b'$'),
         }
-        changed.extend_from_slice(&text[copied..]);
-        changed
+        copied = at;
     }
+    changed.extend_from_slice(&text[copied..]);
+    changed
+}
 
-    /// Appends a stand-in for the string that would break a line inside a macro's argument. It
-    /// ends the input line when it is read for the `reading`th time, until [`Probe::disarm`].
-    pub fn slot(&mut self, text: &mut Vec<u8>, in_word: bool, reading: u8) {
-        let kind = if in_word { "word" } else { "gap" };
-        self.slots += 1;
-        let (name, prefix) = (format!("{}-{}", self.tag, self.slots), self.prefix.clone());
-        _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
-        self.request(format_args!("nr {name} 0 1"));
-        self.request(format_args!("als {name}-{reading} {prefix}{kind}-slot"));
-        self.armed.push(format!("{name}-{reading}"));
-    }
-
-    /// Makes the slots do nothing from now on.
-    pub fn disarm(&mut self) {
-        for name in std::mem::take(&mut self.armed) {
-            self.request(format_args!("rm {name}"));
-        }
+impl MarkerReport {
+    /// Reads what follows the tag in troff's complaint.
+    pub(super) fn parse(text: &str) -> Option<MarkerReport> {
+        let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;
+        let (rest, pending) = text.rsplit_once('_')?;
+        let (rest, marker) = rest.rsplit_once('_')?;
+        let mut fields = rest.splitn(3, '_');
+        Some(MarkerReport {
+            marker: marker.parse().ok()?,
+            pending: Units(pending.parse().ok()?),
+            size: ScaledPoints(fields.next()?.parse().ok()?),
+            hyphenation: fields.next()?.parse().unwrap_or(0),
+            font: fields.next()?.into(),
+        })
     }
 }

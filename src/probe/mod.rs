@@ -1,259 +1,492 @@
-//! The user's own troff, set to format the document without output and to answer questions.
+//! The probe: the user's own troff, which formats the document without output and answers questions.
+//!
+//! It never breaks a planned paragraph into lines. It holds one pending line of enormous length for
+//! each, so the width of any text is what that line grows by, and a paragraph goes on for as long as
+//! its line survives. Every request that kpfill makes of troff is spelled here or in `probe.tmac`.
 
+mod channel;
 mod marker;
 mod reports;
 mod state;
 
-use std::fmt;
+use std::borrow::Cow;
 use std::io::Write;
-use std::process::Command;
-use std::time::Duration;
+
+use memchr::memmem;
 
 use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
-use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
+use crate::groff::preprocess::{Preprocessors, Tool};
+use crate::groff::process::coprocess::Lost;
+use crate::groff::request::Request;
+use crate::troff::control::{brace_balance, inert};
+use crate::troff::reader::{Kind, Passage};
+use crate::troff::source::Origin;
 use crate::units::Units;
-use reports::after;
-pub use reports::{Event, Reports, Sighting};
+pub use channel::Answer;
+use channel::Channel;
+pub use marker::MarkerReport;
+pub use reports::Reports;
 pub use state::{Mode, State};
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");
 
-/// After this long a silence the probe is asked whether it is still obeying requests.
-const QUIET: Duration = Duration::from_millis(2);
-
 /// Input is not left to pile up past this many bytes.
 const BACKLOG: usize = 1 << 18;
 
+/// The pending line of a paragraph is longer than this.
+const ENDLESS: Units = Units(1_008_000_000);
+
+/// Planning stops for good when a program that it depends on is lost.
+pub type Probed<T = ()> = Result<T, Lost>;
+
 pub struct Probe {
-    troff: Coprocess,
-    /// Begins the names of the probe's macros, and its events.
-    pub prefix: String,
-    /// Begins each answer. It is stored nowhere in troff, so a document cannot learn it.
-    password: String,
-    /// Begins each marker.
-    tag: String,
-    registers: String,
-    question: u64,
-    /// The request that measures some text for the next answer.
-    measuring: Vec<u8>,
+    channel: Channel,
+    preprocessors: Preprocessors,
+    /// The device's least horizontal motion.
+    grain: Units,
+    /// The last answer.
+    state: Option<State>,
+    /// Input has been sent since then that may have changed the state.
+    is_stale: bool,
+    /// The last question was not obeyed, as happens while troff collects a macro.
+    is_collecting: bool,
+    /// The pending line may hold a question that troff took for text.
+    line_is_dirty: bool,
+    /// How many answers have shown an empty pending line.
+    empty_lines: u64,
+    /// The text lines that `.ul` or `.cu` has still to count.
+    underlined: u32,
+    /// How many conditional blocks are open in input that troff skips.
+    skipped_blocks: i64,
+    /// The blocks that the last passage opened, until an answer tells how many troff entered.
+    opened_blocks: i64,
+    /// Where the last passage came from.
+    origin: Option<Origin>,
+    /// What troff has announced, and nobody has yet taken.
+    requests: Vec<Request>,
     /// How many slots have been made, and the strings of those that still act.
     slots: u64,
     armed: Vec<String>,
-    /// The last question went unanswered.
-    deaf: bool,
-    /// The pending line may hold a question that troff took for text.
-    pub is_muddled: bool,
-    pub reports: Reports,
 }
 
-fn nonce() -> String {
-    std::iter::repeat_with(fastrand::alphabetic)
-        .take(8)
-        .collect()
-}
-
+/// Starting and ending.
 impl Probe {
-    /// Starts troff in its safer mode. It loads no macro package yet.
-    pub fn start(installation: &Installation, options: &GroffOptions) -> Result<Probe, Lost> {
-        let for_troff = GroffOptions {
-            device: Some(installation.device().into()),
-            ..options.clone()
-        };
+    /// Starts troff in its safer mode, and has it load the macro packages.
+    pub fn start(installation: &Installation, options: &GroffOptions) -> Probed<Probe> {
         let is_for_troff = |argument: &std::ffi::OsString| {
             let letter = argument.as_encoded_bytes().get(1);
-            letter.is_some_and(|letter| b"CTfnFMIrd".contains(letter))
+            letter.is_some_and(|letter| b"CfnIrd".contains(letter))
         };
-        let mut command = Command::new(installation.tool("troff").unwrap_or("troff".into()));
-        command.args(["-z", "-Ww"]);
-        command.args(for_troff.arguments().into_iter().filter(is_for_troff));
-        let prefix = nonce();
-        let mut probe = Probe {
-            troff: Coprocess::start("troff", &mut command, Answers::Errors)?,
-            registers: [reports::REGISTERS, state::REGISTERS]
-                .join(" ")
-                .replace('@', &prefix),
-            prefix,
-            password: nonce(),
-            tag: nonce(),
-            question: 0,
-            measuring: Vec::new(),
+        let mut troff = installation.troff(installation.device());
+        troff.args(options.arguments().into_iter().filter(is_for_troff));
+        let mut channel = Channel::open(&mut troff)?;
+        let prefix = channel.names().prefix.clone();
+        channel.request(format_args!(
+            "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
+        ));
+        channel.send(b".cp 0\n");
+        channel.send(MACROS.replace('@', &prefix).as_bytes());
+        channel.send(if options.compatible { b".cp 1\n" } else { b"" });
+        for name in &options.macros {
+            channel.request(format_args!("mso {name}.tmac"));
+        }
+        channel.flush();
+        Ok(Probe {
+            channel,
+            preprocessors: Preprocessors::new(installation.clone(), options),
+            grain: Units(1),
+            state: None,
+            is_stale: true,
+            is_collecting: false,
+            line_is_dirty: false,
+            empty_lines: 0,
+            underlined: 0,
+            skipped_blocks: 0,
+            opened_blocks: 0,
+            origin: None,
+            requests: Vec::new(),
             slots: 0,
             armed: Vec::new(),
-            deaf: false,
-            is_muddled: false,
-            reports: Reports::default(),
-        };
-        let prefix = probe.prefix.clone();
-        probe.request(format_args!(
-            "tm {prefix} start \\n[.hla] \\n(.x.\\n(.y.\\n(.Y"
-        ));
-        probe.send(b".cp 0\n");
-        probe.send(MACROS.replace('@', &prefix).as_bytes());
-        probe.send(if options.compatible { b".cp 1\n" } else { b"" });
-        probe.troff.write();
-        Ok(probe)
+        })
     }
 
-    /// Loads a macro package as `-m name` would.
-    pub fn load(&mut self, name: &str) {
-        self.request(format_args!("mso {name}.tmac"));
-        self.troff.write();
+    /// Waits for troff to start, and returns its version.
+    pub fn wait_for_start(&mut self) -> Probed<String> {
+        let start = self.channel.next_request()?;
+        self.grain = Units(start.context.parse().unwrap_or(1).max(1));
+        Ok(String::from_utf8_lossy(&start.arguments).into())
     }
 
-    /// Waits for troff to start. The event has its language and its version.
-    pub fn started(&mut self) -> Result<Event, Lost> {
-        self.troff.expect();
-        while self.reports.events.is_empty() {
-            if let Some(line) = self.troff.line(Duration::MAX)? {
-                self.reports
-                    .take(line, &self.password, &self.prefix, &self.tag);
-            }
-        }
-        Ok(self.reports.events.remove(0))
-    }
-
-    pub fn send(&mut self, lines: &[u8]) {
-        self.troff.outbox.extend_from_slice(lines);
-    }
-
-    /// Whether so much has been sent that it is time to [`ask`](Probe::ask).
-    pub fn is_behind(&self) -> bool {
-        self.troff.outbox.len() > BACKLOG
-    }
-
-    /// Sends a request, without a break and whatever the compatibility mode.
-    pub fn request(&mut self, request: fmt::Arguments) {
-        _ = writeln!(self.troff.outbox, "'do {request}");
-    }
-
-    /// Calls one of the macros of `probe.tmac`.
-    pub fn call(&mut self, call: fmt::Arguments) {
-        _ = writeln!(self.troff.outbox, "'do {}{call}", self.prefix);
-    }
-
-    /// Adds the values of some registers to [`Reports::numbers`], if troff obeys requests here.
-    pub fn report(&mut self, registers: &[&str]) {
-        let outbox = &mut self.troff.outbox;
-        _ = write!(outbox, "'do tm {} =", self.password);
-        for register in registers {
-            _ = write!(outbox, " \\n[{register}]");
-        }
-        outbox.push(b'\n');
-    }
-
-    /// Reports `number` if there is a macro or string of this name.
-    pub fn report_if_defined(&mut self, name: &str, number: usize) {
-        _ = writeln!(
-            self.troff.outbox,
-            "'do if d {name} 'do tm {} = {number}",
-            self.password
-        );
-    }
-
-    /// Has the next answer give the width of some text, in the state that the answer describes.
-    pub fn measure(&mut self, text: &[u8]) {
-        _ = write!(self.measuring, "'do nr {}width \\w\x07", self.prefix);
-        self.measuring.extend(text.iter().chain(b"\x07\n"));
-    }
-
-    /// Has that text measured here instead.
-    pub fn flush_measure(&mut self) {
-        self.troff.outbox.append(&mut self.measuring);
-    }
-
-    /// Has the next answer tell how the pending line stands here.
-    pub fn note_line(&mut self) {
-        _ = writeln!(
-            self.troff.outbox,
-            "'do ds {}line \\n(.k \\n[.int]",
-            self.prefix
-        );
-    }
-
-    /// Reports the width of the space that ends the pending line. Input traps would count this.
-    pub fn report_gap(&mut self) {
-        self.call(format_args!("measure-gap"));
-        self.report(&[&format!("{}gap", self.prefix)]);
-    }
-
-    /// Reports the measure that the next line will have, and discards the pending one.
-    pub fn report_next_measure(&mut self) {
-        self.call(format_args!("discard"));
-        self.report(&[".ll", ".in"]);
-    }
-
-    /// Reports whether a line is pending, though it may have no width.
-    pub fn report_begun(&mut self) {
-        self.call(format_args!("test-begun"));
-        self.report(&[&format!("{}begun", self.prefix)]);
-    }
-
-    /// Reports the height of the text sent since the macro `begin-count` was called.
-    pub fn report_count(&mut self) {
-        self.call(format_args!("end-count"));
-        self.report(&[&format!("{}count", self.prefix)]);
-    }
-
-    /// Puts a line in the current diversion that raises a `refill` event when it is read back.
-    pub fn watch_refill(&mut self, number: usize) {
-        let (outbox, prefix) = (&mut self.troff.outbox, &self.prefix);
-        _ = writeln!(outbox, "\\!'do {prefix}refill {number}");
-    }
-
-    /// Whether the last question went unheard, as it does while troff collects a macro.
-    pub fn is_deaf(&self) -> bool {
-        self.deaf
-    }
-
-    /// Waits until troff has read everything. `None` if it is not reading ordinary input: it is
-    /// collecting a macro, say, or its control or escape character has been changed.
-    pub fn ask(&mut self) -> Result<Option<State>, Lost> {
-        self.question += 1;
-        // If the last line of a macro has run on into this question, the serial is not set.
-        let serial = (self.question % 1000) as i32;
-        let question = format!("{} {} ", self.password, self.question);
-        let echo = format!("{}_{}_", self.password, self.question);
-        _ = writeln!(self.troff.outbox, "'nr k_ {serial}*2+\\n(.C");
-        self.flush_measure();
-        _ = writeln!(self.troff.outbox, "'do tm {question}{}", self.registers);
-        self.troff.expect();
-        let mut prodded = false;
-        loop {
-            if self.deaf && !prodded {
-                // Even copy mode interpolates a macro argument, and complains of this one.
-                _ = writeln!(self.troff.outbox, ".\\$[{echo}]");
-                prodded = true;
-            }
-            let Some(line) = self.troff.line(QUIET)? else {
-                self.deaf |= self.troff.awaits_input() || !cfg!(target_os = "linux");
-                if prodded && self.troff.awaits_input() {
-                    return Ok(None);
-                }
-                continue;
-            };
-            // The document's `.tmc` can leave text before an answer.
-            if let Some(answer) = after(line, &question) {
-                self.deaf = false;
-                let answer = String::from_utf8_lossy(answer);
-                let state = self
-                    .reports
-                    .begin(&answer)
-                    .and_then(|rest| State::parse(rest, serial));
-                self.is_muddled = state
-                    .as_ref()
-                    .is_none_or(|state| self.is_muddled && state.pending != Units::ZERO);
-                return Ok(state);
-            } else if after(line, &echo).is_some() {
-                return Ok(None);
-            }
-            self.reports
-                .take(line, &self.password, &self.prefix, &self.tag);
-        }
+    /// Waits for the macro packages to load. Returns what they have renamed, old name first.
+    pub fn wait_for_packages(&mut self) -> Probed<Vec<(String, String)>> {
+        let reports = self.ask()?;
+        let prefix = self.channel.names().prefix.clone();
+        self.channel.request(format_args!("als rn {prefix}rn"));
+        let renamings = reports.requests.iter().filter(|met| met.name == "rn");
+        let pairs = renamings.filter_map(|request| {
+            let mut names = request.words();
+            names.next().zip(names.next())
+        });
+        Ok(pairs.collect())
     }
 
     /// Whether troff, which has ended, was told to by the document.
     pub fn exited_normally(&mut self) -> bool {
-        self.troff.succeeded()
+        self.channel.exited_normally()
+    }
+}
+
+/// What is known without asking.
+impl Probe {
+    /// The last answer. `None` if troff was not reading ordinary input.
+    pub fn state(&self) -> Option<&State> {
+        self.state.as_ref()
+    }
+
+    /// Whether it takes a question to know the state, or to keep input from piling up.
+    pub fn is_stale(&self) -> bool {
+        self.is_stale || self.is_behind()
+    }
+
+    pub fn is_behind(&self) -> bool {
+        self.channel.backlog() > BACKLOG
+    }
+
+    /// Whether an input trap is counting text lines.
+    pub fn is_trapped(&self) -> bool {
+        self.underlined > 0 || self.state().is_some_and(|state| state.input_trap)
+    }
+
+    pub fn is_underlining(&self) -> bool {
+        self.underlined > 0
+    }
+
+    /// Whether the pending line, if there is one, is the one that the real run will have.
+    pub fn has_real_line(&self) -> bool {
+        !self.line_is_dirty && (self.state()).is_some_and(|state| state.line_length < ENDLESS)
+    }
+
+    /// Whether the pending line is the one that [`Probe::restart_line`] made for this depth.
+    pub fn has_line_of(&self, depth: usize) -> bool {
+        (self.state()).is_some_and(|state| state.line_length == self.line_length(depth))
+    }
+
+    /// Whether troff is in a conditional block that it does not obey.
+    pub fn is_skipping(&self) -> bool {
+        self.skipped_blocks > 0
+    }
+
+    pub fn grain(&self) -> Units {
+        self.grain
+    }
+
+    /// A count that grows with each question.
+    pub fn questions(&self) -> u64 {
+        self.channel.questions()
+    }
+
+    /// A count that grows whenever troff is seen to have broken its line.
+    pub fn empty_lines(&self) -> u64 {
+        self.empty_lines
+    }
+
+    /// Where the last passage came from.
+    pub fn origin(&self) -> Option<&Origin> {
+        self.origin.as_ref()
+    }
+
+    /// The requests that the document has made since this was last called.
+    pub fn take_requests(&mut self) -> Vec<Request> {
+        std::mem::take(&mut self.requests)
+    }
+
+    /// Each depth has its own length, by which its line is known when troff comes back to it.
+    fn line_length(&self, depth: usize) -> Units {
+        self.grain * (ENDLESS.0 / self.grain.0 + 1 + depth as i64)
+    }
+}
+
+/// Sending the document.
+impl Probe {
+    /// Notes a passage in a block that troff skips. It is not sent.
+    pub fn skip(&mut self, passage: &Passage) {
+        self.skipped_blocks = (self.skipped_blocks + brace_balance(&passage.text)).max(0);
+    }
+
+    /// Tells troff the name of the file, which the document may print.
+    pub fn enter_file(&mut self, origin: &Origin) {
+        if self.origin().is_none_or(|last| last.file != origin.file) && self.state.is_some() {
+            let name = inert(&origin.file);
+            self.channel.request(format_args!("lf 1 {name}"));
+            self.origin = Some(origin.clone());
+        }
+    }
+
+    pub fn preprocessors(&mut self) -> &mut Preprocessors {
+        &mut self.preprocessors
+    }
+
+    /// Sends a control line, or `code` that a preprocessor has made of it.
+    pub fn send_call(&mut self, passage: &Passage, code: Option<&[u8]>) -> Probed {
+        match code {
+            Some(code) => self.channel.send(code),
+            None => self.send(passage, &passage.text)?,
+        }
+        self.is_stale = true;
+        // troff would skip the questions in a block too. So each block is closed at once, after a
+        // report that shows whether it was entered, and kpfill does the skipping.
+        if let (Kind::Branch(blocks), Some(_)) = (passage.kind, &self.state) {
+            self.opened_blocks = blocks;
+            for _ in 0..blocks {
+                self.channel.report("1", "1");
+                self.channel.send(b".\\}\n");
+            }
+        }
+        Ok(())
+    }
+
+    /// Sends `text`, which is all or part of a text line, perhaps with markers.
+    pub fn send_text(&mut self, passage: &Passage, text: &[u8]) -> Probed {
+        self.count_text_line();
+        self.send(passage, text)?;
+        // No text line ends no-fill mode, or the collecting of a macro.
+        self.is_stale = match &self.state {
+            Some(state) => state.mode != Mode::Unfilled || state.input_trap,
+            None => !self.is_collecting,
+        };
+        Ok(())
+    }
+
+    /// The same for text with markers, whose long names compatibility mode could not read.
+    pub fn send_marked(&mut self, passage: &Passage, text: &[u8]) -> Probed {
+        let is_compatible = self.state().is_some_and(|state| state.compatible);
+        self.channel
+            .send(if is_compatible { b".cp 0\n" } else { b"" });
+        self.send_text(passage, text)?;
+        self.channel
+            .send(if is_compatible { b".cp 1\n" } else { b"" });
+        Ok(())
+    }
+
+    /// Sends the spaces that begin a text line, and leaves the line open for the rest.
+    pub fn send_indent(&mut self, indent: &[u8]) {
+        self.channel.send(indent);
+        self.channel.send(b"\\&\\c\n");
+    }
+
+    /// Counts a text line against `.ul`, for a macro that has set one.
+    pub fn count_text_line(&mut self) {
+        self.underlined = self.underlined.saturating_sub(1);
+    }
+
+    /// Sends `text`, a form of `passage`, as groff's preprocessors would leave it.
+    fn send(&mut self, passage: &Passage, text: &[u8]) -> Probed {
+        self.origin = Some(passage.origin.clone());
+        if self.state().is_some_and(|state| state.compatible) && !self.is_stale {
+            // The last `.do` reads the first token of the next line before the mode is back.
+            self.channel.send(b".\n");
+        }
+        let text = match passage.kind {
+            Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
+            _ if passage.citation.is_some() => self.preprocessors.run(Tool::Refer, text)?.into(),
+            _ => Cow::Borrowed(text),
+        };
+        let has_equation = match passage.kind {
+            Kind::Equation => true,
+            Kind::Region if memmem::find(&text, b"\n.EQ").is_some() => true,
+            Kind::Picture => passage.finds_equation_in(&text),
+            _ => passage.finds_equation_in(&passage.text),
+        };
+        if has_equation {
+            let tag = &self.channel.names().tag;
+            let text = marker::hide_dollars(&text, tag, true);
+            let set = marker::hide_dollars(&self.preprocessors.run(Tool::Eqn, &text)?, tag, false);
+            self.channel.send(&set);
+        } else {
+            self.channel.send(&text);
+        }
+        Ok(())
+    }
+}
+
+/// Questions, and changes to the pending line and the place on the page.
+impl Probe {
+    /// Waits until troff has read everything, and brings the state up to date.
+    pub fn ask(&mut self) -> Probed<Reports> {
+        let Answer { state, reports, .. } = self.ask_aside()?;
+        (self.state, self.is_stale) = (state, false);
+        if self.opened_blocks > 0 {
+            let entered = reports.numbers.len() as i64;
+            self.skipped_blocks = (std::mem::take(&mut self.opened_blocks) - entered).max(0);
+        }
+        for request in &reports.requests {
+            match request.name.as_str() {
+                "ul" => self.underlined = request.words().find_map(|n| n.parse().ok()).unwrap_or(1),
+                _ => self.requests.push(request.clone()),
+            }
+        }
+        Ok(reports)
+    }
+
+    /// Asks after an experiment, which is no part of the document: the state and the requests that
+    /// the answer shows are not kept.
+    fn ask_aside(&mut self) -> Probed<Answer> {
+        let answer = self.channel.ask()?;
+        let pending = answer.state.as_ref().map(|state| state.pending);
+        let is_empty = pending == Some(Units::ZERO);
+        self.empty_lines += u64::from(is_empty);
+        self.is_collecting = !answer.was_obeyed;
+        self.line_is_dirty =
+            !is_empty && (self.line_is_dirty || pending.is_none() && answer.was_obeyed);
+        Ok(answer)
+    }
+
+    /// Has the next answer give the width of some text, as it would be set here.
+    pub fn measure_here(&mut self, text: &[u8]) {
+        self.channel.send(&self.width_request(text));
+    }
+
+    /// Has the next answer give the width of some text, in the state that the answer describes.
+    pub fn measure_with_answer(&mut self, text: &[u8]) {
+        self.channel.send_with_question(self.width_request(text));
+    }
+
+    fn width_request(&self, text: &[u8]) -> Vec<u8> {
+        let prefix = self.channel.names().prefix.as_bytes();
+        [b"'do nr ", prefix, b"width \\w\x07", text, b"\x07\n"].concat()
+    }
+
+    /// Has the next answer tell how the pending line stands here.
+    pub fn note_line(&mut self) {
+        let prefix = self.channel.names().prefix.clone();
+        (self.channel).request(format_args!("ds {prefix}line \\n(.k \\n[.int]"));
+    }
+
+    /// The width of the space that ends the pending line. Input traps would count this question.
+    pub fn gap_width(&mut self) -> Probed<Units> {
+        self.channel.call(format_args!("measure-gap"));
+        self.channel.report("1", "\\n[@gap]");
+        Ok(self.ask()?.numbers.first().copied().unwrap_or_default())
+    }
+
+    /// Whether a line is pending, though it may have no width.
+    pub fn is_line_begun(&mut self) -> Probed<bool> {
+        self.channel.call(format_args!("test-begun"));
+        self.channel.report("1", "\\n[@begun]");
+        Ok(self.ask()?.numbers != [Units::ZERO])
+    }
+
+    /// The measure of the next line of the paragraph at `depth`. A `'ti` shows only when no line is
+    /// pending, so the pending one is replaced by an empty one.
+    pub fn next_measure(&mut self, depth: usize) -> Probed<Option<Units>> {
+        self.channel.call(format_args!("discard"));
+        self.channel.report("1", "\\n[.ll] \\n[.in]");
+        let numbers = self.ask_aside()?.reports.numbers;
+        let joined = self.state().is_some_and(|state| state.joined);
+        self.restart_line(depth, Units::ZERO, joined);
+        Ok(<[Units; 2]>::try_from(numbers)
+            .ok()
+            .map(|[length, indent]| length - indent))
+    }
+
+    /// Whether the line of the paragraph at `depth` is still pending in another environment.
+    pub fn has_line_in(&mut self, environment: &str, depth: usize) -> Probed<bool> {
+        self.channel.request(format_args!("ev {environment}"));
+        self.channel.report("1", "\\n[.ll]");
+        self.channel.request(format_args!("ev"));
+        Ok(self.ask()?.numbers == [self.line_length(depth)])
+    }
+
+    /// Begins the first page, as text would.
+    pub fn begin_page(&mut self) -> Probed {
+        self.channel.send(b".br\n");
+        self.ask().map(drop)
+    }
+
+    /// Gives the paragraph at `depth` a new pending line of some width, which ends in a word space
+    /// unless it is `joined`.
+    pub fn restart_line(&mut self, depth: usize, width: Units, joined: bool) {
+        let length = self.line_length(depth);
+        self.channel.call(format_args!("restart {length} {width}"));
+        self.channel.send(if joined { b"" } else { b"\\&\n" });
+    }
+
+    /// Moves down the page. The state is adjusted to match, which holds unless a trap springs.
+    pub fn advance(&mut self, distance: Units) {
+        if let Some(state) = self.state.as_mut().filter(|_| distance != Units::ZERO) {
+            state.descend(distance);
+            self.channel.call(format_args!("advance {distance}"));
+        }
+    }
+
+    /// Puts a line in the current diversion that announces `refill` when it is read back.
+    pub fn watch_refill(&mut self, paragraph: usize) {
+        let prefix = &self.channel.names().prefix;
+        let line = format!("\\!'do {prefix}refill {paragraph}\n");
+        self.channel.send(line.as_bytes());
+    }
+}
+
+/// Experiments on a macro call.
+impl Probe {
+    /// Appends a marker to text, for [`Reports::markers`]. A `deferred` one waits through copy mode.
+    pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
+        marker::write(text, &self.channel.names().tag, marker, deferred);
+    }
+
+    /// Appends a stand-in for the string that would break a line inside a macro's argument. It
+    /// ends the input line when it is read for the `reading`th time in the next trial run.
+    pub fn slot(&mut self, text: &mut Vec<u8>, in_word: bool, reading: u8) {
+        let kind = if in_word { "word" } else { "gap" };
+        self.slots += 1;
+        let names = self.channel.names();
+        let (name, prefix) = (
+            format!("{}-{}", names.tag, self.slots),
+            names.prefix.clone(),
+        );
+        _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
+        self.channel.request(format_args!("nr {name} 0 1"));
+        (self.channel).request(format_args!("als {name}-{reading} {prefix}{kind}-slot"));
+        self.armed.push(format!("{name}-{reading}"));
+    }
+
+    /// Runs `text`, a form of a call that has been run already. Returns the answer, and whether
+    /// the macro took the width of something.
+    pub fn trial_run(&mut self, passage: &Passage, text: &[u8]) -> Probed<(Answer, bool)> {
+        // Every `\w` sets this register to the height of its text, which is never one unit.
+        self.channel.request(format_args!("nr rst 1"));
+        self.send(passage, text)?;
+        for name in std::mem::take(&mut self.armed) {
+            self.channel.request(format_args!("rm {name}"));
+        }
+        self.channel.report("1", "\\n[rst]");
+        let answer = self.ask_aside()?;
+        let has_measured = answer.reports.numbers.last() != Some(&Units(1));
+        Ok((answer, has_measured))
+    }
+
+    /// The height of each text when it is broken wherever groff can break it. The pending line is
+    /// discarded.
+    pub fn broken_heights(&mut self, texts: &[&[u8]]) -> Probed<Vec<Units>> {
+        for text in texts {
+            self.channel.call(format_args!("begin-count"));
+            self.channel.send(text);
+            self.channel.call(format_args!("end-count"));
+            self.channel.report("1", "\\n[@count]");
+        }
+        Ok(self.ask_aside()?.reports.numbers)
+    }
+
+    /// The numbers of those names that troff has a macro or string for.
+    pub fn defined(&mut self, names: &[(usize, Cow<str>)]) -> Probed<Vec<usize>> {
+        if names.is_empty() {
+            return Ok(Vec::new());
+        }
+        for (number, name) in names {
+            (self.channel).report(&format!("d {name}"), &number.to_string());
+        }
+        let numbers = self.ask_aside()?.reports.numbers;
+        Ok(numbers.iter().map(|number| number.0 as usize).collect())
     }
 }

@@ -1,33 +1,23 @@
 //! What the probe says besides its state.
 
-use std::rc::Rc;
+use super::marker::MarkerReport;
+use crate::groff::request::{Request, after};
+use crate::units::Units;
 
-use crate::units::{ScaledPoints, Units};
-use memchr::memmem;
+/// What each answer begins with. They ride along with it because every line of troff's wakes kpfill.
+pub(super) const REGISTERS: &str = "\\*[@line] \\n[@width]";
 
-/// What each answer begins with. It saves lines, each of which would wake kpfill.
-pub const REGISTERS: &str = "\\*[@line] \\n[@width]";
-
-/// The most markers and events kept from one stretch of input.
+/// The most markers, numbers and requests kept between two answers.
 const MAX_REPORTS: usize = 1 << 20;
 
-/// A request that the document made, as the probe announced it.
-#[derive(Clone, Debug)]
-pub struct Event {
-    pub name: String,
-    /// The hyphenation language, or for kpfill's own requests a number.
-    pub context: String,
-    pub arguments: Vec<u8>,
-}
-
-/// The state at the moment when troff read a marker.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Sighting {
-    pub marker: usize,
-    pub pending: Units,
-    pub size: ScaledPoints,
-    pub hyphenation: u32,
-    pub font: Rc<str>,
+/// The random words that tell the probe's messages from the document's.
+pub(super) struct Names {
+    /// Begins the names of the probe's macros, and the requests that they announce.
+    pub prefix: String,
+    /// Begins each answer. It is stored nowhere in troff, so a document cannot learn it.
+    pub password: String,
+    /// Begins each marker.
+    pub tag: String,
 }
 
 /// What the probe has said since it was last asked.
@@ -38,21 +28,18 @@ pub struct Reports {
     /// The width of the text last measured.
     pub width: Option<Units>,
     pub numbers: Vec<Units>,
-    pub sightings: Vec<Sighting>,
-    pub events: Vec<Event>,
+    pub markers: Vec<MarkerReport>,
+    pub requests: Vec<Request>,
     /// The text of a marker was written to the terminal, a file or the device.
     pub leaked: bool,
 }
 
-pub fn after<'a>(line: &'a [u8], word: &str) -> Option<&'a [u8]> {
-    let start = match line.starts_with(word.as_bytes()) {
-        true => 0,
-        false => memmem::find(line, word.as_bytes())?,
-    };
-    Some(&line[start + word.len()..])
-}
-
 impl Reports {
+    /// Whether troff met a request of this name.
+    pub fn has(&self, name: &str) -> bool {
+        self.requests.iter().any(|request| request.name == name)
+    }
+
     /// Reads the start of an answer, and returns the rest.
     pub(super) fn begin<'a>(&mut self, answer: &'a str) -> Option<&'a str> {
         let mut fields = answer.splitn(4, ' ');
@@ -62,45 +49,21 @@ impl Reports {
         fields.next()
     }
 
-    pub(super) fn take(&mut self, line: &[u8], password: &str, prefix: &str, tag: &str) {
-        if self.sightings.len() + self.events.len() + self.numbers.len() >= MAX_REPORTS {
+    /// Reads any other line of troff's messages.
+    pub(super) fn take(&mut self, line: &[u8], names: &Names) {
+        if self.markers.len() + self.requests.len() + self.numbers.len() >= MAX_REPORTS {
             return;
         }
-        if let Some(numbers) = after(line, password).and_then(|rest| rest.strip_prefix(b" = ")) {
-            let numbers = String::from_utf8_lossy(numbers);
-            self.numbers.extend(
-                numbers
-                    .split(' ')
-                    .filter_map(|number| number.parse().ok().map(Units)),
-            );
-        } else if let Some(marker) = after(line, tag) {
-            let sighting = Sighting::parse(&String::from_utf8_lossy(marker));
-            self.leaked |= sighting.is_none() || after(line, "argument").is_none();
-            self.sightings.extend(sighting);
-        } else if let Some(event) = after(line, prefix).and_then(|rest| rest.strip_prefix(b" ")) {
-            let mut fields = event.splitn(3, |&byte| byte == b' ');
-            let mut field = || fields.next().unwrap_or_default();
-            self.events.push(Event {
-                name: String::from_utf8_lossy(field()).into(),
-                context: String::from_utf8_lossy(field()).into(),
-                arguments: field().into(),
-            });
+        let numbers = after(line, &names.password).and_then(|rest| rest.strip_prefix(b" = "));
+        if let Some(numbers) = numbers.map(String::from_utf8_lossy) {
+            let numbers = numbers.split(' ').filter_map(|number| number.parse().ok());
+            self.numbers.extend(numbers.map(Units));
+        } else if let Some(marker) = after(line, &names.tag) {
+            let report = MarkerReport::parse(&String::from_utf8_lossy(marker));
+            self.leaked |= report.is_none() || after(line, "argument").is_none();
+            self.markers.extend(report);
+        } else {
+            self.requests.extend(Request::parse(line, &names.prefix));
         }
-    }
-}
-
-impl Sighting {
-    fn parse(text: &str) -> Option<Sighting> {
-        let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;
-        let (rest, pending) = text.rsplit_once('_')?;
-        let (rest, marker) = rest.rsplit_once('_')?;
-        let mut fields = rest.splitn(3, '_');
-        Some(Sighting {
-            marker: marker.parse().ok()?,
-            pending: Units(pending.parse().ok()?),
-            size: ScaledPoints(fields.next()?.parse().ok()?),
-            hyphenation: fields.next()?.parse().unwrap_or(0),
-            font: fields.next()?.into(),
-        })
     }
 }

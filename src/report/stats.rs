@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::paragraph::findings::Findings;
-use crate::paragraph::makeup::{Blemish, Fault};
+use crate::page::{Fault, FaultKind};
+use crate::plan::Findings;
 use crate::troff::source::Origin;
 
 /// A line of the author's input.
@@ -123,16 +123,16 @@ impl From<Fault> for PageFault {
     fn from(
         Fault {
             page,
-            blemish,
+            kind,
             origin,
             mended,
         }: Fault,
     ) -> PageFault {
-        let fault = match blemish {
-            Blemish::Widow => "widow",
-            Blemish::Orphan => "orphan",
-            Blemish::Hyphen => "hyphen",
-            Blemish::ShortLastPage => "short last page",
+        let fault = match kind {
+            FaultKind::Widow => "widow",
+            FaultKind::Orphan => "orphan",
+            FaultKind::Hyphen => "hyphen",
+            FaultKind::ShortLastPage => "short last page",
         };
         PageFault {
             page,

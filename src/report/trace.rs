@@ -2,7 +2,7 @@
 
 use crate::linebreak::trace::{Break, Event, Trace};
 use crate::linebreak::{Line, Tier};
-use crate::paragraph::findings::Traced;
+use crate::plan::Traced;
 
 /// One line for each event, and a line `[line N]` wherever the source line changes.
 ///

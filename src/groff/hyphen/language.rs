@@ -1,6 +1,6 @@
 //! One hyphenation language: its pattern files and the author's exceptions.
 
-use std::cell::RefCell;
+use std::cell::{RefCell, RefMut};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -98,9 +98,7 @@ impl Language {
                 .filter(|&at| at < length)
                 .for_each(point);
         }
-        let mut built = self.built.borrow_mut();
-        built.take_if(|(files, _)| *files != self.files);
-        let (_, dictionary) = built.get_or_insert_with(|| (self.files.clone(), self.build()));
+        let dictionary = self.dictionary();
         let leaves_tail = |at: usize| at + mode.tail() <= length;
         match dictionary.exception(letters) {
             // troff checks an exception's first two points against the head alone.
@@ -112,9 +110,19 @@ impl Language {
             None if length < mode.head() + mode.tail() => {}
             None => {
                 let allowed = |&at: &usize| at >= mode.head() && leaves_tail(at);
-                dictionary.points(letters).filter(allowed).for_each(point);
+                let points = dictionary.points(letters).into_iter();
+                points.filter(allowed).for_each(point);
             }
         }
+    }
+
+    /// Builds the dictionary, unless that is done.
+    pub fn dictionary(&self) -> RefMut<'_, Dictionary> {
+        RefMut::map(self.built.borrow_mut(), |built| {
+            built.take_if(|(files, _)| *files != self.files);
+            let build = || (self.files.clone(), self.build());
+            &mut built.get_or_insert_with(build).1
+        })
     }
 
     fn build(&self) -> Dictionary {

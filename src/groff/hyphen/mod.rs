@@ -15,7 +15,8 @@ use self::language::{Language, Mode, Source};
 use crate::groff::font::glyph::{Glyph, Glyphs};
 use crate::groff::hyphen::patterns::MAX_WORD;
 use crate::groff::install::{FileError, Installation, Version, read_file};
-use crate::groff::startup::{self, Request};
+use crate::groff::request::Request;
+use crate::groff::startup;
 
 const HYPHEN: Glyph = Glyph::byte(b'-');
 
@@ -64,11 +65,11 @@ impl Hyphenator {
         }
     }
 
-    /// Follows what groff's startup files did, given the language that they left in force.
-    pub fn assume_startup(&mut self, language: &str, glyphs: &mut Glyphs) {
-        self.replay("troffrc", glyphs);
-        if !self.languages.contains_key(language) {
-            self.replay(&format!("{language}.tmac"), glyphs);
+    /// Builds the dictionaries now, which takes some milliseconds, for a caller that would
+    /// otherwise be waiting for troff.
+    pub fn prepare(&self) {
+        for language in self.languages.values().filter(|_| self.chosen.is_none()) {
+            language.dictionary();
         }
     }
 
@@ -214,10 +215,10 @@ impl Hyphenator {
     /// The state that `groff -m<tag>` would hyphenate with, if that loads patterns.
     fn groff_language(&self, tag: &str, glyphs: &mut Glyphs) -> Option<Chosen> {
         let mut fresh = Hyphenator::new(self.installation.clone());
-        let mut loaded = fresh.replay("troffrc", glyphs);
+        let mut loaded = fresh.run_file("troffrc", glyphs);
         // groff 1.22.4 has no file for English, which it starts in and calls "us".
         if loaded.as_deref() != Some("us") || !matches!(tag, "en" | "us") {
-            loaded = fresh.replay(&format!("{tag}.tmac"), glyphs);
+            loaded = fresh.run_file(&format!("{tag}.tmac"), glyphs);
         }
         let language = fresh.languages.remove(&loaded?)?;
         Some(Chosen {
@@ -227,32 +228,28 @@ impl Hyphenator {
     }
 
     /// Obeys the hyphenation requests in a macro file. Returns the last language given patterns.
-    fn replay(&mut self, file: &str, glyphs: &mut Glyphs) -> Option<String> {
-        let (mut language, mut loaded) = (String::new(), None);
-        for request in startup::requests(&self.installation, self.installation.device(), file) {
-            let first = || request.words().next().unwrap_or_default();
-            match request.name {
-                "hla" => language = first(),
-                // troff reports a missing file itself, and goes on without it.
-                "hpf" | "hpfa" => {
-                    if self
-                        .load(&language, &first(), request.name == "hpfa")
-                        .is_ok()
-                    {
-                        loaded = Some(language.clone());
-                    }
-                }
-                _ => self.replay_codes(&request, &language, glyphs),
-            }
+    fn run_file(&mut self, file: &str, glyphs: &mut Glyphs) -> Option<String> {
+        let requests = startup::requests(&self.installation, self.installation.device(), file);
+        for request in &requests {
+            self.obey(request, glyphs);
         }
-        loaded
+        let last = requests.into_iter().rfind(|request| request.name == "hpf");
+        last.map(|request| request.context)
     }
 
-    pub(super) fn replay_codes(&mut self, request: &Request, language: &str, glyphs: &mut Glyphs) {
-        match request.name {
+    /// Follows a request. False if it is not about hyphenation.
+    pub fn obey(&mut self, request: &Request, glyphs: &mut Glyphs) -> bool {
+        let (name, language) = (request.name.as_str(), &request.context);
+        match name {
+            // troff reports a missing file itself, and goes on without it.
+            "hpf" | "hpfa" => {
+                if let Some(file) = request.words().next() {
+                    _ = self.load(language, &file, name == "hpfa");
+                }
+            }
             "hcode" | "trin" => {
                 for pair in glyphs.take_all(&request.arguments).chunks(2) {
-                    match (request.name, pair) {
+                    match (name, pair) {
                         ("hcode", &[Some(glyph), Some(like)]) => self.set_code(glyph, like),
                         (_, &[Some(from), Some(to)]) => self.translate_input(from, to),
                         _ => {}
@@ -274,8 +271,9 @@ impl Hyphenator {
                     self.add_exception(language, &word);
                 }
             }
-            _ => {}
+            _ => return false,
         }
+        true
     }
 }
 

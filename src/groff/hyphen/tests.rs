@@ -16,11 +16,9 @@ struct Fixture {
 
 impl Fixture {
     fn new(installation: &Installation) -> Fixture {
-        let report = groff(installation, &["-z"], b".tm \\n[.hla]\n").stderr;
-        let language = String::from_utf8(report).unwrap().trim().to_owned();
         let (mut hyphenator, mut glyphs) =
             (Hyphenator::new(installation.clone()), Glyphs::default());
-        hyphenator.assume_startup(&language, &mut glyphs);
+        let language = hyphenator.run_file("troffrc", &mut glyphs).unwrap();
         Fixture {
             hyphenator,
             glyphs,
@@ -233,7 +231,7 @@ fn the_documents_own_requests() {
 #[test]
 fn eight_bit_input_takes_the_code_of_its_translation() {
     let mut fixture = Fixture::new(&installation());
-    fixture.hyphenator.assume_startup("de", &mut fixture.glyphs);
+    fixture.hyphenator.run_file("de.tmac", &mut fixture.glyphs);
     let (byte, named) = (Glyph::byte(0xC4), fixture.glyphs.named(b":A"));
     assert_eq!(fixture.hyphenator.translated(byte), named);
     assert_eq!(

@@ -8,6 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use super::options::GroffOptions;
 
@@ -159,12 +160,16 @@ impl Installation {
             .any(|file| self.macro_file(file).is_some())
     }
 
-    /// Like [`Self::macro_file`], while troff starts: it then passes over the home directory.
-    pub fn startup_file(&self, name: &str) -> Option<PathBuf> {
-        find_file(
-            self.user_macro_dirs.iter().chain(&self.standard.macros),
-            name,
-        )
+    /// The troff that this groff runs for a device, with the user's font and macro directories.
+    pub fn troff(&self, device: &str) -> Command {
+        let mut command = Command::new(self.tool("troff").unwrap_or("troff".into()));
+        command.arg(format!("-T{device}"));
+        for (option, dirs) in [("-F", &self.user_font_dirs), ("-M", &self.user_macro_dirs)] {
+            for dir in dirs {
+                command.arg(option).arg(dir);
+            }
+        }
+        command
     }
 
     fn prefix(&self) -> PathBuf {

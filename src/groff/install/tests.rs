@@ -1,6 +1,5 @@
 use super::testing::{groff, installation, installation_with};
 use super::*;
-use crate::groff::startup;
 
 #[test]
 fn the_version_and_packages_are_found_without_running_groff() {
@@ -52,44 +51,4 @@ fn tools_lie_beside_groff() {
         );
     }
     assert_eq!(found.tool("no-such-tool"), None);
-}
-
-fn startup_requests(text: &str) -> Vec<String> {
-    let dir = tempfile::tempdir().unwrap();
-    fs::write(dir.path().join("start"), text).unwrap();
-    let requests = startup::requests(&installation_with(dir.path()), "ps", "start");
-    let show = |request: &startup::Request| {
-        format!(
-            "{} {}",
-            request.name,
-            request.words().collect::<Vec<_>>().join(" ")
-        )
-    };
-    requests.iter().map(show).collect()
-}
-
-#[test]
-fn startup_files_follow_conditions_strings_and_macros() {
-    let text = r#".ds for-ps one\" comment
-.ie '\*[.T]'dvi' \{\
-.  if t \{ .hla wrong
-.  \}
-.  hla wrong
-.\}
-.el .do hla \*[for-\*[.T]]
-.de pair
-.  hcode \\$1\\$2
-..
-.if !r unset .pair "\[a b]" c
-.ig
-.hla wrong
-..
-"#;
-    assert_eq!(startup_requests(text), ["hla one", r"hcode \[a b]c"]);
-}
-
-#[test]
-fn a_startup_file_that_loads_itself_ends() {
-    let found = startup_requests(".hla x\n.ds a \\*a\\*a.\n.mso start\n.mso start\n");
-    assert!(!found.is_empty() && found.iter().all(|request| request == "hla x"));
 }

@@ -1,6 +1,6 @@
 //! A program that is written to and read from in turn, without either side ever blocking the other.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::OwnedFd;
 use std::process::{Command, Stdio};
@@ -21,7 +21,7 @@ pub enum Lost {
     #[error("{0} ended")]
     Ended(String),
     #[error("this macro did something else when it was run again to be measured")]
-    Astray,
+    MacroChanged,
     #[error("{0} made no progress for {1:?} (KPFILL_TIMEOUT), so a macro may be looping")]
     Hung(String, Duration),
 }
@@ -36,11 +36,10 @@ pub enum Answers {
 pub struct Coprocess {
     name: String,
     running: Running,
-
     input: Option<File>,
     output: File,
     /// What is still to be written, from `written` on.
-    pub outbox: Vec<u8>,
+    outbox: Vec<u8>,
     written: usize,
     /// What has been read, and not yet taken, from `taken` on.
     inbox: Vec<u8>,
@@ -72,7 +71,6 @@ impl Coprocess {
         Ok(Coprocess {
             name: name.into(),
             running: running?,
-
             input: Some(OwnedFd::from(input).into()),
             output: OwnedFd::from(output).into(),
             outbox: Vec::new(),
@@ -84,6 +82,16 @@ impl Coprocess {
             patience: timeout(),
             progress: Instant::now(),
         })
+    }
+
+    /// Queues input for the program.
+    pub fn send(&mut self, input: &[u8]) {
+        self.outbox.extend_from_slice(input);
+    }
+
+    /// How many bytes are queued.
+    pub fn backlog(&self) -> usize {
+        self.outbox.len()
     }
 
     /// Begins a wait for an answer.
@@ -158,20 +166,6 @@ impl Coprocess {
             self.written = 0;
             self.input.take_if(|_| self.closing);
         }
-    }
-
-    /// Whether the program has read everything and sleeps with nothing to say. False where the
-    /// system does not tell.
-    pub fn awaits_input(&self) -> bool {
-        let is_drained = |pipe: &File| rustix::io::ioctl_fionread(pipe) == Ok(0);
-        let sleeps = || {
-            let status = fs::read_to_string(format!("/proc/{}/stat", self.running.child.id()));
-            status.is_ok_and(|status| status.contains(") S "))
-        };
-        self.outbox.is_empty()
-            && self.input.as_ref().is_some_and(is_drained)
-            && sleeps()
-            && is_drained(&self.output)
     }
 
     /// Whether the program, which has ended, did so of its own accord and without complaint.

@@ -1,6 +1,6 @@
 //! What the smooth model charges for a line, for a break, and for one line after another.
 
-use crate::linebreak::Job;
+use crate::linebreak::Prepared;
 use crate::linebreak::breakpoints::{Break, Breakpoint, Span};
 use crate::linebreak::item::Join;
 use crate::linebreak::policy::Smooth;
@@ -38,7 +38,7 @@ pub(in crate::linebreak) struct History {
 }
 
 pub(in crate::linebreak) struct Costs<'a> {
-    job: &'a Job<'a>,
+    job: &'a Prepared<'a>,
     pub weights: Smooth,
     is_justified: bool,
     space: i64,
@@ -46,7 +46,7 @@ pub(in crate::linebreak) struct Costs<'a> {
 }
 
 impl<'a> Costs<'a> {
-    pub fn new(job: &'a Job<'a>) -> Costs<'a> {
+    pub fn new(job: &'a Prepared<'a>) -> Costs<'a> {
         Costs {
             job,
             weights: job.policy.smooth,

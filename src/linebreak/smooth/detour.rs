@@ -6,8 +6,8 @@
 
 use super::cost::Costs;
 use super::search::Graph;
-use crate::linebreak::Job;
-use crate::linebreak::paragraph::Tier;
+use crate::linebreak::Prepared;
+use crate::linebreak::input::Tier;
 use crate::linebreak::rivers::Rivers;
 
 /// Two ways are compared over at most this many lines before they meet.
@@ -16,7 +16,7 @@ const DEPTH: usize = 8;
 const CONTEXT: usize = 2;
 
 pub(super) struct Detours<'a> {
-    pub job: &'a Job<'a>,
+    pub job: &'a Prepared<'a>,
     pub costs: &'a Costs<'a>,
     pub graph: &'a Graph,
     pub rivers: &'a mut Rivers,

@@ -7,13 +7,13 @@ pub(super) mod reach;
 mod search;
 
 use super::breakpoints::{Break, Breakpoint};
+use super::input::{Line, Tier};
 use super::looseness;
-use super::paragraph::{Line, Tier};
 use super::rivers::Rivers;
 use super::spacing::Finish;
 use super::tex::INFINITE_BADNESS;
 use super::trace::Event;
-use super::{Broken, Job, Log};
+use super::{Broken, Log, Prepared};
 use crate::units::Units;
 use cost::{Costs, History, Look};
 use detour::{Detours, ancestry};
@@ -29,7 +29,7 @@ pub(super) struct Workspace {
     rivers: Rivers,
 }
 
-pub(super) fn break_lines(job: &Job, workspace: &mut Workspace, log: &mut Log) -> Broken {
+pub(super) fn break_lines(job: &Prepared, workspace: &mut Workspace, log: &mut Log) -> Broken {
     let costs = Costs::new(job);
     let mut search = Search::new(job, &costs, &mut workspace.graph);
     let limit = first_limit(job);
@@ -74,7 +74,7 @@ pub(super) fn break_lines(job: &Job, workspace: &mut Workspace, log: &mut Log) -
 }
 
 /// The deviation of gaps whose badness is the tolerance.
-fn first_limit(job: &Job) -> Option<i64> {
+fn first_limit(job: &Prepared) -> Option<i64> {
     let policy = job.policy;
     // Badness is 100 times the cube of the ratio, which is here in thousandths.
     let cube = i64::from(policy.tolerance) * 10_000_000;
@@ -86,7 +86,7 @@ fn first_limit(job: &Job) -> Option<i64> {
 }
 
 /// A ladder or a split last word may be worse than a line beyond the tolerance.
-fn has_eyesore(job: &Job, graph: &Graph, ending: usize) -> bool {
+fn has_eyesore(job: &Prepared, graph: &Graph, ending: usize) -> bool {
     let point = |node: usize| &job.points[graph.groups[graph.nodes[node].group].at];
     ancestry(graph, ending).any(|index| {
         let previous = graph.nodes[index].previous;
@@ -101,7 +101,7 @@ fn fits(look: &Look) -> bool {
     look.finish != Finish::Overfull
 }
 
-fn set(job: &Job, costs: &Costs, ends: [&Breakpoint; 2], measure: Units, tier: Tier) -> Line {
+fn set(job: &Prepared, costs: &Costs, ends: [&Breakpoint; 2], measure: Units, tier: Tier) -> Line {
     let [from, to] = ends;
     let (span, slack) = job.spacer.measure(from, to, measure);
     let finish = match costs.line(from, to, measure) {
@@ -113,7 +113,7 @@ fn set(job: &Job, costs: &Costs, ends: [&Breakpoint; 2], measure: Units, tier: T
 }
 
 /// What the model charges for a layout, rivers aside.
-pub(super) fn demerits(job: &Job, breaks: &[usize]) -> i64 {
+pub(super) fn demerits(job: &Prepared, breaks: &[usize]) -> i64 {
     let costs = Costs::new(job);
     let mut history = History::default();
     job.lines(breaks)

@@ -3,7 +3,7 @@
 //! The narrowest and the widest that some text could be set are sums over its items, so they can
 //! be kept as running totals. Both are a little generous: a line that passes is still to be spaced.
 
-use crate::linebreak::Job;
+use crate::linebreak::Prepared;
 use crate::linebreak::breakpoints::{Breakpoint, Span};
 use crate::linebreak::spacing::Leeway;
 use crate::units::Units;
@@ -26,7 +26,7 @@ pub(in crate::linebreak) struct Reach {
 }
 
 impl Reach {
-    pub fn new(job: &Job, limit: Option<i64>) -> Reach {
+    pub fn new(job: &Prepared, limit: Option<i64>) -> Reach {
         let space = job.paragraph.space.max(Units(1));
         let limit = limit.filter(|_| job.paragraph.justified);
         Reach {

@@ -11,7 +11,7 @@ use super::reach::{Extremes, Reach};
 use crate::linebreak::breakpoints::{Break, Breakpoint};
 use crate::linebreak::tex::badness;
 use crate::linebreak::trace::{Event, Fitness};
-use crate::linebreak::{Job, Log};
+use crate::linebreak::{Log, Prepared};
 use crate::units::Units;
 
 /// No book has a measure so wide that more starts than this suit one break. The limit keeps the
@@ -51,7 +51,7 @@ pub(super) struct Graph {
 }
 
 pub(super) struct Search<'a> {
-    job: &'a Job<'a>,
+    job: &'a Prepared<'a>,
     costs: &'a Costs<'a>,
     reach: Reach,
     pub graph: &'a mut Graph,
@@ -65,7 +65,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(job: &'a Job<'a>, costs: &'a Costs<'a>, graph: &'a mut Graph) -> Search<'a> {
+    pub fn new(job: &'a Prepared<'a>, costs: &'a Costs<'a>, graph: &'a mut Graph) -> Search<'a> {
         Search {
             job,
             costs,

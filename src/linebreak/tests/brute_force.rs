@@ -6,7 +6,7 @@ use super::plan;
 use super::{SPACE, paragraph, policy, prose};
 use crate::linebreak::item::Item;
 use crate::linebreak::tex::badness;
-use crate::linebreak::{Job, Shape, smooth};
+use crate::linebreak::{Prepared, Shape, smooth};
 use crate::units::Units;
 
 /// Every subset of `places`, each followed by `last`.
@@ -98,7 +98,7 @@ fn the_smooth_model_finds_the_fewest_demerits() {
         paragraph.shape = shape;
         paragraph.justified = seed % 4 > 0;
         let policy = &policies[seed as usize % 3];
-        let job = Job::new(&paragraph, policy, Vec::new());
+        let job = Prepared::new(&paragraph, policy, Vec::new());
         let last = job.points.len() - 1;
         let places: Vec<_> = (1..last).collect();
         let layouts = every_layout(&places, last);

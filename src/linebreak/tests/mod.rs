@@ -11,7 +11,7 @@ mod spacing;
 use fastrand::Rng;
 
 use super::item::{Discretionary, INFINITE_PENALTY, Item, Join, Material};
-use super::{Breaker, Layout, Paragraph, Policy, Shape, Trace};
+use super::{Breaker, Input, Layout, Policy, Shape, Trace};
 use crate::settings::{Scale, Settings};
 use crate::units::Units;
 
@@ -86,8 +86,8 @@ fn items(text: &str) -> Vec<Item> {
     items
 }
 
-fn paragraph(items: &[Item], measure: i64) -> Paragraph<'_> {
-    Paragraph {
+fn paragraph(items: &[Item], measure: i64) -> Input<'_> {
+    Input {
         items,
         shape: Shape {
             first: Vec::new(),
@@ -107,7 +107,7 @@ fn paragraph(items: &[Item], measure: i64) -> Paragraph<'_> {
     }
 }
 
-fn plan(paragraph: &Paragraph, policy: &Policy, trace: Option<&mut Trace>) -> Layout {
+fn plan(paragraph: &Input, policy: &Policy, trace: Option<&mut Trace>) -> Layout {
     let mut breaker = Breaker {
         counts_rivers: true,
         ..Breaker::default()

@@ -6,7 +6,7 @@ use super::plan;
 use super::{SCALE, SPACE, WORDS, hyphens, letters, paragraph, policy, prose, set, space, split};
 use crate::linebreak::item::{Discretionary, Item, Join, Material};
 use crate::linebreak::smooth::{cost::Costs, reach::Reach};
-use crate::linebreak::{Fit, Job, Layout, Line, Paragraph, Tier, Trace};
+use crate::linebreak::{Fit, Input, Layout, Line, Prepared, Tier, Trace};
 use crate::settings::{PARAMETERS, Settings};
 use crate::units::{Permille, Units};
 
@@ -78,7 +78,7 @@ fn contents(items: &[Item], line: &Line) -> Vec<Material> {
     whole.chain(hyphen).collect()
 }
 
-fn check_line(paragraph: &Paragraph, contents: &[Material], line: &Line) {
+fn check_line(paragraph: &Input, contents: &[Material], line: &Line) {
     let given_up = i64::from(!line.ligatures);
     let width = |m: &Material| m.width + Units(m.ligature_gain.into()) * given_up;
     let glyphs = |m: &Material| i64::from(m.glyphs) + i64::from(m.ligature_glyphs) * given_up;
@@ -106,7 +106,7 @@ fn check_line(paragraph: &Paragraph, contents: &[Material], line: &Line) {
     assert_eq!(line.track.0 % 10, 0);
 }
 
-fn check(paragraph: &Paragraph, layout: &Layout) {
+fn check(paragraph: &Input, layout: &Layout) {
     let items = paragraph.items;
     let mut before: Option<&Line> = None;
     for (number, line) in layout.lines.iter().enumerate() {
@@ -302,7 +302,7 @@ fn the_quick_bounds_rule_out_no_line_that_would_do() {
         }
         let mut paragraph = paragraph(&items, rng.i64(30_000..150_000));
         paragraph.justified = seed % 5 > 0;
-        let job = Job::new(&paragraph, &policies[seed as usize % 4], Vec::new());
+        let job = Prepared::new(&paragraph, &policies[seed as usize % 4], Vec::new());
         let (measure, limit) = (paragraph.shape.rest, rng.i64(0..2000));
         let (costs, reach) = (Costs::new(&job), Reach::new(&job, Some(limit)));
         for (index, from) in job.points.iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::plan;
 use super::{WORDS, items, paragraph, policy, set};
 use crate::linebreak::item::{Item, Material};
-use crate::linebreak::{Fit, Line, Paragraph};
+use crate::linebreak::{Fit, Input, Line};
 use crate::units::{Permille, Units};
 
 const SHARES: &str = "letter-share=0.6 max-track=0.02m scale-share=0.5";
@@ -129,7 +129,7 @@ fn locked_material_keeps_its_letters() {
 #[test]
 fn a_device_that_cannot_alter_letters_gets_only_gaps() {
     let items = items(WORDS);
-    let limits: [fn(&mut Paragraph); 2] = [
+    let limits: [fn(&mut Input); 2] = [
         |paragraph| (paragraph.can_track, paragraph.can_scale) = (false, false),
         |paragraph| paragraph.grain = Units(500),
     ];

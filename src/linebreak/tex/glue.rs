@@ -1,11 +1,11 @@
 //! How TeX judges and sets the glue of one line.
 
 use crate::linebreak::breakpoints::{Break, Breakpoint, Span};
+use crate::linebreak::input::{Fit, Line, Tier};
 use crate::linebreak::item::{Glue, Item, Order};
-use crate::linebreak::paragraph::{Fit, Line, Tier};
 use crate::linebreak::spacing::Finish;
 use crate::linebreak::trace::{Event, Fitness};
-use crate::linebreak::{Job, Log};
+use crate::linebreak::{Log, Prepared};
 use crate::units::{Permille, Units};
 
 pub const INFINITE_BADNESS: i32 = 10_000;
@@ -74,7 +74,7 @@ impl Verdict {
 }
 
 pub(super) struct Gauge<'a> {
-    job: &'a Job<'a>,
+    job: &'a Prepared<'a>,
     inner: Skips,
     last: Skips,
     /// The stretch before each item. Empty unless some of it is infinite.
@@ -82,7 +82,7 @@ pub(super) struct Gauge<'a> {
 }
 
 impl<'a> Gauge<'a> {
-    pub fn new(job: &'a Job<'a>, log: &mut Log) -> Gauge<'a> {
+    pub fn new(job: &'a Prepared<'a>, log: &mut Log) -> Gauge<'a> {
         let tex = &job.policy.tex;
         let inner = Skips::default().with(&tex.left_skip).with(&tex.right_skip);
         let mut stretch_before = Vec::new();

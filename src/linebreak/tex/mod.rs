@@ -5,9 +5,9 @@ mod search;
 
 use super::breakpoints::Break;
 use super::greedy;
-use super::paragraph::{Fit, Tier};
+use super::input::{Fit, Tier};
 use super::trace::Event;
-use super::{Broken, Job, Log};
+use super::{Broken, Log, Prepared};
 use crate::units::{Permille, Units};
 use glue::Gauge;
 pub(super) use glue::{INFINITE_BADNESS, badness};
@@ -36,7 +36,7 @@ impl Pass {
 
     /// Accepts any line that fits. With so much imagined stretch, the loosest lines still differ
     /// in badness, so the slack is not all put into one of them.
-    fn desperate(job: &Job) -> Pass {
+    fn desperate(job: &Prepared) -> Pass {
         Pass {
             emergency: job.paragraph.shape.rest.max(Units::ZERO),
             ..Pass::ANY_LINE
@@ -45,7 +45,7 @@ impl Pass {
 }
 
 /// TeX's three passes, and two more where TeX would leave a line overfull.
-pub(super) fn break_exactly(job: &Job, log: &mut Log) -> Broken {
+pub(super) fn break_exactly(job: &Prepared, log: &mut Log) -> Broken {
     let (policy, tex) = (job.policy, &job.policy.tex);
     let has_emergency = tex.emergency_stretch > Units::ZERO;
     let second = Pass {
@@ -98,7 +98,7 @@ pub(super) fn break_exactly(job: &Job, log: &mut Log) -> Broken {
 }
 
 /// One pass for each tier, then the last resort.
-pub(super) fn break_in_tiers(job: &Job, log: &mut Log) -> Broken {
+pub(super) fn break_in_tiers(job: &Prepared, log: &mut Log) -> Broken {
     let blend = &job.policy.blend;
     let gauge = Gauge::new(job, log);
     let mut nearest = None;
@@ -130,7 +130,7 @@ pub(super) fn break_in_tiers(job: &Job, log: &mut Log) -> Broken {
     }
 }
 
-fn set(job: &Job, gauge: &Gauge, path: Path, pass: u8) -> Broken {
+fn set(job: &Prepared, gauge: &Gauge, path: Path, pass: u8) -> Broken {
     let lines = job.lines(&path.breaks);
     let lines = lines.map(|(ends, measure)| gauge.set(ends, measure, Tier::Pass(pass)));
     Broken {

@@ -9,7 +9,7 @@ use crate::linebreak::breakpoints::Break;
 use crate::linebreak::item::{INFINITE_PENALTY, Join};
 use crate::linebreak::looseness;
 use crate::linebreak::trace::{Event, Fitness};
-use crate::linebreak::{Job, Log};
+use crate::linebreak::{Log, Prepared};
 
 /// Line numbers that are told apart multiply the active nodes, and in a paragraph of thousands of
 /// lines they would make the time quadratic. Past this many breakpoints, nodes that are more than
@@ -38,7 +38,7 @@ struct Node {
 }
 
 struct Search<'a> {
-    job: &'a Job<'a>,
+    job: &'a Prepared<'a>,
     gauge: &'a Gauge<'a>,
     pass: Pass,
     /// From this line on, line numbers make no difference.
@@ -50,7 +50,7 @@ struct Search<'a> {
     best: [Option<Node>; 4],
 }
 
-pub(super) fn run(job: &Job, gauge: &Gauge, pass: Pass, log: &mut Log) -> Option<Path> {
+pub(super) fn run(job: &Prepared, gauge: &Gauge, pass: Pass, log: &mut Log) -> Option<Path> {
     let start = Node {
         at: 0,
         lines: 0,

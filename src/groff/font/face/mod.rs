@@ -11,7 +11,7 @@ use crate::groff::font::device::Device;
 use crate::groff::font::file::{Font, FontError};
 use crate::groff::font::glyph::{Glyph, Glyphs, Meaning, Meanings};
 use crate::groff::install::{FileError, Installation, Version, read_file};
-use crate::groff::startup;
+use crate::groff::request::Request;
 use crate::units::{ScaledPoints, Units};
 
 /// The state of `.kern` and `.lg`.
@@ -41,18 +41,22 @@ pub struct Fonts {
 }
 
 impl Fonts {
-    pub fn new(installation: Installation, device: Device) -> Fonts {
+    /// `startup` is what `troffrc` requests.
+    pub fn new(installation: Installation, device: Device, startup: &[Request]) -> Fonts {
         let mut glyphs = Glyphs::default();
         glyphs.greek_is_text = installation.is_at_least(Version(1, 24));
-        let requests = startup::requests(&installation, &device.name, "troffrc");
         Fonts {
-            setup: Rc::new(Setup::new(&requests, &mut glyphs)),
+            setup: Rc::new(Setup::new(startup, &mut glyphs)),
             glyphs,
             installation,
             device: Rc::new(device),
             fonts: FxHashMap::default(),
             faces: FxHashMap::default(),
         }
+    }
+
+    pub fn device(&self) -> &Device {
+        &self.device
     }
 
     /// The font that troff's `.fn` register names, at a size.

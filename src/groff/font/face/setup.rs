@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::groff::font::glyph::{Glyph, Glyphs};
-use crate::groff::startup::Request;
+use crate::groff::request::Request;
 
 /// When troff uses a character's definition in place of a font's glyph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Setup {
         let mut arguments = request.arguments.as_slice();
         let mut words = request.words();
         let mut define = |kind| self.definitions.insert(glyphs.take(&mut arguments)?, kind);
-        match request.name {
+        match request.name.as_str() {
             "char" => _ = define(Definition::Always),
             "fchar" => _ = define(Definition::Fallback),
             "schar" => _ = define(Definition::Special),

@@ -21,6 +21,7 @@ fn fonts(installation: &Installation, device: &str) -> Fonts {
     Fonts::new(
         installation.clone(),
         Device::load(installation, device).unwrap(),
+        &crate::groff::startup::requests(installation, device, "troffrc"),
     )
 }
 

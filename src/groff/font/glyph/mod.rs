@@ -7,6 +7,8 @@ use std::sync::{Arc, PoisonError, RwLock};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
+use crate::troff::escape::{Kind, Token, tokens};
+
 /// An input byte, a special character or a numbered glyph. Bytes are the numbers 0 to 255.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Glyph(pub u32);
@@ -183,31 +185,17 @@ impl Glyphs {
     /// Takes one character from the arguments of a request. An escape that is no glyph, such as
     /// `\%`, is taken too and gives `None`.
     pub fn take(&mut self, text: &mut &[u8]) -> Option<Glyph> {
-        let until = |rest: &[u8], end: u8, skipped: usize| {
-            let length = memchr::memchr(end, rest).unwrap_or(rest.len());
-            (rest[..length].to_vec(), skipped + length + 1)
-        };
-        let (glyph, length) = match **text {
-            [] => (None, 0),
-            [b'\\', b'[', ref rest @ ..] => {
-                let (name, length) = until(rest, b']', 2);
-                (Some(self.named(&name)), length)
+        let Token { kind, span } = tokens(text, 0..text.len(), None).next()?;
+        let (spelling, rest) = text.split_at(span.end);
+        *text = rest;
+        match (kind, spelling) {
+            (Kind::Special(name), _) => Some(self.named(name)),
+            (_, &[byte]) => Some(Glyph::byte(byte)),
+            (_, [b'\\', b'N', _, number @ .., _]) => {
+                Some(self.numbered(str::from_utf8(number).ok()?.parse().ok()?))
             }
-            [b'\\', b'N', quote, ref rest @ ..] => {
-                let (number, length) = until(rest, quote, 3);
-                let number = String::from_utf8_lossy(&number).parse().ok();
-                (number.map(|number| self.numbered(number)), length)
-            }
-            [b'\\', b'(', first, second, ..] => (Some(self.named(&[first, second])), 4),
-            [b'\\', b'-', ..] => (Some(self.named(b"\\-")), 2),
-            [b'\\', b'\'', ..] => (Some(self.named(b"aa")), 2),
-            [b'\\', b'`', ..] => (Some(self.named(b"ga")), 2),
-            [b'\\', b'_', ..] => (Some(self.named(b"ul")), 2),
-            [b'\\', ..] => (None, 2),
-            [byte, ..] => (Some(Glyph::byte(byte)), 1),
-        };
-        *text = text.get(length..).unwrap_or_default();
-        glyph
+            _ => None,
+        }
     }
 
     /// All the characters in the arguments of a request, without the spaces between them.

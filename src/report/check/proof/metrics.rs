@@ -8,6 +8,7 @@ use crate::groff::font::device::{Device, DeviceError};
 use crate::groff::font::face::{Face, Fonts};
 use crate::groff::font::glyph::Glyph;
 use crate::groff::install::Installation;
+use crate::groff::startup;
 use crate::units::ScaledPoints;
 
 /// The word space that a font asks for, in the twelfths of `.ss`.
@@ -22,7 +23,8 @@ pub struct Metrics {
 impl Metrics {
     pub fn load(installation: &Installation, device: &str) -> Result<Metrics, DeviceError> {
         let device = Device::load(installation, device)?;
-        let fonts = Fonts::new(installation.clone(), device.clone());
+        let startup = startup::requests(installation, &device.name, "troffrc");
+        let fonts = Fonts::new(installation.clone(), device.clone(), &startup);
         Ok(Metrics { device, fonts })
     }
 

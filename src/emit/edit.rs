@@ -1,0 +1,70 @@
+//! What is added to the input, or changed in it, at one place.
+
+use std::rc::Rc;
+
+use crate::units::{ScaledPoints, Units};
+
+/// The end of a planned line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Break {
+    /// The least width that the line can have if all went as planned.
+    pub least: Units,
+    /// The most, where groff would not itself have broken a longer line.
+    pub most: Option<Units>,
+    pub next_measure: Units,
+    pub spread: bool,
+    pub hyphen: Option<Rc<[u8]>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum EditKind {
+    /// Ends the input line in place of this many spaces.
+    CutGap(usize),
+    /// The cut here takes effect when the macro reads its argument for this time.
+    Reading(u8),
+    /// Ends a macro call at a gap, and calls the macro again for the rest.
+    CutCall,
+    /// Ends the input line inside a word.
+    CutWord,
+    /// Ends the input line after its leading spaces, which have begun the output line.
+    Indent,
+    /// Begins the first page, as the text here would.
+    BeginPage,
+    /// Begins a paragraph, which was planned for this state.
+    Open {
+        measure: Units,
+        justified: bool,
+        size: ScaledPoints,
+        font: Rc<str>,
+    },
+    /// Saves and restores the guard of the paragraph that another interrupts, at some depth.
+    Save(usize),
+    Restore(usize),
+    Break(Break),
+    /// Moves the edges of the line that begins here, both to the right.
+    Edges {
+        left: Units,
+        right: Units,
+    },
+    Move(Units),
+    /// Letterspaces a font, or with zero stops doing so.
+    Track(Rc<str>, Units),
+    Ligatures(u8),
+    /// Word and sentence space, in twelfths.
+    Spacing(i32, i32),
+    Scale {
+        size: ScaledPoints,
+        height: ScaledPoints,
+    },
+    Unscale(ScaledPoints),
+}
+
+#[derive(Clone, Debug)]
+pub struct Edit {
+    /// An offset in its passage.
+    pub at: usize,
+    pub kind: EditKind,
+    /// troff is in compatibility mode here.
+    pub compatible: bool,
+    pub(super) paragraph: usize,
+}

@@ -1,0 +1,193 @@
+//! Works out the edits that make groff set a line as it was planned.
+//!
+//! A line one unit too long would be broken by groff, while one a little short is spread to the
+//! margin exactly. So every doubt about a width is settled by making the gaps narrower.
+
+use super::edit::{Break, EditKind};
+use super::span::{Gaps, Span};
+use crate::linebreak::item::Item;
+use crate::linebreak::{Fit, Line};
+use crate::paragraph::{
+    Content, CutMethod, Format, Insertable, ItemSource, PassageKind, PassageRun, Position, Settled,
+    SettledLine,
+};
+use crate::probe::Mode;
+use crate::units::{Permille, ScaledPoints, Units};
+
+pub type Edits = Vec<(Position, EditKind)>;
+
+/// The edits for some lines. `None` if one cannot be made to fit.
+pub fn edits(settled: &Settled, format: &Format) -> Option<Edits> {
+    let content = &settled.content;
+    let (mut edits, mut start) = (Vec::new(), content.start());
+    for placed in &settled.lines {
+        let end = content.sources().get(placed.line.end);
+        let to = end.map_or(content.end(), |end| end.position);
+        let editor = LineEditor {
+            line: &placed.line,
+            span: Span::new(content, &placed.line, start.position..to),
+            start,
+            end,
+            content,
+            format,
+            edits: &mut edits,
+        };
+        editor.edit(placed)?;
+        start = end.copied().unwrap_or(start);
+    }
+    Some(edits)
+}
+
+struct LineEditor<'a> {
+    line: &'a Line,
+    span: Span<'a>,
+    /// The breaks before and after the line. A paragraph's last has none after it.
+    start: ItemSource,
+    end: Option<&'a ItemSource>,
+    content: &'a Content,
+    format: &'a Format,
+    edits: &'a mut Edits,
+}
+
+impl LineEditor<'_> {
+    fn edit(mut self, placed: &SettledLine) -> Option<()> {
+        let line = self.line;
+        let (left, right) = self.move_edges(placed)?;
+        let width = left + line.natural + line.scale.of(line.natural) + line.track * line.glyphs;
+        let (room, error) = (placed.given + right, self.width_error());
+        let (gaps, taken) = self.gaps(width, error, room)?;
+        self.space(gaps);
+        if self.end.is_some_and(|end| !end.forced) {
+            let hyphen = match self.content.items().get(line.end) {
+                Some(Item::Discretionary(point)) => Some(point.hyphen),
+                _ => None,
+            };
+            let least = width - hyphen.unwrap_or_default() - taken - error;
+            let ending = Break {
+                least: (least - self.format.scale.em / 2).max(Units(1)),
+                most: hyphen.map(|hyphen| room - hyphen),
+                next_measure: placed.next_given,
+                spread: line.fit == Fit::Justified || self.format.mode != Mode::Justified,
+                hyphen: (self.content.adds_hyphen(line.end)).then(|| self.format.hyphen.clone()),
+            };
+            self.edits.push((self.span.to, EditKind::Break(ending)));
+        }
+        Some(())
+    }
+
+    /// Moves the edges for a shape or for hanging punctuation, and returns by how much.
+    fn move_edges(&mut self, placed: &SettledLine) -> Option<(Units, Units)> {
+        let (line, unmoved) = (self.line, (Units::ZERO, Units::ZERO));
+        if placed.is_begun || self.start.insertable == Insertable::Requests {
+            return ((placed.indent, line.measure) == (Units::ZERO, placed.given))
+                .then_some(unmoved);
+        }
+        let left = placed.indent - line.hang_left;
+        let right = placed.indent + line.measure + line.hang_right - placed.given;
+        if (left, right) != unmoved {
+            (self.edits).push((self.span.from, EditKind::Edges { left, right }));
+        }
+        Some((left, right))
+    }
+
+    /// How far the width of the line may be from the plan.
+    fn width_error(&self) -> Units {
+        let (line, em, inner) = (self.line, self.format.scale.em, self.span.error);
+        let per_glyph = line.track.abs() + em / 100 * i64::from(!line.ligatures);
+        let mut error = per_glyph * inner.glyphs.into() + inner.width;
+        if line.scale != Permille(0) {
+            // Every glyph's width is rounded anew, and the hyphen is not scaled.
+            error += line.natural * 6 / em.0.max(1) + line.natural / 2000 + line.scale.of(em).abs();
+        }
+        // The error of a gap at the start goes with the gap, unless a second call adds to the line.
+        if self.start.space == Units::ZERO || self.start.cut == CutMethod::SecondCall {
+            error += self.start.error.width;
+        }
+        error + self.end.map_or(Units::ZERO, |end| end.error.width)
+    }
+
+    /// How to change the gaps so that the line surely fits, and the most that this takes from it.
+    fn gaps(&self, width: Units, error: Units, room: Units) -> Option<(Gaps, Units)> {
+        let (line, excess) = (self.line, width + error - room);
+        // A terminal's spaces cannot shrink, and its widths leave no real doubt.
+        if excess > Units::ZERO && (width > room || !self.format.on_terminal) {
+            // If the gaps cannot take up all the doubt, the guard has to catch the rest.
+            let needed = (width - room).max(Units::ZERO);
+            let amounts = [1, 2, 4, i64::MAX].map(|part| needed + (excess - needed) / part);
+            return amounts
+                .into_iter()
+                .find_map(|amount| self.span.narrow(amount));
+        }
+        // groff spreads every line but the last.
+        let is_widened = line.fit == Fit::Last && line.gap_slack > Units::ZERO && line.gaps > 0;
+        Some(match is_widened && !self.span.has_fixed_gap {
+            true => (
+                Gaps::Moved(line.gap_slack.min(-excess) / line.gaps as i64),
+                Units::ZERO,
+            ),
+            false => (Gaps::Natural, Units::ZERO),
+        })
+    }
+
+    /// Switches the line's spacing on for its text, and off around whatever else stands in it and
+    /// before its break, which may spring a trap.
+    fn space(&mut self, gaps: Gaps) {
+        let (from, to) = (self.span.from, self.span.to);
+        let mut active: Option<&PassageRun> = None;
+        for &(passage, ref run) in self.span.runs {
+            let position = from.max(Position { passage, at: 0 });
+            if let Some(active) = active.replace(run) {
+                self.switch(gaps, active, false, position);
+            }
+            self.switch(gaps, run, true, position);
+        }
+        if let Gaps::Moved(distance) = gaps
+            && distance != Units::ZERO
+        {
+            let moves = self.span.movable();
+            (self.edits).extend(moves.map(|position| (position, EditKind::Move(distance))));
+        }
+        if let Some(end) = self.end {
+            if let CutMethod::Slot(reading) = end.cut {
+                self.edits.push((to, EditKind::Reading(reading)));
+            }
+            let cut = match self.content.items().get(self.line.end) {
+                Some(Item::Discretionary(_)) => EditKind::CutWord,
+                _ if end.cut == CutMethod::SecondCall => EditKind::CutCall,
+                _ => EditKind::CutGap(end.spaces as usize),
+            };
+            self.edits.push((to, cut));
+        }
+        if let Some(active) = active {
+            self.switch(gaps, active, false, to);
+        }
+    }
+
+    fn switch(&mut self, gaps: Gaps, run: &PassageRun, on: bool, position: Position) {
+        let line = self.line;
+        let mut put = |kind| self.edits.push((position, kind));
+        if let (Gaps::Narrowed(narrow), Some((space, sentence))) = (gaps, run.spacing)
+            && run.kind != PassageKind::Aside
+        {
+            put(EditKind::Spacing(if on { narrow } else { space }, sentence));
+        }
+        if matches!(run.kind, PassageKind::Opaque | PassageKind::Aside) {
+            return;
+        }
+        for &font in self.span.fonts.iter().filter(|_| line.track != Units::ZERO) {
+            let amount = if on { line.track } else { Units::ZERO };
+            put(EditKind::Track(self.content.font_name(font), amount));
+        }
+        if !line.ligatures && self.span.has_ligature {
+            put(EditKind::Ligatures(if on { 0 } else { run.ligatures }));
+        }
+        if line.scale != Permille(0) && run.kind == PassageKind::Text {
+            let height = run.size;
+            let size = ScaledPoints(height.0 + line.scale.of(Units(height.0.into())).0 as i32);
+            put(match on {
+                true => EditKind::Scale { size, height },
+                false => EditKind::Unscale(height),
+            });
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! What one planned line holds, and how its gaps can be narrowed.
+
+use std::ops::Range;
+
+use crate::linebreak::Line;
+use crate::linebreak::item::Item;
+use crate::paragraph::{Content, FontId, Insertable, ItemSource, PassageRun, Position, WidthError};
+use crate::units::Units;
+
+/// How the gaps of a line are brought to width before it is spread.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gaps {
+    Natural,
+    /// By a motion after each.
+    Moved(Units),
+    /// By `.ss`, which reaches the gaps that macros and strings make too.
+    Narrowed(i32),
+}
+
+/// The input of one line, with sums over its items.
+#[derive(Default)]
+pub struct Span<'a> {
+    pub from: Position,
+    pub to: Position,
+    pub runs: &'a [(usize, PassageRun)],
+    /// The fonts to letterspace.
+    pub fonts: Vec<FontId>,
+    /// Some gap takes no motion.
+    pub has_fixed_gap: bool,
+    pub has_ligature: bool,
+    pub error: WidthError,
+    items: &'a [Item],
+    sources: &'a [ItemSource],
+    hides_breaks: bool,
+    /// The width of the boxes that may have gaps inside them.
+    hidden: Units,
+    /// The part of the gaps that `.ss` scales.
+    spaces: Units,
+    /// The least such part of a gap that takes a motion.
+    narrowest: Option<Units>,
+}
+
+impl<'a> Span<'a> {
+    pub fn new(content: &'a Content, line: &Line, input: Range<Position>) -> Span<'a> {
+        let runs = content.runs();
+        let first = runs.partition_point(|&(passage, _)| passage <= input.start.passage);
+        let last = runs.partition_point(|&(passage, _)| Position { passage, at: 0 } < input.end);
+        let mut span = Span {
+            from: input.start,
+            to: input.end,
+            runs: &runs[first.saturating_sub(1)..last.max(first)],
+            items: &content.items()[line.start..line.end],
+            sources: &content.sources()[line.start..line.end],
+            ..Span::default()
+        };
+        for (item, source) in span.items.iter().zip(span.sources) {
+            match item {
+                Item::Box(material) => {
+                    span.add_box(material.width, source);
+                    span.has_ligature |= material.ligature_glyphs != 0;
+                }
+                Item::Glue(_) => span.add_gap(source),
+                Item::Discretionary(point) => {
+                    span.has_ligature |= point.replace.ligature_glyphs != 0
+                }
+                _ => {}
+            }
+        }
+        span
+    }
+
+    /// The end of each gap after which a motion may be put.
+    pub fn movable(&self) -> impl Iterator<Item = Position> + use<'a> {
+        let all = self.items.iter().zip(self.sources);
+        all.filter(|(item, gap)| {
+            matches!(item, Item::Glue(_)) && gap.insertable == Insertable::Anything
+        })
+        .map(|(_, gap)| gap.position)
+    }
+
+    /// How to take at least `excess` out of the gaps, and the most that this may take.
+    pub fn narrow(&self, excess: Units) -> Option<(Gaps, Units)> {
+        if excess == Units::ZERO {
+            return Some((Gaps::Natural, excess));
+        }
+        let Span { spaces, hidden, .. } = *self;
+        let needs_request = self.has_fixed_gap || self.hides_breaks;
+        let spacing = self.runs.first()?.1.spacing;
+        let is_steady = self.runs.iter().all(|(_, run)| run.spacing == spacing);
+        if let Some((space, _)) = spacing.filter(|_| needs_request && is_steady && spaces > excess)
+        {
+            let less = (excess * space.into() + spaces - Units(1)).0 / spaces.0;
+            let narrowed = space - less as i32;
+            let most = (spaces + hidden) * less;
+            return (narrowed > 0).then(|| (Gaps::Narrowed(narrowed), most / space.into()));
+        }
+        let movable = self.movable().count() as i64;
+        let each = Units((excess + Units(movable - 1)).0.checked_div(movable)?);
+        let fits = self.narrowest.is_none_or(|space| each < space);
+        fits.then_some((Gaps::Moved(-each), each * movable))
+    }
+
+    fn add_box(&mut self, width: Units, source: &ItemSource) {
+        self.error.glyphs = self.error.glyphs.saturating_add(source.error.glyphs);
+        self.error.width += source.error.width;
+        self.hides_breaks |= source.hides_breaks;
+        if source.error.glyphs > 0 || source.font.is_none() {
+            self.hidden += width.abs();
+        }
+        let new = source.font.filter(|font| !self.fonts.contains(font));
+        self.fonts.extend(new);
+    }
+
+    fn add_gap(&mut self, gap: &ItemSource) {
+        // Where two gaps have become one, a sentence space may have changed its size.
+        self.error.width += gap.error.width / 4;
+        self.spaces += gap.space;
+        if gap.insertable != Insertable::Anything {
+            self.has_fixed_gap = true;
+        } else if gap.space != Units::ZERO {
+            self.narrowest = Some(self.narrowest.unwrap_or(gap.space).min(gap.space));
+        }
+    }
+}

@@ -1,0 +1,278 @@
+//! Writes passages back as troff, with the requests and motions that their edits ask for.
+
+use std::io::{self, Write};
+
+use super::edit::{Edit, EditKind};
+use super::request;
+use crate::troff::control::inert;
+use crate::troff::reader::{Kind, Passage};
+use crate::troff::source::Origin;
+use crate::units::Units;
+
+const GUARD: &str = include_str!("../../macros/guard.tmac");
+
+/// The first lines may hold a coding tag or name preprocessors, so the guard goes after them.
+pub const LEADING_COMMENTS: usize = 2;
+
+/// Whether this line begins the guard macros, and so what follows is already planned.
+pub fn begins_guard(line: &[u8]) -> bool {
+    GUARD.split_inclusive('\n').next().map(str::as_bytes) == Some(line)
+}
+
+/// What the guard macros need to know of one run.
+pub struct Head {
+    /// The options that the plan holds for.
+    pub options: Vec<String>,
+    /// Requests and macros that the macro package has renamed, old name first.
+    pub renamed: Vec<(String, String)>,
+}
+
+pub struct Emitter<'a> {
+    out: &'a mut dyn Write,
+    buffer: Vec<u8>,
+    /// Until the guard macros are written.
+    head: Option<Head>,
+    leading: usize,
+    /// The last motion and its escape: the gaps of a line all have the same.
+    motion: (Units, Vec<u8>),
+    /// How many strings have been put in arguments.
+    slots: usize,
+    /// The file that groff believes it is reading.
+    file: Option<std::rc::Rc<str>>,
+    /// The number that groff will give the next line, unless lines have been added.
+    line: Option<usize>,
+}
+
+impl<'a> Emitter<'a> {
+    /// Without `head` no guard macros are written, and nothing may be edited.
+    pub fn new(out: &'a mut dyn Write, head: Option<Head>) -> Emitter<'a> {
+        Emitter {
+            out,
+            buffer: Vec::new(),
+            file: head.is_some().then(|| "-".into()),
+            head,
+            leading: 0,
+            motion: Default::default(),
+            slots: 0,
+            line: Some(1),
+        }
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    /// The edits are in the order of their places.
+    pub fn write(&mut self, passage: &Passage, edits: &[Edit]) -> io::Result<()> {
+        self.buffer.clear();
+        let is_leading = passage.kind == Kind::Comment && self.leading < LEADING_COMMENTS;
+        if self.head.is_some() && is_leading {
+            self.leading += 1;
+            return self.out.write_all(&passage.text);
+        }
+        if let Some(head) = self.head.take() {
+            self.write_guard(&head, &passage.origin);
+        }
+        if self
+            .file
+            .as_ref()
+            .is_some_and(|file| *file != passage.origin.file)
+        {
+            self.renumber(&passage.origin, 0);
+        }
+
+        let (before, edits) = edits.split_at(edits.partition_point(|edit| edit.at == 0));
+        let (inside, after) =
+            edits.split_at(edits.partition_point(|edit| edit.at < passage.text.len()));
+        self.requests(before, passage);
+        self.locate(passage, 0);
+        self.motions(before);
+        match passage.kind {
+            Kind::Plain | Kind::Text => self.text(passage, inside),
+            _ if inside.iter().any(|edit| edit.kind == EditKind::CutCall) => {
+                self.calls(passage, inside)
+            }
+            _ => self.call(passage, inside),
+        }
+        self.line = self
+            .line
+            .filter(|_| inside.is_empty())
+            .map(|_| passage.next.line);
+        self.file = self.file.take().map(|_| passage.next.file.clone());
+        self.requests(after, passage);
+        self.out.write_all(&self.buffer)
+    }
+
+    fn write_guard(&mut self, Head { options, renamed }: &Head, origin: &Origin) {
+        let mut lines = GUARD.split_inclusive('\n');
+        let code = lines
+            .next()
+            .into_iter()
+            .chain(lines.filter(|line| !line.starts_with(".\\\"")));
+        self.buffer.extend(code.flat_map(str::bytes));
+        for request in ["br", "brp", "ll", "ps"] {
+            let rename = |name, (old, new): &'_ (String, String)| {
+                if name == *old { new.clone() } else { name }
+            };
+            let name = renamed.iter().fold(request.to_owned(), rename);
+            _ = writeln!(self.buffer, ".do als kp-{request} {}", inert(&name));
+        }
+        let options: Vec<String> = options.iter().map(|option| inert(option)).collect();
+        _ = writeln!(self.buffer, ".do ds kp-options {}", options.join(" "));
+        self.renumber(origin, 0);
+    }
+
+    fn renumber(&mut self, origin: &Origin, lines_in: usize) {
+        let line = origin.line + lines_in;
+        _ = write!(self.buffer, ".lf {line}");
+        if self
+            .file
+            .replace(origin.file.clone())
+            .is_some_and(|file| file != origin.file)
+        {
+            _ = write!(self.buffer, " {}", inert(&origin.file));
+        }
+        self.buffer.push(b'\n');
+        self.line = Some(line);
+    }
+
+    /// Sets the line number right before anything that groff could complain of.
+    fn locate(&mut self, passage: &Passage, at: usize) {
+        let is_harmless =
+            || passage.kind == Kind::Plain && memchr::memchr(b'\\', &passage.text[at..]).is_none();
+        let is_off = self.file.is_some() && self.line != Some(passage.origin.line);
+        if is_off && !is_harmless() && !passage.in_table {
+            let lines_in = memchr::memchr_iter(b'\n', &passage.text[..at]).count();
+            self.renumber(&passage.origin, lines_in);
+        } else if is_off {
+            self.line = None;
+        }
+    }
+
+    fn requests(&mut self, edits: &[Edit], passage: &Passage) {
+        let length = self.buffer.len();
+        for edit in edits {
+            request::write(edit, passage.origin.line, &mut self.buffer);
+        }
+        self.line = self.line.filter(|_| self.buffer.len() == length);
+    }
+
+    fn motions(&mut self, edits: &[Edit]) {
+        for edit in edits {
+            if let EditKind::Move(distance) = edit.kind {
+                if self.motion.0 != distance || self.motion.1.is_empty() {
+                    self.motion.0 = distance;
+                    self.motion.1.clear();
+                    _ = write!(self.motion.1, "\\h'\\n(k_u*{distance}u'");
+                }
+                self.buffer.extend_from_slice(&self.motion.1);
+            }
+        }
+    }
+
+    /// Writes a text line, cut into several where requests stand in it.
+    fn text(&mut self, passage: &Passage, edits: &[Edit]) {
+        let text = &passage.text;
+        let mut copied = 0;
+        for edits in edits.chunk_by(|one, other| one.at == other.at) {
+            let at = edits[0].at;
+            let cut = edits.iter().find_map(|edit| match edit.kind {
+                EditKind::CutGap(spaces) => {
+                    let before = &text[copied..at.saturating_sub(spaces).max(copied)];
+                    Some((before, gap_ending(before, spaces)))
+                }
+                EditKind::CutWord => Some((&text[copied..at], "\\c\n")),
+                EditKind::Indent => Some((&text[copied..at], "\\&\\c\n")),
+                _ => None,
+            });
+            let (before, ending) = cut.unwrap_or((&text[copied..at], ""));
+            self.buffer.extend_from_slice(before);
+            self.buffer.extend_from_slice(ending.as_bytes());
+            if cut.is_some() {
+                self.line = None;
+                self.requests(edits, passage);
+                self.locate(passage, at);
+                // At the start of a line it could be taken for a request, or for tbl's `T}`.
+                if !text[at].is_ascii_alphanumeric() || text[at..].starts_with(b"T}") {
+                    self.buffer.extend_from_slice(b"\\&");
+                }
+            }
+            self.motions(edits);
+            copied = at;
+        }
+        self.buffer.extend_from_slice(&text[copied..]);
+    }
+
+    /// Writes a macro call as several, with requests between them.
+    fn calls(&mut self, passage: &Passage, edits: &[Edit]) {
+        let mut copied = 0;
+        for edits in edits.chunk_by(|one, other| one.at == other.at) {
+            let at = edits[0].at;
+            if let Some(division) = passage.control().and_then(|control| control.divide(at)) {
+                self.buffer
+                    .extend_from_slice(&passage.text[copied..division.head.max(copied)]);
+                self.buffer.extend(division.closing);
+                self.line = None;
+                self.requests(edits, passage);
+                self.locate(passage, at);
+                self.buffer.extend(division.opening);
+                copied = at;
+            }
+        }
+        self.buffer.extend_from_slice(&passage.text[copied..]);
+    }
+
+    /// Writes a macro call. Requests inside an argument go in a string, which ends the input line
+    /// when the macro sets the argument. Its name counts the readings, so that it is empty when the
+    /// macro only tests or measures the argument, or keeps it to set again.
+    fn call(&mut self, passage: &Passage, edits: &[Edit]) {
+        let (mut call, mut copied, mut undo) = (Vec::new(), 0, Vec::new());
+        for edits in edits.chunk_by(|one, other| one.at == other.at) {
+            let (mut body, mut reading) = (b"\n".to_vec(), 1);
+            for edit in edits {
+                match edit.kind {
+                    EditKind::CutWord => _ = body.splice(..0, *b"\\c"),
+                    EditKind::Reading(count) => reading = count,
+                    _ => request::write(edit, passage.origin.line, &mut body),
+                }
+            }
+            self.slots += 1;
+            let slot = format!("kp-{}", self.slots);
+            let string = format!("{slot}-{reading}");
+            for earlier in 1..reading {
+                _ = writeln!(self.buffer, ".ds {slot}-{earlier}");
+            }
+            _ = writeln!(self.buffer, ".nr {slot} 0 1\n.de {string}");
+            for byte in body {
+                self.buffer
+                    .extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
+            }
+            _ = writeln!(
+                self.buffer,
+                "\\&\n..\n.chop {string}\n.if \\n(k_=0 .ds {string}"
+            );
+            call.extend_from_slice(
+                &passage.text[std::mem::replace(&mut copied, edits[0].at)..copied],
+            );
+            _ = write!(call, "\\E*[{slot}-\\En+[{slot}]]");
+            _ = writeln!(undo, ".ds {string}\n.nr {slot} {reading} 0");
+            self.line = None;
+        }
+        self.locate(passage, 0);
+        self.buffer
+            .extend(call.iter().chain(&passage.text[copied..]).chain(&undo));
+    }
+}
+
+/// What ends an input line in place of some spaces, and makes the same gap if no break follows.
+fn gap_ending(before: &[u8], spaces: usize) -> &'static str {
+    match before.last() {
+        None => "\\&\n",
+        Some(last) if spaces > 1 || last.is_ascii_alphanumeric() && !before.contains(&b'\\') => {
+            "\n"
+        }
+        Some(b',' | b';' | b':') => "\n",
+        // A newline after the end of a sentence would add a sentence space.
+        Some(_) => "\\&\n",
+    }
+}

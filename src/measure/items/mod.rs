@@ -1,0 +1,216 @@
+//! Makes a paragraph's items of what was measured.
+
+use super::measured::{Adds, Measured, Piece, PieceKind};
+use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
+use crate::paragraph::{
+    Content, CutMethod, Format, Gap, ItemSource, Paragraph, Position, Reason, WidthError,
+};
+use crate::troff::reader::Passage;
+use crate::units::Units;
+use crate::words::{Style, Word, WordSetter};
+
+/// Adds a passage to its paragraph.
+pub fn add(measured: &Measured, passage: &Passage, words: &mut WordSetter, to: &mut Paragraph) {
+    match measured.adds {
+        Adds::Nothing => {}
+        Adds::Line => to.begin_input_line(&passage.text[passage.body()]),
+        Adds::Call => to.begin_input_line(b""),
+        Adds::Unreadable => to.decline(Reason::Unreadable),
+    }
+    let end = Position {
+        passage: measured.passage,
+        at: passage.text.len(),
+    };
+    to.extend(|content, format| {
+        content.enter(end, measured.run);
+        format.hyphen.clone_from(words.fonts().hyphen_spelling());
+        let mut maker = ItemMaker {
+            measured,
+            text: &passage.text,
+            words,
+            format,
+            content,
+            word: Word::default(),
+            last: None,
+            spreads: false,
+            narrowing: Units::ZERO,
+        };
+        measured.pieces.iter().for_each(|piece| maker.add(piece));
+        maker.end_word();
+    });
+}
+
+struct ItemMaker<'a> {
+    measured: &'a Measured,
+    text: &'a [u8],
+    words: &'a mut WordSetter,
+    format: &'a Format,
+    content: &'a mut Content,
+    /// The word in hand, and the last piece of it.
+    word: Word,
+    last: Option<&'a Piece>,
+    /// `\p` has asked for a break at the next gap.
+    spreads: bool,
+    /// What a macro has moved back by, which only makes the gaps around it narrower.
+    narrowing: Units,
+}
+
+impl<'a> ItemMaker<'a> {
+    fn add(&mut self, piece: &'a Piece) {
+        if !piece.editable.hyphenates {
+            self.word.forbid_patterns();
+        }
+        if piece.kind == PieceKind::Space {
+            return self.gap(piece);
+        }
+        self.last = Some(piece);
+        let (start, width) = (self.position(piece.span.start), piece.width);
+        self.content.place_gap(start, piece.editable.insertable);
+        match piece.kind {
+            PieceKind::Words => {
+                let line = (start.passage, self.text);
+                (self.words).set_line(line, &piece.state, self.format, self.content);
+            }
+            PieceKind::Glyphs => self.glyphs(piece),
+            PieceKind::Tie if !self.word.is_empty() => {
+                self.end_word();
+                let source = ItemSource {
+                    position: self.position(piece.span.end),
+                    insertable: piece.editable.insertable,
+                    ..Gap::new(width, width, 0).source
+                };
+                (self.content).push_glue(width, Some(INFINITE_PENALTY), source);
+            }
+            PieceKind::HyphenPoint => self.word.allow_break(Join::Marked),
+            PieceKind::BreakPoint => self.word.allow_break(Join::Free),
+            PieceKind::Spread => self.spreads = true,
+            PieceKind::Opaque | PieceKind::Rigid | PieceKind::Label => self.opaque(piece),
+            PieceKind::Generated => {
+                self.opaque(piece);
+                self.word.forbid_break_before_last();
+            }
+            _ if width == Units::ZERO => {}
+            PieceKind::WholeCall => self.whole_call(piece),
+            _ => self.fixed(piece, Material::default(), ItemSource::default()),
+        }
+    }
+
+    fn position(&self, at: usize) -> Position {
+        let passage = self.measured.passage;
+        Position { passage, at }
+    }
+
+    fn style(&mut self, piece: &Piece) -> Option<Style> {
+        self.words.style(&piece.state, self.format, self.content)
+    }
+
+    fn glyphs(&mut self, piece: &Piece) {
+        let glyphs = self.words.fonts().glyphs_of(self.text, piece.span.clone());
+        let Some(mut style) = self.style(piece) else {
+            return self.opaque(piece);
+        };
+        style.locks_track |= !piece.editable.tracks;
+        style.locks_scale |= !piece.editable.scales;
+        style.cut = piece.editable.cut;
+        style.hyphen_extra = self.measured.hyphen_extra;
+        // A character that `.char` defines is in no font, and only its width with the rest is known.
+        if !self.word.push_run(&glyphs, &style, Some(piece.width)) {
+            self.opaque(piece);
+        }
+    }
+
+    /// Adds glyphs of which only the width is known.
+    fn opaque(&mut self, piece: &Piece) {
+        let is_rigid = matches!(piece.kind, PieceKind::Rigid | PieceKind::Label);
+        if piece.width == Units::ZERO && self.word.is_empty() && !is_rigid {
+            return;
+        }
+        let font = self.style(piece).and_then(|style| style.tracked);
+        let em = self.format.scale.em;
+        let per_em = |count: i64| (piece.width.abs().0 * count / em.0.max(1)) as i32;
+        let material = Material {
+            glyphs: if font.is_some() { per_em(2) } else { 0 },
+            locks_track: is_rigid || self.words.fonts().is_tracked_by_author(),
+            ..Material::default()
+        };
+        let error = WidthError {
+            width: em / 2 * i64::from(piece.kind == PieceKind::Label),
+            // No glyph is narrower than a fifth of an em, but some are set back over others.
+            glyphs: per_em(3) + 2,
+        };
+        let source = ItemSource {
+            font,
+            error,
+            hides_breaks: per_em(1) >= 2,
+            ..ItemSource::default()
+        };
+        self.fixed(piece, material, source);
+    }
+
+    fn fixed(&mut self, piece: &Piece, mut material: Material, mut source: ItemSource) {
+        (material.width, material.locks_scale) = (piece.width, true);
+        material.locks_track |= !piece.editable.tracks;
+        (source.position.at, source.cut) = (piece.span.start, piece.editable.cut);
+        self.word.push_fixed(material, source);
+    }
+
+    fn whole_call(&mut self, piece: &Piece) {
+        let is_gap = |piece: &Piece| piece.kind == PieceKind::Space;
+        let is_between_gaps =
+            self.content.ends_in_gap() && self.measured.pieces.last().is_some_and(is_gap);
+        if piece.width < Units::ZERO && is_between_gaps {
+            self.narrowing = piece.width;
+        } else {
+            let source = ItemSource {
+                hides_breaks: piece.width > self.format.scale.em * 2,
+                ..ItemSource::at(self.position(piece.span.start))
+            };
+            self.content.push_fixed(piece.width, source);
+        }
+    }
+
+    fn gap(&mut self, piece: &Piece) {
+        self.end_word();
+        let face = self.words.fonts().face(&piece.state.font, piece.state.size);
+        let space = face.map_or(Units::ZERO, |face| face.space(piece.state.space));
+        let mut gap = Gap::new(piece.width, space, piece.span.len());
+        gap.width += self.narrowing;
+        gap.source.cut = piece.editable.cut;
+        if gap.source.cut == CutMethod::SecondCall {
+            // Each half of a divided call may add an italic correction.
+            gap.source.error.width = gap.source.space;
+        }
+        if std::mem::take(&mut self.spreads) {
+            // The break springs traps before letterspacing could be switched off.
+            self.content.lock_track();
+            (gap.penalty, gap.source.forced) = (Some(-INFINITE_PENALTY), true);
+        }
+        self.content.push_gap(match piece.editable.in_gaps {
+            true => gap,
+            false => gap.out_of_reach(),
+        });
+    }
+
+    fn end_word(&mut self) {
+        let Some(Piece {
+            editable, state, ..
+        }) = self.last.take()
+        else {
+            self.word = Word::default();
+            return;
+        };
+        if !editable.in_words {
+            self.word.forbid_breaks();
+        }
+        let put = |item, mut source: ItemSource| {
+            source.position.passage = self.measured.passage;
+            source.insertable = editable.insertable;
+            self.content.push(item, source);
+        };
+        let settings = &self.format.settings;
+        (self.word).set(self.words.fonts(), settings, &state.language, put);
+    }
+}
+
+#[cfg(test)]
+mod tests;

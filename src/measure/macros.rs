@@ -1,0 +1,84 @@
+//! What is remembered about each macro.
+
+use rustc_hash::FxHashMap;
+
+use crate::troff::control::Control;
+use crate::troff::reader::{Kind, Passage};
+
+/// What calls of one name have done so far. It decides only how much work is done beforehand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    /// They have done nothing to the line or the page.
+    Idle,
+    /// Some have added to the line.
+    Inline,
+    /// Some have broken the line, left the environment or moved a trap.
+    Disruptive,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MacroFacts {
+    effect: Option<Effect>,
+    /// It lets groff hyphenate the start of an argument.
+    pub hyphenates: bool,
+    /// The document defines it, and may count on how often it is called.
+    pub is_authors: bool,
+    /// Its definition stores an argument, which may be written out later.
+    pub keeps_arguments: bool,
+}
+
+#[derive(Default)]
+pub struct Macros(FxHashMap<Box<[u8]>, MacroFacts>);
+
+/// A name with a space in it, which no macro has, stands for a passage that is not a call.
+fn name_of(passage: &Passage) -> &[u8] {
+    match (passage.kind, passage.control()) {
+        (Kind::Spliced, _) => b" spliced",
+        (_, Some(control)) => control.name,
+        (_, None) => b" ",
+    }
+}
+
+impl Macros {
+    pub fn facts(&self, call: &Passage) -> MacroFacts {
+        self.0.get(name_of(call)).copied().unwrap_or_default()
+    }
+
+    pub fn facts_mut(&mut self, call: &Passage) -> &mut MacroFacts {
+        self.0.entry(name_of(call).into()).or_default()
+    }
+
+    pub fn expected_effect(&self, call: &Passage) -> Option<Effect> {
+        let is_inline = call.kind == Kind::Spliced;
+        (self.facts(call).effect).or(is_inline.then_some(Effect::Inline))
+    }
+
+    pub fn learn(&mut self, call: &Passage, effect: Effect) {
+        let facts = self.facts_mut(call);
+        facts.effect = facts.effect.max(Some(effect));
+    }
+
+    /// Notes what a passage defines, if anything.
+    pub fn read_definition(&mut self, passage: &Passage) {
+        let first = passage.text.split(|&byte| byte == b'\n').next();
+        let definition = first.and_then(Control::parse);
+        let definition =
+            definition.filter(|line| matches!(line.name, b"de" | b"de1" | b"am" | b"am1" | b"als"));
+        let Some((name, other)) =
+            definition.and_then(|line| Some((line.argument(0)?, line.argument(1))))
+        else {
+            return;
+        };
+        let stores = |line: &[u8]| {
+            let mut words = line.split(|byte| b" \t.'{".contains(byte));
+            line.contains(&b'$')
+                && words.any(|word| matches!(word, b"ds" | b"as" | b"ds1" | b"as1"))
+        };
+        let inherits = other
+            .and_then(|other| self.0.get(other))
+            .is_some_and(|other| other.keeps_arguments);
+        let facts = self.0.entry(name.into()).or_default();
+        (facts.is_authors, facts.hyphenates) = (true, false);
+        facts.keeps_arguments |= inherits || passage.text.split(|&byte| byte == b'\n').any(stores);
+    }
+}

@@ -1,0 +1,252 @@
+//! The text of a paragraph, as items for the breakers, each with its place in the input.
+
+use std::rc::Rc;
+
+use super::source::{FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position};
+use crate::linebreak::item::{INFINITE_PENALTY, Item, Join, Material};
+use crate::linebreak::{Line, Policy};
+use crate::units::Units;
+
+/// Room for a paragraph of usual length, so that its lists need not grow.
+const USUAL_ITEMS: usize = 256;
+
+pub struct Content {
+    items: Vec<Item>,
+    /// One for each item.
+    sources: Vec<ItemSource>,
+    /// Each with the number of its first passage.
+    runs: Vec<(usize, PassageRun)>,
+    /// The gap after the last item, which the paragraph may yet end without.
+    gap: Option<Gap>,
+    /// Something follows that gap, so its source has a position.
+    is_gap_placed: bool,
+    /// Where the first item's line begins, and where the last passage that set something ends.
+    start: ItemSource,
+    end: Position,
+    fonts: Vec<Rc<str>>,
+    /// It gives gaps their stretch and shrink.
+    policy: Policy,
+}
+
+impl Content {
+    /// An empty paragraph that begins at `start`, in a passage that ends at `end`.
+    pub fn new(start: Position, end: Position, policy: &Policy) -> Content {
+        Content {
+            items: Vec::with_capacity(USUAL_ITEMS),
+            sources: Vec::with_capacity(USUAL_ITEMS),
+            runs: Vec::new(),
+            gap: None,
+            is_gap_placed: false,
+            start: ItemSource::at(start),
+            end,
+            fonts: Vec::new(),
+            policy: policy.clone(),
+        }
+    }
+
+    pub fn items(&self) -> &[Item] {
+        &self.items
+    }
+
+    pub fn sources(&self) -> &[ItemSource] {
+        &self.sources
+    }
+
+    pub fn runs(&self) -> &[(usize, PassageRun)] {
+        &self.runs
+    }
+
+    pub fn start(&self) -> ItemSource {
+        self.start
+    }
+
+    pub fn end(&self) -> Position {
+        self.end
+    }
+
+    pub fn ends_in_gap(&self) -> bool {
+        self.gap.is_some()
+    }
+
+    /// The width of all the items on one line.
+    pub fn natural_width(&self) -> Units {
+        let widths = self.items.iter().map(|item| match item {
+            Item::Box(material) => material.width,
+            Item::Glue(glue) => glue.width,
+            Item::Discretionary(point) => point.replace.width,
+            _ => Units::ZERO,
+        });
+        widths.sum()
+    }
+
+    /// Whether a line broken at this item ends in an added hyphen.
+    pub fn adds_hyphen(&self, item: usize) -> bool {
+        let Some(Item::Discretionary(point)) = self.items.get(item) else {
+            return false;
+        };
+        matches!(point.join, Join::Pattern { .. } | Join::Marked)
+    }
+
+    /// Whether groff might find a break in this line that kpfill cannot make.
+    pub fn hides_breaks(&self, line: &Line) -> bool {
+        let sources = &self.sources[line.start..line.end];
+        sources.iter().any(|source| source.hides_breaks)
+    }
+
+    pub fn font_id(&mut self, name: &Rc<str>) -> FontId {
+        let known = self.fonts.iter().position(|font| font == name);
+        if known.is_none() {
+            self.fonts.push(name.clone());
+        }
+        FontId(known.unwrap_or(self.fonts.len() - 1) as u32)
+    }
+
+    pub fn font_name(&self, font: FontId) -> Rc<str> {
+        self.fonts[font.0 as usize].clone()
+    }
+
+    /// Begins the passage that ends at `end`.
+    pub fn enter(&mut self, end: Position, run: PassageRun) {
+        if self.runs.last().is_none_or(|(_, last)| *last != run) {
+            self.runs.push((end.passage, run));
+        }
+        if run.kind != PassageKind::Aside {
+            self.end = end;
+        }
+    }
+
+    /// Notes that something stands at `position`, even if it has no width. If it is the first
+    /// thing after a gap, a line broken at that gap begins there.
+    pub fn place_gap(&mut self, position: Position, insertable: Insertable) {
+        if let (Some(gap), false) = (&mut self.gap, self.is_gap_placed) {
+            (gap.source.position, gap.source.insertable) = (position, insertable);
+            self.is_gap_placed = true;
+        }
+    }
+
+    /// Adds a gap. Two with nothing visible between them become one, which breaks at the second.
+    pub fn push_gap(&mut self, mut gap: Gap) {
+        if let Some(earlier) = self.gap.take() {
+            gap.width += earlier.width;
+            gap.source.error.width += earlier.source.error.width + earlier.width;
+            gap.source.space = gap.source.space.max(earlier.source.space).min(gap.width);
+            let inherited = earlier.penalty.filter(|_| !earlier.source.forced);
+            gap.penalty = gap.penalty.or(inherited);
+        }
+        (self.gap, self.is_gap_placed) = (Some(gap), false);
+    }
+
+    /// The gap after the last item, if there is one.
+    pub fn last_gap(&mut self) -> Option<&mut Gap> {
+        self.gap.as_mut()
+    }
+
+    /// Adds an item, after the gap if there is one.
+    #[inline]
+    pub fn push(&mut self, item: Item, source: ItemSource) {
+        if let Some(gap) = self.gap.take() {
+            self.push_inner_gap(gap);
+        }
+        self.items.push(item);
+        self.sources.push(source);
+    }
+
+    /// Makes items of a gap, now that something visible follows it.
+    fn push_inner_gap(&mut self, mut gap: Gap) {
+        if self.items.is_empty() {
+            gap.source.error.width = gap.width;
+            return self.push_fixed(gap.width, gap.source);
+        }
+        let unplaced = (!self.is_gap_placed).then_some(INFINITE_PENALTY);
+        self.push_glue(gap.width, gap.penalty.or(unplaced), gap.source);
+    }
+
+    #[inline]
+    pub fn push_glue(&mut self, width: Units, penalty: Option<i32>, source: ItemSource) {
+        if let Some(penalty) = penalty {
+            self.push(Item::Penalty(penalty), source);
+        }
+        self.push(Item::Glue(self.policy.glue(width)), source);
+    }
+
+    /// Adds a width that neither letterspacing nor scaling touches.
+    pub fn push_fixed(&mut self, width: Units, source: ItemSource) {
+        let material = Material {
+            width,
+            locks_scale: true,
+            ..Material::default()
+        };
+        self.push(Item::Box(material), source);
+    }
+
+    /// Forbids letterspacing on the line that holds the last box.
+    pub fn lock_track(&mut self) {
+        if let Some(Item::Box(last)) = self.items.last_mut() {
+            (last.locks_track, last.locks_scale) = (true, true);
+        }
+    }
+
+    /// If the author spreads the last line, makes it a full one.
+    pub(super) fn finish(&mut self) {
+        if self.gap.take_if(|gap| gap.source.forced).is_some() && !self.items.is_empty() {
+            let source = ItemSource {
+                forced: true,
+                ..ItemSource::at(self.end)
+            };
+            self.push(Item::Penalty(-INFINITE_PENALTY), source);
+        }
+    }
+
+    /// Forbids a break at the hyphen of a compound. False if the item is no such hyphen.
+    pub(super) fn join_compound(&mut self, item: usize) -> bool {
+        match self.items.get(item) {
+            Some(&Item::Discretionary(point)) if point.join == Join::Explicit => {
+                self.items[item] = Item::Box(point.replace);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Forbids every break among the items so far.
+    pub(super) fn freeze(&mut self) {
+        let gap = self.gap.take();
+        let items = std::mem::take(&mut self.items);
+        for (item, source) in items.into_iter().zip(std::mem::take(&mut self.sources)) {
+            match item {
+                Item::Penalty(_) => {}
+                Item::Glue(glue) => self.push_glue(glue.width, Some(INFINITE_PENALTY), source),
+                Item::Discretionary(point) => self.push(Item::Box(point.replace), source),
+                _ => self.push(item, source),
+            }
+        }
+        self.gap = gap;
+    }
+
+    pub(super) fn set_policy(&mut self, policy: &Policy) {
+        self.policy = policy.clone();
+        for item in &mut self.items {
+            if let Item::Glue(glue) = item {
+                *glue = policy.glue(glue.width);
+            }
+        }
+    }
+
+    /// Takes the items before `next`, whose last line is broken at item `end`.
+    pub(super) fn take_before(&mut self, end: usize, next: usize) -> Content {
+        let start = self.sources.get(end).copied().unwrap_or(self.start);
+        let (items, sources) = (self.items.split_off(next), self.sources.split_off(next));
+        let is_begun = |&(first, _): &(usize, PassageRun)| first <= start.position.passage;
+        let runs = self.runs[self.runs.iter().rposition(is_begun).unwrap_or(0)..].to_vec();
+        Content {
+            items: std::mem::replace(&mut self.items, items),
+            sources: std::mem::replace(&mut self.sources, sources),
+            runs: std::mem::replace(&mut self.runs, runs),
+            gap: None,
+            start: std::mem::replace(&mut self.start, start),
+            fonts: self.fonts.clone(),
+            policy: self.policy.clone(),
+            ..*self
+        }
+    }
+}

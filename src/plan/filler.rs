@@ -1,0 +1,318 @@
+//! Breaks the open paragraphs into lines as the page allows, and queues the edits for them.
+
+use std::io;
+
+use super::findings::{Findings, Traced};
+use super::stack::{Open, Stack};
+use crate::emit::{Edit, Guard, Queue};
+use crate::groff::request::Request;
+use crate::linebreak::Breaker;
+use crate::measure::Interval;
+use crate::page::{Fate, PageMender, PageTracker};
+use crate::paragraph::{Identity, Measures, Paragraph, Reason, Tally};
+use crate::probe::{Mode, Probe, Probed, Reports, State};
+use crate::troff::reader::Passage;
+use crate::troff::source::Origin;
+use crate::units::Units;
+
+/// A paragraph of more items than this is settled a part at a time.
+const WINDOW: usize = 6000;
+
+pub struct Filler<'a> {
+    open: Stack,
+    /// How many paragraphs have been opened.
+    opened: usize,
+    page: PageTracker<'a>,
+    breaker: Breaker,
+    queue: Queue,
+    findings: Findings,
+    is_tracing: bool,
+}
+
+impl<'a> Filler<'a> {
+    pub fn new(breaker: Breaker, mender: Option<&'a mut PageMender>, is_tracing: bool) -> Self {
+        Filler {
+            open: Stack::default(),
+            opened: 0,
+            page: PageTracker::new(mender),
+            breaker,
+            queue: Queue::default(),
+            findings: Findings::default(),
+            is_tracing,
+        }
+    }
+
+    pub fn queue(&mut self) -> &mut Queue {
+        &mut self.queue
+    }
+
+    pub fn findings(&mut self) -> &mut Findings {
+        &mut self.findings
+    }
+
+    /// Whether any paragraph is open, though troff may not be in it.
+    pub fn has_paragraph(&self) -> bool {
+        self.open.depth() > 0
+    }
+
+    /// Whether a diverted paragraph waits to be read back.
+    pub fn has_diverted(&mut self) -> bool {
+        self.page.diversions().first_passage().is_some()
+    }
+
+    /// The paragraph that troff is in.
+    pub fn current(&mut self) -> Option<&mut Paragraph> {
+        self.open.current().map(|open| &mut open.paragraph)
+    }
+
+    /// The identity of a paragraph that began now.
+    pub fn next_identity(&self, origin: &Origin) -> Identity {
+        Identity {
+            number: self.opened + 1,
+            depth: self.open.depth(),
+            origin: origin.clone(),
+        }
+    }
+
+    pub fn open(&mut self, mut paragraph: Paragraph, guard: Guard) {
+        self.opened += 1;
+        if self.is_tracing {
+            paragraph.enable_trace();
+        }
+        self.open.push(Open {
+            progress: self.page.open(&mut paragraph),
+            paragraph,
+            guard,
+            tally: Tally::default(),
+            window: WINDOW,
+        });
+    }
+
+    /// The probe's pending line no longer ends as the current paragraph does.
+    pub fn lose_sync(&mut self) {
+        if let Some(open) = self.open.current() {
+            open.progress.lose_sync();
+        }
+    }
+
+    /// Readies the probe for a passage that may take troff out of the current paragraph. If that is
+    /// `likely`, the probe first moves down the page by the lines that the paragraph has so far.
+    /// False if troff is in none.
+    pub fn suspend(&mut self, passage: usize, likely: bool, probe: &mut Probe) -> Probed<bool> {
+        if likely {
+            self.follow(false, probe)?;
+        }
+        Ok(self.open.suspend(passage, probe))
+    }
+
+    /// Closes the paragraphs that the probe's last answer shows to have ended. If troff is back in a
+    /// suspended one, returns the interval.
+    pub fn resume(&mut self, reports: &Reports, probe: &mut Probe) -> Probed<Option<Interval>> {
+        let resumed = self.open.resume(reports, self.queue.end(), probe)?;
+        for (open, last) in resumed.ended {
+            self.close(open, &last);
+        }
+        Ok(resumed.interval)
+    }
+
+    /// Follows what a macro in mid-paragraph has done to the page.
+    pub fn after_call(&mut self, Interval { before, after, .. }: &Interval) {
+        let Some(Open {
+            paragraph,
+            progress,
+            ..
+        }) = self.open.current()
+        else {
+            return;
+        };
+        let states = [before, after];
+        if let Some(lines) =
+            (self.page).after_call((paragraph, progress), states, &mut self.breaker)
+        {
+            self.settle_current(lines, None);
+        }
+    }
+
+    /// Takes in a change of adjustment in mid-paragraph, or of the measures of the lines not yet
+    /// begun. False if there is none.
+    pub fn reshape(&mut self, mode: Mode, next: Units, rest: Units) -> bool {
+        let is_changed = |open: &&mut Open| open.paragraph.differs_from(mode, next, rest);
+        let Some(open) = self.open.current().filter(is_changed) else {
+            return false;
+        };
+        let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        self.settle_current(lines.saturating_sub(1), None);
+        if let Some(paragraph) = self.current() {
+            paragraph.reshape(mode, next, rest);
+        }
+        true
+    }
+
+    /// Keeps memory and time in bounds, however long the current paragraph is.
+    pub fn slide_window(&mut self, probe: &mut Probe) -> Probed {
+        let items = |open: &Open| open.paragraph.content().items().len();
+        if self
+            .open
+            .current()
+            .is_none_or(|open| items(open) < open.window)
+        {
+            return Ok(());
+        }
+        self.follow(true, probe)?;
+        let passed = (self.open.current()).map(|open| open.progress.lines_ahead(&open.paragraph));
+        self.settle_current(
+            passed.and_then(|lines| lines.try_into().ok()).unwrap_or(0),
+            None,
+        );
+        if let Some(open) = self.open.current() {
+            open.window = WINDOW.max(2 * items(open));
+            open.paragraph.forget_layout();
+            open.progress.lose_sync();
+        }
+        Ok(())
+    }
+
+    /// Follows the probe's message that a diversion is being read back.
+    pub fn read_back(&mut self, refill: &Request) {
+        match self.page.diversions().read_back(refill) {
+            Some(Fate::Refilled(Identity { number, origin, .. })) => {
+                self.queue.undo(number);
+                match (self.open.paragraphs()).find(|open| open.identity().number == number) {
+                    Some(paragraph) => paragraph.decline(Reason::Refilled),
+                    None => self.findings.unplanned.push((origin, Reason::Refilled)),
+                }
+            }
+            Some(Fate::Kept(tally)) => self.findings.planned.add(tally),
+            None => {}
+        }
+    }
+
+    /// Closes every paragraph.
+    pub fn close_all(&mut self) {
+        while let Some((open, last)) = self.open.pop() {
+            self.close(open, &last);
+        }
+    }
+
+    /// Ends the document.
+    pub fn finish(&mut self) {
+        self.close_all();
+        self.page.finish();
+    }
+
+    /// Gives `write` the passages before `keep` that will get no more edits, or without `keep`
+    /// every passage.
+    pub fn release(
+        &mut self,
+        keep: Option<usize>,
+        write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        if keep.is_none() {
+            self.close_all();
+        }
+        let (diversions, end) = (self.page.diversions(), self.queue.end());
+        for tally in diversions.expire(keep.map_or(usize::MAX, |_| end)) {
+            self.findings.planned.add(tally);
+        }
+        let open = self.open.paragraphs();
+        let starts = open.map(|paragraph| paragraph.content().start().position.passage);
+        let needed = starts.chain(diversions.first_passage()).chain(keep).min();
+        self.queue.release(needed.unwrap_or(end), write)
+    }
+
+    /// Moves the probe down the page, and settles the lines before each trap on the way.
+    fn follow(&mut self, open_ended: bool, probe: &mut Probe) -> Probed {
+        while let Some(open) = self.open.current()
+            && let Some(trap) = self.page.advance(
+                (&mut open.paragraph, &mut open.progress),
+                open_ended,
+                &mut self.breaker,
+                probe,
+            )?
+        {
+            settle(
+                open,
+                trap.lines,
+                trap.measures,
+                &mut self.queue,
+                &mut self.findings,
+            );
+            if trap.lines > 0 {
+                self.page.resume(&mut open.paragraph);
+            }
+        }
+        Ok(())
+    }
+
+    fn settle_current(&mut self, lines: usize, measures: Option<Measures>) {
+        if let Some(open) = self.open.current() {
+            settle(open, lines, measures, &mut self.queue, &mut self.findings);
+        }
+    }
+
+    fn close(&mut self, mut open: Open, last: &State) {
+        open.paragraph.finish();
+        let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        (self.page).close(
+            (&open.paragraph, &open.progress),
+            lines,
+            last,
+            &mut self.breaker,
+        );
+        settle(&mut open, lines, None, &mut self.queue, &mut self.findings);
+        let (paragraph, mut tally) = (&open.paragraph, open.tally);
+        self.queue.edit(paragraph, open.guard.close(paragraph));
+        let Identity { number, origin, .. } = paragraph.identity();
+        match paragraph.declined() {
+            Some(reason) => {
+                self.page.add_drift(paragraph.settled_lines());
+                self.findings.unplanned.push((origin.clone(), reason));
+            }
+            None => tally.paragraphs = usize::from(paragraph.settled_lines() > 0),
+        }
+        let is_held = self.page.diversions().hold(*number, tally);
+        if !is_held && paragraph.declined() != Some(Reason::Refilled) {
+            self.findings.planned.add(tally);
+        }
+    }
+}
+
+/// Settles the first lines of a paragraph, and queues their edits.
+fn settle(
+    open: &mut Open,
+    lines: usize,
+    measures: Option<Measures>,
+    queue: &mut Queue,
+    findings: &mut Findings,
+) {
+    let paragraph = &mut open.paragraph;
+    let Some(mut settled) = paragraph.settle(lines, measures) else {
+        return;
+    };
+    findings
+        .traces
+        .extend(settled.trace.take().map(|(trace, passages)| {
+            Traced {
+                origin: paragraph.identity().origin.clone(),
+                trace,
+                lines: passages
+                    .iter()
+                    .map(|&passage| queue.get(passage).origin.line)
+                    .collect(),
+            }
+        }));
+    if paragraph.declined().is_some() {
+        return;
+    }
+    let Some(edits) = open.guard.edits(paragraph, &settled) else {
+        return paragraph.decline(Reason::Overfull);
+    };
+    queue.edit(paragraph, edits);
+    let ends = settled.lines.iter().map(|placed| placed.line.end);
+    open.tally.add(Tally {
+        paragraphs: 0,
+        lines,
+        hyphenated: ends.filter(|&end| settled.content.adds_hyphen(end)).count(),
+        rivers: settled.rivers,
+    });
+}

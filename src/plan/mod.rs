@@ -1,0 +1,420 @@
+//! The planner: takes the document's passages in order, has each measured, and gives what was
+//! measured to the paragraph that troff is in.
+
+mod filler;
+mod findings;
+mod open;
+mod stack;
+mod table;
+
+use std::io;
+use std::rc::Rc;
+
+use memchr::memmem;
+
+use crate::emit::Edit;
+use crate::groff::font_state::FontState;
+use crate::measure::{Adds, Effect, Interval, MarkedLine, Measured, Measurer, items};
+use crate::paragraph::{Directives, Position, Reason};
+use crate::probe::{Probe, Probed, Reports, State};
+use crate::settings::Settings;
+use crate::troff::reader::{Kind, Passage};
+use crate::words::WordSetter;
+pub use filler::Filler;
+pub use findings::{Findings, Traced};
+
+/// Plain lines wait to be measured together, up to this many.
+const BATCH: usize = 200;
+
+pub struct Planner<'a> {
+    probe: Probe,
+    measurer: Measurer,
+    words: WordSetter,
+    directives: Directives,
+    filler: Filler<'a>,
+    /// Plain lines of the current paragraph that are still to be measured.
+    batch: Vec<usize>,
+    /// The first passage of the table being read.
+    table: Option<usize>,
+    /// The probe's count of empty lines when text was last listed as unplanned. While the count
+    /// stands, further text is of the same paragraph.
+    listed_at: Option<u64>,
+}
+
+impl<'a> Planner<'a> {
+    /// The probe has loaded the macro packages.
+    pub fn new(probe: Probe, fonts: FontState, settings: &Settings, filler: Filler<'a>) -> Self {
+        let mut planner = Planner {
+            probe,
+            measurer: Measurer::default(),
+            words: WordSetter::new(fonts),
+            directives: Directives::new(settings.clone()),
+            filler,
+            batch: Vec::new(),
+            table: None,
+            listed_at: None,
+        };
+        planner.obey_requests();
+        planner
+    }
+
+    /// Takes the next passage of the document.
+    pub fn feed(&mut self, passage: Passage) -> Probed {
+        let kind = passage.kind;
+        let number = self.filler.queue().push(passage);
+        match kind {
+            Kind::Table { opens_block } if !self.probe.is_skipping() => {
+                self.flush_batch()?;
+                let first = *self.table.get_or_insert(number);
+                if !opens_block {
+                    self.plan_table(first)?;
+                    self.table = None;
+                }
+                Ok(())
+            }
+            _ if self.table.is_some() => Ok(()),
+            _ => self.plan(number),
+        }
+    }
+
+    /// Ends the document.
+    pub fn finish(&mut self) -> Probed {
+        self.flush_batch()?;
+        let end = self.filler.queue().end();
+        self.suspend(end, true)?;
+        if self.filler.has_diverted() {
+            self.refresh()?;
+        }
+        self.filler.finish();
+        Ok(())
+    }
+
+    /// Gives `write` the passages that will get no more edits, or with `all` every passage.
+    pub fn release(
+        &mut self,
+        all: bool,
+        write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let keep = self
+            .table
+            .unwrap_or(usize::MAX)
+            .min(self.filler.queue().end());
+        self.filler.release((!all).then_some(keep), write)
+    }
+
+    /// Whether troff will read the next passage itself, so that a `.so` there can be followed.
+    pub fn is_reading(&self) -> bool {
+        !self.probe.is_skipping() && self.table.is_none()
+    }
+
+    /// The page that the probe was last seen on.
+    pub fn page(&self) -> Option<i64> {
+        self.probe.state().map(|state| state.page)
+    }
+
+    pub fn findings(&mut self) -> &mut Findings {
+        self.filler.findings()
+    }
+
+    /// Whether troff, which has ended, was told to by the document.
+    pub fn exited_normally(&mut self) -> bool {
+        self.probe.exited_normally()
+    }
+
+    fn passage(&mut self, number: usize) -> Rc<Passage> {
+        self.filler.queue().get(number).clone()
+    }
+
+    fn plan(&mut self, number: usize) -> Probed {
+        let passage = self.passage(number);
+        if self.probe.is_skipping() {
+            self.probe.skip(&passage);
+            return Ok(());
+        }
+        self.probe.enter_file(&passage.origin);
+        match passage.kind {
+            Kind::Comment => {}
+            Kind::Plain if (1..BATCH).contains(&self.batch.len()) => self.batch.push(number),
+            Kind::Plain | Kind::Text => self.text(number)?,
+            Kind::References => self.probe.preprocessors().instruct_refer(&passage.text),
+            _ => self.call(number, None)?,
+        }
+        if self.probe.is_behind() {
+            self.flush_batch()?;
+            self.refresh()?;
+        }
+        Ok(())
+    }
+
+    fn plan_table(&mut self, first: usize) -> Probed {
+        for step in table::steps(first, self.filler.queue(), self.probe.preprocessors())? {
+            self.call(step.frame, Some(&step.code))?;
+            step.block
+                .into_iter()
+                .try_for_each(|passage| self.plan(passage))?;
+        }
+        Ok(())
+    }
+
+    /// A control line, or `code` that stands for it. It may end the paragraph, interrupt it, add to
+    /// it or do nothing, and only the probe can tell which.
+    fn call(&mut self, number: usize, code: Option<&[u8]>) -> Probed {
+        self.flush_batch()?;
+        let passage = self.passage(number);
+        let expected = self.measurer.expect(&passage);
+        let is_inline = expected == Some(Effect::Inline);
+        // Between paragraphs there is no need to wait for troff.
+        let matters =
+            self.filler.has_paragraph() || is_inline || matches!(passage.kind, Kind::Branch(_));
+        if matters {
+            self.refresh()?;
+        }
+        if is_inline {
+            self.open(number, 0)?;
+        }
+        let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
+        let was_in_paragraph = self.suspend(number, may_disrupt)?;
+        self.probe.send_call(&passage, code)?;
+        // A setting is asked for at once, so that a refusal names the right line.
+        if matters || memmem::find(&passage.text, b"kpfill").is_some() {
+            let reports = match may_disrupt {
+                true => self.measurer.ask_before_text(&mut self.probe)?,
+                false => self.probe.ask()?,
+            };
+            let effect = self.after_call(&reports, may_disrupt)?;
+            if was_in_paragraph {
+                self.measurer.learn(&passage, effect);
+            }
+        }
+        Ok(())
+    }
+
+    /// Works out from an answer what a control line has done to the open paragraphs.
+    fn after_call(&mut self, reports: &Reports, may_disrupt: bool) -> Probed<Effect> {
+        let resumed = self.filler.resume(reports, &mut self.probe)?;
+        self.obey_requests();
+        let Some(interval) = resumed else {
+            return Ok(Effect::Disruptive);
+        };
+        let measured = self.measure_call(&interval, 0, reports)?;
+        self.add(&measured);
+        self.filler.after_call(&interval);
+
+        let Interval { before, after, .. } = &interval;
+        let mut next = after.next_measure();
+        if measured.adds == Adds::Nothing && may_disrupt && !self.probe.is_trapped() {
+            next = self.probe.next_measure(interval.depth)?.unwrap_or(next);
+            self.filler.lose_sync();
+        }
+        let is_reshaped = self.filler.reshape(after.mode, next, after.next_measure());
+        self.slide_window()?;
+        Ok(match measured.adds {
+            _ if is_reshaped || interval.was_away || before.room != after.room => {
+                Effect::Disruptive
+            }
+            Adds::Nothing => Effect::Idle,
+            _ => Effect::Inline,
+        })
+    }
+
+    /// A text line.
+    fn text(&mut self, number: usize) -> Probed {
+        self.flush_batch()?;
+        self.refresh()?;
+        let start = self.begin_text(number)?;
+        let is_plain = self.passage(number).kind == Kind::Plain && !self.probe.is_trapped();
+        match self.filler.current().map(|paragraph| paragraph.content()) {
+            None => self.pass_over(number, start),
+            // The font files cannot measure a word that `\c` has joined to the one before.
+            Some(content) if is_plain && (content.ends_in_gap() || content.items().is_empty()) => {
+                self.batch.push(number);
+                Ok(())
+            }
+            Some(_) => self.marked_line(number, start),
+        }
+    }
+
+    /// Opens a paragraph for a text line if need be. Returns how much of the line has been sent.
+    fn begin_text(&mut self, number: usize) -> Probed<usize> {
+        let passage = self.passage(number);
+        let indent = open::indent(&passage);
+        let is_joined = match self.filler.current() {
+            Some(paragraph) => !paragraph.content().ends_in_gap(),
+            None => self.probe.state().is_some_and(|state| state.joined),
+        };
+        if indent == 0 || is_joined {
+            return self.open(number, 0).map(|()| 0);
+        }
+        if self.probe.is_trapped() || !self.probe.state().is_some_and(State::fills) {
+            return Ok(0);
+        }
+        // Leading spaces break the line, so the paragraph opens after them.
+        self.suspend(number, true)?;
+        self.probe.send_indent(&passage.text[..indent]);
+        let reports = self.probe.ask()?;
+        self.after_call(&reports, false)?;
+        match self.filler.current() {
+            // A `.lsm` macro has set text, which the letterspacing of this line would reach.
+            Some(paragraph) => paragraph.extend(|content, _| content.lock_track()),
+            None => self.open(number, indent)?,
+        }
+        Ok(indent)
+    }
+
+    /// Measures the waiting plain lines from the font files, if troff agrees on their glyphs.
+    fn flush_batch(&mut self) -> Probed {
+        if self.batch.is_empty() {
+            return Ok(());
+        }
+        let batch = std::mem::take(&mut self.batch);
+        let queue = &*self.filler.queue();
+        let lines: Vec<&[u8]> = batch
+            .iter()
+            .map(|&line| &queue.get(line).text[..])
+            .collect();
+        let state = (self.measurer).check_plain(&lines, self.words.fonts(), &mut self.probe)?;
+        for number in batch {
+            match (&state, self.filler.current()) {
+                // A character's definition has broken the line.
+                (_, None) => self.pass_over(number, 0)?,
+                (None, _) => self.marked_line(number, 0)?,
+                (Some(state), _) => {
+                    self.add(&Measurer::plain(number, state));
+                    self.slide_window()?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A text line that troff must measure, from offset `start` on.
+    fn marked_line(&mut self, number: usize, start: usize) -> Probed {
+        let passage = self.passage(number);
+        self.suspend(number, passage.citation.is_some())?;
+        let line = MarkedLine::send(&passage, start, self.words.fonts(), &mut self.probe)?;
+        let reports = self.probe.ask()?;
+        if let Some(interval) = self.filler.resume(&reports, &mut self.probe)? {
+            let (fonts, probe) = (self.words.fonts(), &mut self.probe);
+            let measured = match self
+                .measurer
+                .line(&line, (&interval, &reports), fonts, probe)?
+            {
+                Some(measured) => measured,
+                None => self.measure_call(&interval, start, &reports)?,
+            };
+            self.add(&measured);
+            let (mode, next) = (interval.after.mode, interval.after.next_measure());
+            self.filler.reshape(mode, next, next);
+        }
+        self.obey_requests();
+        self.slide_window()
+    }
+
+    /// Sends the probe a text line that is in no planned paragraph.
+    fn pass_over(&mut self, number: usize, start: usize) -> Probed {
+        let (passage, probe) = (self.passage(number), &mut self.probe);
+        let reason = match probe.state() {
+            Some(state) if !state.fills() || probe.is_trapped() => None,
+            Some(_) if probe.has_real_line() => Some(Reason::SwitchedOff),
+            _ => Some(Reason::Unreadable),
+        };
+        if let Some(reason) = reason
+            && self.listed_at.replace(probe.empty_lines()) != Some(probe.empty_lines())
+        {
+            let unplanned = &mut self.filler.findings().unplanned;
+            unplanned.push((passage.origin.clone(), reason));
+        }
+        probe.send_text(&passage, &passage.text[start..])
+    }
+
+    /// Opens a paragraph at an offset in a passage, unless troff is in one or none can be planned.
+    fn open(&mut self, number: usize, at: usize) -> Probed {
+        if self.filler.current().is_some() {
+            return Ok(());
+        }
+        let passage = self.passage(number);
+        let identity = self.filler.next_identity(&passage.origin);
+        let start = (
+            &*passage,
+            Position {
+                passage: number,
+                at,
+            },
+        );
+        let (directives, fonts) = (&mut self.directives, self.words.fonts());
+        if let Some((paragraph, guard)) =
+            open::open(identity, start, directives, fonts, &mut self.probe)?
+        {
+            self.filler.open(paragraph, guard);
+            self.listed_at = None;
+        }
+        self.obey_requests();
+        Ok(())
+    }
+
+    fn measure_call(
+        &mut self,
+        interval: &Interval,
+        start: usize,
+        reports: &Reports,
+    ) -> Probed<Measured> {
+        let passage = self.passage(interval.passage);
+        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
+        (self.measurer).call((&passage, start), (interval, reports), fonts, probe)
+    }
+
+    fn add(&mut self, measured: &Measured) {
+        let passage = self.passage(measured.passage);
+        if let Some(paragraph) = self.filler.current() {
+            items::add(measured, &passage, &mut self.words, paragraph);
+        }
+        if !measured.is_in_probe {
+            self.filler.lose_sync();
+        }
+    }
+
+    // Following the page springs traps, and their macros may make requests.
+
+    fn suspend(&mut self, number: usize, likely: bool) -> Probed<bool> {
+        let was_in_paragraph = self.filler.suspend(number, likely, &mut self.probe)?;
+        self.obey_requests();
+        Ok(was_in_paragraph)
+    }
+
+    fn slide_window(&mut self) -> Probed {
+        self.filler.slide_window(&mut self.probe)?;
+        self.obey_requests();
+        Ok(())
+    }
+
+    /// Brings the probe's state up to date.
+    fn refresh(&mut self) -> Probed {
+        if self.probe.is_stale() {
+            let reports = self.probe.ask()?;
+            match self.filler.current() {
+                Some(_) => self.obey_requests(),
+                None => _ = self.after_call(&reports, false)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Follows the requests that the probe has announced.
+    fn obey_requests(&mut self) {
+        for request in self.probe.take_requests() {
+            match request.name.as_str() {
+                "refill" => self.filler.read_back(&request),
+                "kpfill" => {
+                    let arguments = String::from_utf8_lossy(&request.arguments);
+                    if let Err(refusal) = self.directives.obey(&arguments, self.filler.current()) {
+                        let place = self.probe.origin().map(|origin| format!("{origin}: "));
+                        let refusals = &mut self.filler.findings().refusals;
+                        refusals.push(place.unwrap_or_default() + &refusal);
+                    }
+                }
+                _ if self.words.obey(&request) => self.measurer.forget_glyphs(),
+                _ => {}
+            }
+        }
+    }
+}

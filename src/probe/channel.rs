@@ -1,0 +1,149 @@
+//! The pipe to the probe's troff, and the way that a question is put and its answer known.
+
+use std::fmt;
+use std::process::Command;
+use std::time::Duration;
+
+use super::reports::{self, Names, Reports};
+use super::state::{self, State};
+use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
+use crate::groff::request::{Request, after, random_word};
+
+/// Control characters that troff drops, with a warning, as it reads them.
+const INVALID: std::ops::Range<u8> = 0x0E..0x20;
+
+/// What came of a question.
+pub struct Answer {
+    /// `None` if troff is not reading ordinary input: it is collecting a macro, say, or its control
+    /// or escape character has been changed.
+    pub state: Option<State>,
+    /// troff obeyed the question as a request, whether or not the answer made sense.
+    pub was_obeyed: bool,
+    pub reports: Reports,
+}
+
+pub struct Channel {
+    troff: Coprocess,
+    names: Names,
+    /// The escapes that each question has troff interpolate.
+    registers: String,
+    questions: u64,
+    /// A request that waits to be sent just before the next question.
+    before_question: Vec<u8>,
+}
+
+impl Channel {
+    pub fn open(troff: &mut Command) -> Result<Channel, Lost> {
+        troff.args(["-z", "-Ww", "-winput"]);
+        let names = Names {
+            prefix: random_word(),
+            password: random_word(),
+            tag: random_word(),
+        };
+        let registers = [reports::REGISTERS, state::REGISTERS].join(" ");
+        Ok(Channel {
+            troff: Coprocess::start("troff", troff, Answers::Errors)?,
+            registers: registers.replace('@', &names.prefix),
+            names,
+            questions: 0,
+            before_question: Vec::new(),
+        })
+    }
+
+    pub fn names(&self) -> &Names {
+        &self.names
+    }
+
+    /// How many questions have been asked.
+    pub fn questions(&self) -> u64 {
+        self.questions
+    }
+
+    pub fn backlog(&self) -> usize {
+        self.troff.backlog()
+    }
+
+    pub fn send(&mut self, lines: &[u8]) {
+        self.troff.send(lines);
+    }
+
+    /// Lets troff begin on what has been sent.
+    pub fn flush(&mut self) {
+        self.troff.write();
+    }
+
+    /// Sends a request, without a break and whatever the compatibility mode.
+    pub fn request(&mut self, request: fmt::Arguments) {
+        self.send(format!("'do {request}\n").as_bytes());
+    }
+
+    /// Calls one of the macros of `probe.tmac`.
+    pub fn call(&mut self, call: fmt::Arguments) {
+        self.send(format!("'do {}{call}\n", self.names.prefix).as_bytes());
+    }
+
+    /// Has troff add these numbers to [`Reports::numbers`] if `condition` holds. An at-sign stands
+    /// for the prefix of the probe's names.
+    pub fn report(&mut self, condition: &str, numbers: &str) {
+        let Names {
+            prefix, password, ..
+        } = &self.names;
+        let numbers = numbers.replace('@', prefix);
+        self.send(format!("'do if {condition} 'do tm {password} = {numbers}\n").as_bytes());
+    }
+
+    /// Sends a line as part of the next question, so that it needs no wait of its own.
+    pub fn send_with_question(&mut self, line: Vec<u8>) {
+        self.before_question = line;
+    }
+
+    /// Waits for troff to announce a request.
+    pub fn next_request(&mut self) -> Result<Request, Lost> {
+        self.troff.expect();
+        loop {
+            let line = self.troff.line(Duration::MAX)?;
+            if let Some(request) = line.and_then(|line| Request::parse(line, &self.names.prefix)) {
+                return Ok(request);
+            }
+        }
+    }
+
+    /// Waits until troff has read everything, and asks for its state.
+    ///
+    /// troff may be in no mood to obey: it may be copying lines into a macro, with escapes off. So
+    /// an invalid character follows the question. troff warns of that in any mode, when it reads on
+    /// past the question, and the warning without an answer before it means that none will come.
+    pub fn ask(&mut self) -> Result<Answer, Lost> {
+        self.questions += 1;
+        // If the last line of a macro has run on into this question, the serial is not set.
+        let serial = (self.questions % 1000) as i32;
+        let question = format!("{} {} ", self.names.password, self.questions);
+        // The code varies, because the warning for the last question may be still to come.
+        let code = INVALID.start + (self.questions % INVALID.len() as u64) as u8;
+        let warning = format!("invalid input character code {code}");
+        self.send(format!("'nr k_ {serial}*2+\\n(.C\n").as_bytes());
+        self.troff.send(&std::mem::take(&mut self.before_question));
+        self.send(format!("'do tm {question}{}\n", self.registers).as_bytes());
+        self.send(&[code]);
+        self.troff.expect();
+        let mut reports = Reports::default();
+        loop {
+            let line = self.troff.line(Duration::MAX)?.unwrap_or_default();
+            let answer = after(line, &question).map(String::from_utf8_lossy);
+            if answer.is_some() || line.ends_with(warning.as_bytes()) {
+                let registers = answer.as_ref().and_then(|answer| reports.begin(answer));
+                return Ok(Answer {
+                    state: registers.and_then(|registers| State::parse(registers, serial)),
+                    was_obeyed: answer.is_some(),
+                    reports,
+                });
+            }
+            reports.take(line, &self.names);
+        }
+    }
+
+    /// Whether troff, which has ended, was told to by the document.
+    pub fn exited_normally(&mut self) -> bool {
+        self.troff.succeeded()
+    }
+}
