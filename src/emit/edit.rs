@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::groff::font::mounts::FontAddress;
 use crate::units::{ScaledPoints, Units};
 
 /// The end of a planned line.
@@ -48,7 +49,7 @@ pub enum EditKind {
     },
     Move(Units),
     /// Letterspaces a font, or with zero stops doing so.
-    Track(Rc<str>, Units),
+    Track(FontAddress, Units),
     Ligatures(u8),
     /// Word and sentence space, in twelfths.
     Spacing(i32, i32),

@@ -176,7 +176,8 @@ impl LineEditor<'_> {
         }
         for &font in self.span.fonts.iter().filter(|_| line.track != Units::ZERO) {
             let amount = if on { line.track } else { Units::ZERO };
-            put(EditKind::Track(self.content.font_name(font), amount));
+            let font = self.format.mounts.address(self.content.font_name(font));
+            put(EditKind::Track(font, amount));
         }
         if !line.ligatures && self.span.has_ligature {
             put(EditKind::Ligatures(if on { 0 } else { run.ligatures }));

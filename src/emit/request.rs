@@ -1,8 +1,10 @@
 //! The request that carries out each edit. The macros are in `macros/guard.tmac`.
 
+use std::fmt::Display;
 use std::io::Write;
 
 use super::edit::{Break, Edit, EditKind};
+use crate::groff::font::mounts::FontAddress;
 use crate::units::Units;
 
 /// Begins a request that holds only while the paragraph goes as planned.
@@ -26,11 +28,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         EditKind::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
         EditKind::Break(ending) => end_line(ending, dot, out),
         EditKind::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
-        EditKind::Track(font, Units::ZERO) => writeln!(out, "{IF_PLANNED}{dot}tkf {font}"),
-        // With equal sizes troff takes the first amount at every size.
-        EditKind::Track(font, amount) => {
-            writeln!(out, "{IF_PLANNED}{dot}tkf {font} 1 {amount}u 1 0")
-        }
+        EditKind::Track(font, amount) => track(font, *amount, edit.compatible, out),
         EditKind::Ligatures(mode) => writeln!(out, "{IF_PLANNED}.lg {mode}"),
         EditKind::Spacing(word, sentence) => writeln!(out, "{IF_PLANNED}.ss {word} {sentence}"),
         EditKind::Scale { size, height } => {
@@ -49,6 +47,28 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         // `.do` reads the first token of the next line before the mode is back.
         out.extend(b".\n");
     }
+}
+
+fn track(
+    font: &FontAddress,
+    amount: Units,
+    compatible: bool,
+    out: &mut Vec<u8>,
+) -> std::io::Result<()> {
+    let (dot, name) = (if compatible { ".do " } else { "." }, &font.name);
+    if font.is_translated {
+        // troff translates a name only once.
+        writeln!(out, "{dot}ftr kp-font {name}")?;
+    }
+    let mut request = |font: &dyn Display| match amount {
+        Units::ZERO => writeln!(out, "{IF_PLANNED}{dot}tkf {font}"),
+        // With equal sizes troff takes the first amount at every size.
+        _ => writeln!(out, "{IF_PLANNED}{dot}tkf {font} 1 {amount}u 1 0"),
+    };
+    request(if font.is_translated { &"kp-font" } else { name })?;
+    font.positions
+        .iter()
+        .try_for_each(|position| request(position))
 }
 
 fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()> {

@@ -10,6 +10,7 @@ use crate::groff::font::device::Device;
 use crate::groff::font::face::{Face, Fonts};
 use crate::groff::font::file::FontError;
 use crate::groff::font::glyph::{Glyph, Glyphs};
+use crate::groff::font::mounts::Mounts;
 use crate::groff::hyphen::{HyphenationError, Hyphenator};
 use crate::groff::install::Installation;
 use crate::groff::request::Request;
@@ -50,6 +51,7 @@ pub struct FontState {
     flags: Vec<Flags>,
     classes: FxHashMap<Vec<u8>, Vec<RangeInclusive<char>>>,
     class_flags: Vec<(Vec<u8>, Flags)>,
+    mounts: Rc<Mounts>,
     /// Fonts mounted under a name that is not their file's.
     files: FxHashMap<String, String>,
     /// Fonts that the document itself is letterspacing.
@@ -69,6 +71,7 @@ impl FontState {
             flags: Vec::new(),
             classes: FxHashMap::default(),
             class_flags: Vec::new(),
+            mounts: Rc::default(),
             files: FxHashMap::default(),
             tracked: FxHashSet::default(),
         };
@@ -89,6 +92,10 @@ impl FontState {
 
     pub fn device(&self) -> &Device {
         self.fonts.device()
+    }
+
+    pub fn mounts(&self) -> &Rc<Mounts> {
+        &self.mounts
     }
 
     pub fn glyphs(&self) -> &Glyphs {
@@ -178,7 +185,19 @@ impl FontState {
                 let glyph = glyphs.take(&mut &*spelling).unwrap_or(self.hyphen.0);
                 self.hyphen = (glyph, spelling.into());
             }
-            ("fp", [_, name, file, ..]) => _ = self.files.insert((*name).into(), (*file).into()),
+            ("fp", [position, name, file @ ..]) => {
+                if let Ok(position) = position.parse() {
+                    Rc::make_mut(&mut self.mounts).mount(position, name);
+                }
+                if let Some(file) = file.first() {
+                    let [name, file] = [name, file].map(|name| self.mounts.translated(name));
+                    self.files.insert(name.into(), file.into());
+                }
+            }
+            ("ftr", [from, to @ ..]) => {
+                Rc::make_mut(&mut self.mounts).translate(from, to.first().copied());
+                return false;
+            }
             ("tkf", [font, amounts @ ..]) => {
                 match amounts {
                     ["0", "0"] => self.tracked.remove(*font),

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use crate::groff::font::mounts::Mounts;
 use crate::groff::font_state::FontState;
 use crate::linebreak::Policy;
 use crate::probe::{Mode, State};
@@ -19,6 +20,8 @@ pub struct Format {
     /// The word space of the opening font, and whether that font is monospaced.
     pub space: Units,
     pub monospaced: bool,
+    /// What the names of fonts mean where the paragraph begins.
+    pub mounts: Rc<Mounts>,
     /// How to write the glyph that ends a hyphenated line.
     pub hyphen: Rc<[u8]>,
     /// The device's least horizontal motion.
@@ -44,6 +47,7 @@ impl Format {
             mode: opening.mode,
             space: (face.as_ref()).map_or(scale.em / 4, |face| face.space(opening.space)),
             monospaced: face.is_some_and(|face| face.is_monospaced()),
+            mounts: fonts.mounts().clone(),
             hyphen: fonts.hyphen_spelling().clone(),
             grain: Units(device.hor),
             on_terminal: device.is_terminal(),

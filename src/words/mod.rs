@@ -61,7 +61,8 @@ impl WordSetter {
                 true => 0,
                 false => state.hyphenation,
             },
-            locks_track: self.fonts.is_tracked_by_author(),
+            // Letterspacing must be switched off in the very font that it was switched on in.
+            locks_track: self.fonts.is_tracked_by_author() || *self.fonts.mounts() != format.mounts,
             locks_scale: self.fonts.is_tracked_by_author(),
             cut: CutMethod::Newline,
             hyphen_extra: Units::ZERO,

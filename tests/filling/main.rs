@@ -6,6 +6,7 @@ mod common;
 mod sweep;
 
 mod devices;
+mod fonts;
 mod generated;
 mod guards;
 mod hazards;

@@ -4,3 +4,4 @@ pub mod device;
 pub mod face;
 pub mod file;
 pub mod glyph;
+pub mod mounts;
