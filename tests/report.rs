@@ -17,16 +17,21 @@ fn report(dir: &Path, document: &str, options: &str) -> Ran {
 fn rendered(document: &str, options: &str) -> String {
     let dir = tempfile::tempdir().unwrap();
     report(dir.path(), document, options).succeeded();
+    let dom = dump(dir.path(), "page.html");
+    dom.split("<script").next().unwrap().into()
+}
+
+fn dump(dir: &Path, page: &str) -> String {
     let mut browser = Command::new("chromium");
     // Chromium's sandbox does not start for root, as which CI runs.
     browser.args(["--headless", "--no-sandbox", "--disable-gpu", "--dump-dom"]);
     browser.args([
         "--disable-background-networking",
         "--user-data-dir=profile",
-        "page.html",
+        "--allow-file-access-from-files",
+        page,
     ]);
-    let dom = run(browser.current_dir(&dir), "").succeeded().text();
-    dom.split("<script").next().unwrap().into()
+    run(browser.current_dir(dir), "").succeeded().text()
 }
 
 #[test]
@@ -70,4 +75,27 @@ fn the_page_needs_no_other_file_and_the_document_still_comes_out() {
             .iter()
             .any(|link| page.contains(link))
     );
+}
+
+#[test]
+fn it_opens_on_the_first_page_with_justified_text() {
+    let document = format!(
+        ".LP\nA title\n.bp\n.LP\nFor my aunt\n.bp\n{}",
+        paragraphs(2)
+    );
+    let dom = rendered(&document, "-ms");
+    assert!(dom.contains("kpfill, page 3"), "{dom}");
+}
+
+#[test]
+fn it_fits_a_narrow_window() {
+    let dir = tempfile::tempdir().unwrap();
+    let document = format!("{}.LP\nWe sat in \\%{}.\n", paragraphs(2), "m".repeat(99));
+    report(dir.path(), &document, "-ms -rLL=12P").succeeded();
+    // A headless window cannot be as narrow as a frame can.
+    let frame = r#"<iframe src="page.html" width="420" height="9000" frameborder="0"
+        onload="document.title = 'width ' + this.contentDocument.documentElement.scrollWidth">"#;
+    fs::write(dir.path().join("frame.html"), frame).unwrap();
+    let dom = dump(dir.path(), "frame.html");
+    assert!(dom.contains("<title>width 420</title>"), "{dom}");
 }

@@ -83,14 +83,15 @@ function show(place, chosen) {
   find(".chosen")?.scrollIntoView({ block: "center" });
 }
 
+// A figure to a row, so that the table fits a narrow window.
 function drawFigures() {
   const heading = add(find("#figures"), "tr");
-  for (const [name] of [[""], ...data.settings[0].figures]) add(heading, "th", {}, name);
-  for (const setting of data.settings) {
+  for (const { name } of [{ name: "" }, ...data.settings]) add(heading, "th", {}, name);
+  data.settings[0].figures.forEach(([name], index) => {
     const row = add(find("#figures"), "tr");
-    add(row, "th", {}, setting.name);
-    for (const [, value] of setting.figures) add(row, "td", {}, value);
-  }
+    add(row, "th", {}, name);
+    for (const { figures } of data.settings) add(row, "td", {}, figures[index][1]);
+  });
 }
 
 function drawHistogram() {
@@ -156,4 +157,6 @@ document.onkeydown = (event) => {
 drawFigures();
 drawHistogram();
 data.sections.forEach(listFindings);
-show(1);
+// A title page or a table of contents has nothing to compare.
+const isJustified = ([, , , gap]) => gap !== null;
+show(pagesOf(data.settings[1]).findIndex((page) => page.lines.some(isJustified)) + 1);
