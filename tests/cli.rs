@@ -30,6 +30,7 @@ fn the_manual_page_sets_without_a_warning() {
         let proof = set(&page, &format!("-ww -man -T{device}"));
         assert_eq!(proof.messages, [""; 0], "on {device}");
         line_with(&proof, "Hyphenate by these TeX patterns");
+        line_with(&proof, ".if d kpfill .kpfill microtype");
     }
 }
 
@@ -194,4 +195,52 @@ fn the_docs_name_every_option_but_the_parameters() {
             assert!(named.contains(&option), "{option}");
         }
     }
+}
+
+/// What bash offers for the last of some words, which are split as it splits them.
+fn completed(words: &[&str]) -> Vec<String> {
+    let script = kpfill("", "--completions bash").succeeded().text();
+    let call = r#"COMP_WORDS=("$@") COMP_CWORD=$(($# - 1))
+        word=${COMP_WORDS[-1]}
+        $(complete -p kpfill | grep -o '_kpfill\w*') kpfill "${word#=}" "${COMP_WORDS[-2]}"
+        echo "${COMPREPLY[@]}""#;
+    let mut bash = Command::new("bash");
+    bash.args(["-s", "kpfill"]).args(words);
+    let offered = run(&mut bash, script + call).succeeded().text();
+    offered.split_whitespace().map(Into::into).collect()
+}
+
+#[test]
+fn completions_offer_the_values_of_options() {
+    let cases: [(&[&str], &[&str]); 8] = [
+        (&["--algorithm", ""], &["knuth-plass", "schaffter"]),
+        (&["--algorithm", "="], &["knuth-plass", "schaffter"]),
+        (&["--preset", "=", "t"], &["tex"]),
+        (&["-T", "p"], &["pdf", "ps"]),
+        (&["-Tpd"], &["-Tpdf"]),
+        (&["-ms", "--language", "d"], &["da", "de"]),
+        (&["--micro"], &["--microtype"]),
+        // bash then offers files.
+        (&[""], &[]),
+    ];
+    for (words, offered) in cases {
+        assert_eq!(completed(words), offered, "{words:?}");
+    }
+    for shell in ["zsh", "fish"] {
+        let script = kpfill("", &format!("--completions {shell}")).text();
+        assert!(
+            script.contains("en-gb") && script.contains("X100"),
+            "{shell}"
+        );
+    }
+}
+
+#[test]
+fn a_long_option_with_one_dash_keeps_its_meaning_and_gets_a_hint() {
+    let slipped = kpfill(paragraphs(1), "-ms -stats").succeeded();
+    assert_eq!(slipped.stdout, fill(paragraphs(1), "-ms -s -t -a"));
+    assert_eq!(
+        slipped.stderr,
+        "kpfill: -stats is read as -s -t -a -t -s; did you mean --stats?\n"
+    );
 }

@@ -9,6 +9,7 @@ use clap::error::ErrorKind;
 use clap_complete::Shell;
 
 use super::definition::{CHECKED, PASSED_ON, command, negation};
+use super::{console, slips};
 use crate::Job;
 use crate::groff::options::GroffOptions;
 use crate::settings::{PARAMETERS, SettingError, Settings};
@@ -39,7 +40,12 @@ pub struct Request {
 impl Request {
     /// Exits after a usage error, or a request for help.
     pub fn from_command_line() -> Request {
-        let request = Request::new(&command().get_matches());
+        let words: Vec<OsString> = env::args_os().collect();
+        let parser = command();
+        for hint in slips::hints(&parser, words.get(1..).unwrap_or_default()) {
+            console::complain(&hint);
+        }
+        let request = Request::new(&parser.get_matches_from(words));
         let request =
             request.unwrap_or_else(|error| command().error(ErrorKind::InvalidValue, error).exit());
         if request.report_would_replace_input() {

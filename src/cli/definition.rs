@@ -26,6 +26,11 @@ const SUMMARY: &str = "\
 groff's options are spelled as for groff: -ms -t -e -Tpdf -rLL=20P and so on.
 --help-all lists them, with every parameter of line breaking.";
 
+const IN_DOCUMENTS: &str = "\
+A LENGTH takes troff's scaling indicators, and a RATIO is written 0.5, 50% or 1/2.
+A document can set any parameter for itself: .if d kpfill .kpfill microtype looseness=1
+kpfill(1), which --manual prints, tells how.";
+
 /// One of groff's options: its letter, the name of its value if it takes one, and its help.
 type GroffOption = (char, Option<&'static str>, &'static str);
 
@@ -45,19 +50,27 @@ const PLANNED_FOR: [GroffOption; 17] = [
     ('M', Some("DIR"), "Look here first for macro packages"),
     ('I', Some("DIR"), "Look here first for the files of .so"),
     ('K', Some("ENCODING"), "Read the input in this encoding"),
-    ('k', None, "groff runs preconv"),
-    ('t', None, "groff runs tbl"),
-    ('e', None, "groff runs eqn"),
-    ('p', None, "groff runs pic"),
-    ('R', None, "groff runs refer"),
-    ('s', None, "groff runs soelim"),
+    (
+        'k',
+        None,
+        "Plan for a groff that runs preconv, to decode the input",
+    ),
+    ('t', None, "Plan for a groff that runs tbl, for tables"),
+    ('e', None, "Plan for a groff that runs eqn, for equations"),
+    ('p', None, "Plan for a groff that runs pic, for pictures"),
+    ('R', None, "Plan for a groff that runs refer, for citations"),
+    (
+        's',
+        None,
+        "Plan for a groff that runs soelim, to include files first",
+    ),
     ('C', None, "Use compatibility mode"),
 ];
 
 /// The options that only `--run` passes on.
 pub const PASSED_ON: [GroffOption; 22] = [
     ('P', Some("ARG"), "Pass an argument to the postprocessor"),
-    ('o', Some("LIST"), "Put out only these pages"),
+    ('o', Some("LIST"), "Put out only these pages, such as 1,3-5"),
     ('w', Some("NAME"), "Enable a category of warnings"),
     ('W', Some("NAME"), "Disable a category of warnings"),
     ('D', Some("ENCODING"), "Give preconv a default encoding"),
@@ -102,7 +115,7 @@ pub fn command() -> Command {
         .about("Set whole paragraphs for groff")
         .help_template(template)
         .after_help(SUMMARY)
-        .after_long_help("")
+        .after_long_help(IN_DOCUMENTS)
         .max_term_width(100)
         .args_override_self(true)
         .disable_help_flag(true)
@@ -153,13 +166,27 @@ fn own_options() -> [Arg; 14] {
     let completions = valued("completions", "SHELL", "Print completions for a shell");
     [
         switch("run", "Run groff on the result, with the same options"),
-        switch("check", "Set the document both ways and compare").conflicts_with("run"),
-        file("report", "Draw both settings on an HTML page"),
+        switch(
+            "check",
+            "Set the document with and without kpfill, and compare",
+        )
+        .conflicts_with("run"),
+        file(
+            "report",
+            "Show the pages with and without kpfill, in an HTML file",
+        ),
         switch("stats", "Tell what was planned and what was left to groff"),
         rare(switch("json", "Print --check and --stats as JSON").requires("figures")),
         switch("pages", "Mend widows, orphans and hyphens at page ends"),
-        valued("language", "CODE", "Hyphenate in this language"),
-        rare(file("patterns", "Hyphenate by these TeX patterns")),
+        valued(
+            "language",
+            "CODE",
+            "Hyphenate in this language, such as de or en-GB",
+        ),
+        rare(file(
+            "patterns",
+            "Hyphenate by these TeX patterns, whatever the document asks for",
+        )),
         rare(switch(
             "trace",
             "Show how each paragraph was broken, on standard error",
@@ -218,14 +245,11 @@ fn parameter(parameter: &'static Parameter) -> Vec<Arg> {
         .num_args(0..=1)
         .require_equals(true)
         .default_missing_value("on");
-    let mut words = help.chars();
-    let lowered: String = words
-        .next()
-        .map(|first| first.to_ascii_lowercase())
-        .into_iter()
-        .chain(words)
-        .collect();
-    let off = switch(&negation(name), &format!("Do not {lowered}")).overrides_with(name);
+    let undoing = match everyday && is_on {
+        true => format!("Do not {}{}", help[..1].to_lowercase(), &help[1..]),
+        false => format!("The same as --{name}=off"),
+    };
+    let off = switch(&negation(name), &undoing).overrides_with(name);
     vec![
         on.hide_short_help(!everyday || is_on),
         off.hide_short_help(!everyday || !is_on),

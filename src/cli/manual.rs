@@ -1,8 +1,7 @@
-//! The manual page and the shell completions.
+//! The manual page.
 
 use std::io::{self, Write};
 
-use clap_complete::Shell;
 use clap_mangen::Man;
 use clap_mangen::roff::{Roff, bold, italic, roman};
 
@@ -16,6 +15,55 @@ package. What it cannot plan is left to groff.
 
 Give it the options that groff gets, or let --run start groff. \
 With none, it recognises the macro package, the preprocessors and the encoding from the document.";
+
+const VALUES: [(&str, &str); 3] = [
+    (
+        "LENGTH",
+        "A number with one of troff's scaling indicators: i, c, p, P, m, n, M or u. \
+         A bare number is in ems.",
+    ),
+    (
+        "RATIO",
+        "A decimal, a percentage or a fraction: 0.5, 50% or 1/2.",
+    ),
+    (
+        "GLUE",
+        "WIDTH plus STRETCH minus SHRINK, as in TeX. The last two parts are optional.",
+    ),
+];
+
+const SETTING_EXAMPLE: &str = ".if d kpfill .kpfill microtype next looseness=1";
+
+const SETTINGS: &str = "\
+A document can set any of the parameters, under the name of its option. The macro kpfill exists \
+only while kpfill reads the document, so groff skips such a line without a warning. \
+A setting that is refused is named with its place; the document is still written, and the exit \
+status is 1. The arguments are these:";
+
+const SETTING_WORDS: [(&str, &str); 6] = [
+    (
+        "name=value",
+        "Sets a parameter for the paragraphs that begin after it.",
+    ),
+    ("name, no-name", "Switches a parameter on or off."),
+    (
+        "off, on",
+        "Leaves paragraphs to groff, or plans them again.",
+    ),
+    (
+        "next",
+        "The arguments after it hold only for the next paragraph to begin.",
+    ),
+    (
+        "this",
+        "They hold for the paragraph in progress, or for the next if there is none.",
+    ),
+    (
+        "penalty=N",
+        "The cost of a break at the gap just before: from -10000, which forces it, to 10000, \
+         which forbids it.",
+    ),
+];
 
 const ENVIRONMENT: [(&str, &str); 3] = [
     (
@@ -65,6 +113,13 @@ pub fn write_page(out: &mut dyn Write) -> io::Result<()> {
     page.render_description_section(out)?;
     list("EXAMPLES", &EXAMPLES).to_writer(out)?;
     page.render_options_section(out)?;
+    list("VALUES", &VALUES).to_writer(out)?;
+    let mut settings = Roff::new();
+    settings.control("SH", ["SETTINGS IN A DOCUMENT"]);
+    settings.text([bold(SETTING_EXAMPLE)]);
+    settings.control("PP", []).text([roman(SETTINGS)]);
+    add_entries(&mut settings, &SETTING_WORDS);
+    settings.to_writer(out)?;
     list("ENVIRONMENT", &ENVIRONMENT).to_writer(out)?;
     list("EXIT STATUS", &EXIT_STATUS).to_writer(out)?;
     let mut see_also = Roff::new();
@@ -77,17 +132,14 @@ pub fn write_page(out: &mut dyn Write) -> io::Result<()> {
 fn list(heading: &str, entries: &[(&str, &str)]) -> Roff {
     let mut roff = Roff::new();
     roff.control("SH", [heading]);
+    add_entries(&mut roff, entries);
+    roff
+}
+
+fn add_entries(roff: &mut Roff, entries: &[(&str, &str)]) {
     for &(term, meaning) in entries {
         roff.control("TP", [])
             .text([bold(term)])
             .text([roman(meaning)]);
     }
-    roff
-}
-
-pub fn write_completions(shell: Shell, out: &mut dyn Write) -> io::Result<()> {
-    // The generator panics if it cannot write, and a vector never refuses.
-    let mut script = Vec::new();
-    clap_complete::generate(shell, &mut command(), "kpfill", &mut script);
-    out.write_all(&script)
 }

@@ -1,12 +1,14 @@
 //! The `kpfill` command.
 
 mod arguments;
+mod completions;
 mod console;
 mod definition;
 mod inputs;
 mod manual;
 mod output;
 mod signals;
+mod slips;
 mod typeset;
 
 use std::fs::File;
@@ -115,7 +117,7 @@ fn obey(request: &Request) -> Result<ExitCode, Failure> {
     let mut status = ExitCode::SUCCESS;
     match request.action {
         Action::Manual => manual::write_page(&mut out)?,
-        Action::Completions(shell) => manual::write_completions(shell, &mut out)?,
+        Action::Completions(shell) => completions::write(shell, &mut out)?,
         Action::Check => status = examine(request, &mut out)?,
         _ if request.report.is_some() => status = examine(request, &mut out)?,
         Action::Filter => _ = fill(request, open(request)?, &mut out)?,

@@ -28,7 +28,7 @@ pub struct Scale {
 #[non_exhaustive]
 pub enum SettingError {
     /// No parameter has this name.
-    #[error("there is no parameter '{0}'")]
+    #[error("there is no parameter '{}'{}", .0, suggestion(.0))]
     Unknown(String),
     /// The value is malformed or out of range.
     #[error("{name} must be {allowed}, not '{value}'")]
@@ -40,6 +40,24 @@ pub enum SettingError {
         /// The values that it takes.
         allowed: String,
     },
+}
+
+/// What a `.kpfill` request takes beside the names of parameters.
+const KEYWORDS: [&str; 4] = ["next", "this", "off", "penalty"];
+
+/// A question that names the nearest parameter, or nothing if none is near.
+fn suggestion(unknown: &str) -> String {
+    let typed = unknown.trim_start_matches('-').to_lowercase();
+    let distance = |name: &str| {
+        let edits = strsim::damerau_levenshtein(name, &typed);
+        let is_stem = typed.len().min(name.len()) >= 4
+            && (name.starts_with(&typed) || typed.starts_with(name));
+        (is_stem || edits <= name.len().div_ceil(3).min(3)).then_some(edits)
+    };
+    let names = PARAMETERS.iter().map(|parameter| parameter.name);
+    let near = names.chain(KEYWORDS).filter(|name| *name != unknown);
+    let nearest = near.filter_map(|name| Some((distance(name)?, name))).min();
+    nearest.map_or_else(String::new, |(_, name)| format!("; did you mean '{name}'?"))
 }
 
 /// A value for each of [`PARAMETERS`].

@@ -23,6 +23,8 @@ pub struct Parameter {
     pub everyday: bool,
     /// The value under the default preset.
     pub default: &'static str,
+    /// Every value, if they are a few words.
+    pub choices: fn() -> Vec<&'static str>,
     /// Stores a value, or gives the allowed range.
     pub(super) store: fn(&mut Values, &str) -> Result<(), String>,
 }
@@ -50,6 +52,7 @@ macro_rules! parameters {
             is_switch: describe(&$kind).1,
             everyday: parameters!(@everyday $($everyday)?),
             default: $default,
+            choices: || $kind.choices(),
             store: |values, text| {
                 values.$field = $kind.parse(text).ok_or_else(|| $kind.allowed())?;
                 Ok(())
@@ -129,9 +132,9 @@ const SHARE: Ratio = Ratio(0, 1000);
 
 parameters! {
     "algorithm" everyday, algorithm: Algorithm = ALGORITHMS, "knuth-plass",
-        "Break whole paragraphs (knuth-plass) or one line at a time (schaffter)";
+        "Break whole paragraphs (knuth-plass) or line by line (schaffter)";
     "preset" everyday, preset: Preset = PRESETS, "default",
-        "Cost model of Knuth-Plass: default, tex (TeX82 exactly) or blend (tiered)";
+        "Cost model: default, tex (TeX82 exactly) or blend (tiered)";
     "letterspace" everyday, letterspace: bool = Switch, "on",
         "Put a part of each line's slack between its letters";
     "microtype" everyday, microtype: bool = Switch, "off",
@@ -141,7 +144,7 @@ parameters! {
     "hang", hang: bool = Switch, "off",
         "Hang punctuation and the edges of some letters in the margins";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
-        "Make paragraphs this many lines longer, or shorter, where that can be done";
+        "Make paragraphs this many lines longer, or shorter if negative";
     "tolerance", tolerance: i32 = Whole(0, 10_000), "200",
         "Greatest badness of a line before looser lines are tried (presets default and tex)";
     "enabled", enabled: bool = Switch, "on",
@@ -211,7 +214,7 @@ parameters! {
     "runt-demerits", runt: i32 = DEMERITS, "12000",
         "Cost of a last line of one word (preset default)";
     "runt-width", runt_width: Length = Distance("0", "100i"), "4m",
-        "A last line narrower than this costs more the shorter it is (preset default)";
+        "Width below which a last line costs more the shorter it is (preset default)";
     "last-line-gap", last_line_gap: Length = Distance("0", "10m"), "1m",
         "Fill a last line that would end nearer the margin than this (preset default)";
     "river-demerits", river: i32 = DEMERITS, "200",
@@ -224,11 +227,11 @@ parameters! {
     "pretolerance", pretolerance: i32 = Whole(-1, 10_000), "100",
         "Greatest badness in the pass without hyphenation; -1 skips that pass (preset tex)";
     "emergency-stretch", emergency_stretch: Length = Distance("0", "100i"), "0",
-        "Stretch that the third pass imagines in every line; 0 skips that pass (preset tex)";
+        "Stretch that a third pass adds to every line when judging it; 0 skips that pass (preset tex)";
     "allow-overfull", allows_overfull: bool = Switch, "off",
-        "When TeX's passes fail, let a line pass the margin as TeX does (preset tex)";
+        "Let a line pass the margin when every pass fails, as TeX does (preset tex)";
     "line-penalty", line_penalty: i32 = PENALTY, "10",
-        "Added to the badness of every line (presets tex and blend)";
+        "Penalty added to the badness of every line (presets tex and blend)";
     "hyphen-penalty", hyphen_penalty: i32 = PENALTY, "50",
         "Penalty for an added hyphen (presets tex and blend)";
     "explicit-hyphen-penalty", ex_hyphen_penalty: i32 = PENALTY, "50",

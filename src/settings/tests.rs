@@ -166,7 +166,7 @@ fn a_refusal_gives_the_allowed_range() {
     }
     assert_eq!(
         refusal("tolerence", "1"),
-        "there is no parameter 'tolerence'"
+        "there is no parameter 'tolerence'; did you mean 'tolerance'?"
     );
 }
 
@@ -187,4 +187,23 @@ fn malformed_values_are_refused() {
             assert!(refusal(name, value).starts_with(name));
         }
     }
+}
+
+#[test]
+fn a_misspelt_name_gets_the_nearest_and_a_strange_one_gets_none() {
+    let suggested = |name| {
+        let refusal = Settings::default().set(name, "1").unwrap_err().to_string();
+        refusal.split('\'').nth(3).map(str::to_owned)
+    };
+    for (typed, meant) in [
+        ("microtpye", "microtype"),
+        ("--Microtype", "microtype"),
+        ("letterspacing", "letterspace"),
+        ("loose", "looseness"),
+        ("max_track", "max-track"),
+        ("nxet", "next"),
+    ] {
+        assert_eq!(suggested(typed).as_deref(), Some(meant), "{typed}");
+    }
+    assert_eq!(suggested("colour"), None);
 }

@@ -17,6 +17,11 @@ pub(super) trait Kind {
     fn parse(&self, text: &str) -> Option<Self::Value>;
     /// A phrase for everything that `parse` accepts.
     fn allowed(&self) -> String;
+
+    /// Every value, if they are a few words.
+    fn choices(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
 }
 
 const MILLION: i64 = 1_000_000;
@@ -73,8 +78,11 @@ impl<T: Copy> Kind for Choice<T> {
     }
 
     fn allowed(&self) -> String {
-        let names: Vec<_> = self.0.iter().map(|&(name, _)| name).collect();
-        format!("one of {}", names.join(", "))
+        format!("one of {}", self.choices().join(", "))
+    }
+
+    fn choices(&self) -> Vec<&'static str> {
+        self.0.iter().map(|&(name, _)| name).collect()
     }
 }
 
