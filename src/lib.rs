@@ -49,9 +49,11 @@ pub use settings::{SettingError, Settings};
 /// What `kpfill --check` is made of, for the project's own tests. It may change in any release.
 #[doc(hidden)]
 pub mod proofing {
-    pub use crate::report::check::compare::{Difference, Harm};
-    pub use crate::report::check::proof::{Glyph, Line, Press, PressError, Proof, Style};
+    pub use crate::report::check::compare::{Difference, Harm, LooserLine};
+    pub use crate::report::check::proof::{Failure, Glyph, Groff, GroffError, Line, Proof, Style};
     pub use crate::report::check::source::Source;
     pub use crate::report::check::spacing::Spacing;
-    pub use crate::report::check::{Check, Setting};
+    pub use crate::report::check::{Check, Planning, Setting};
+    // The names that these had in version 0.1.
+    pub use {Groff as Press, GroffError as PressError};
 }

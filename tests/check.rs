@@ -2,7 +2,10 @@
 
 mod common;
 
+use std::fs;
+
 use common::*;
+use kpfill::proofing::{Groff, Planning, Source};
 
 const NARROW: &str = "-ms -rLL=16P";
 
@@ -225,4 +228,342 @@ fn a_guard_that_stands_down_fails_the_check_at_its_line() {
     let guard = &check.differences[0];
     assert_eq!(guard.kind, Harm::Guard, "{check}");
     assert_eq!(guard.place.as_ref().unwrap().line, 2);
+}
+
+/// Lines of a paragraph in a column wide enough for each, which end where they do here.
+fn broken(requests: &str, lines: &str) -> String {
+    let lines = lines.replace('/', "\n.br\n");
+    format!(".hy 4\n{requests}Every morning the old {lines} came down to the quay.\n")
+}
+
+/// What `--check` says of a word that kpfill has broken at the slash, given groff's patterns.
+fn verdict_on_break(requests: &str, word: &str, pieces: &str) -> Check {
+    let mut source = Source::default();
+    source.add("-", broken(requests, word).as_bytes()).unwrap();
+    let planning = Planning {
+        with_groffs_patterns: true,
+        ..Planning::default()
+    };
+    let (groff, filled) = (Groff::new(Vec::new()).unwrap(), broken(requests, pieces));
+    Check::run_after(planning, &groff, &source, filled.as_bytes()).unwrap()
+}
+
+#[test]
+fn a_hyphen_that_groff_allows_is_no_harm() {
+    for (requests, word, pieces) in [
+        ("", "superintendent", "superin-/tendent"),
+        ("", r"supe\%rintendent", "supe-/rintendent"),
+        (
+            ".hw supe-rintendent\n",
+            "superintendent",
+            "supe-/rintendent",
+        ),
+        (".nh\n", r"super\%intendent", "super-/intendent"),
+        (".nh\n.hy 4\n", "superintendent", "super-/intendent"),
+        (".hlm 0\n.hys 5m\n", "superintendent", "super-/intendent"),
+        (".ev 1\n", "superintendent", "super-/intendent"),
+        ("", r"superintendent\u2\d", r"super-/intendent\u2\d"),
+        ("", r"guarda\%-chuva", "guarda-/-chuva"),
+    ] {
+        let check = verdict_on_break(requests, word, pieces);
+        assert!(check.sound && check.notes.is_empty(), "{pieces}: {check}");
+    }
+}
+
+#[test]
+fn a_hyphen_that_groff_forbids_is_found() {
+    for (requests, word, pieces) in [
+        (".nh\n", "superintendent", "super-/intendent"),
+        (".hy 0\n", "superintendent", "super-/intendent"),
+        (".ev 1\n.nh\n", "superintendent", "super-/intendent"),
+        (
+            ".de off\n.nh\n..\n.off\n",
+            "superintendent",
+            "super-/intendent",
+        ),
+        ("", r"\%superintendent", "super-/intendent"),
+        (".hc ^\n", "^superintendent", "super-/intendent"),
+        ("", r"superin\%tendent", "super-/intendent"),
+        (".hw superintendent\n", "superintendent", "super-/intendent"),
+        // After anything but a glyph, `\%` is no place for a hyphen, and forbids the others.
+        ("", r"(\|\%superintendent)", r"(\|-/superintendent)"),
+        ("", r"(\|\%superintendent)", r"(\|super-/intendent)"),
+        ("", "superintendent", "supe-/rintendent"),
+        ("", "harbour-master", "harbour--/master"),
+    ] {
+        let check = verdict_on_break(requests, word, pieces);
+        let [found] = &check.differences[..] else {
+            panic!("{requests}{pieces}: {check}");
+        };
+        assert!(found.message.ends_with("groff allows none"), "{check}");
+        let line = 2 + requests.lines().count();
+        assert_eq!(found.place.as_ref().unwrap().line, line);
+    }
+}
+
+#[test]
+fn other_patterns_may_move_a_hyphen_but_not_overrule_the_author() {
+    let is_sound = |requests, word| {
+        let filled = broken(requests, "supe-/rintendent");
+        compare(broken(requests, word), filled, "").sound
+    };
+    assert!(is_sound("", "superintendent"));
+    assert!(is_sound(".ev 1\n", "superintendent"));
+    assert!(is_sound(".hla xx\n.hpf hyphen.fr\n", "superintendent"));
+    assert!(!is_sound(".nh\n", "superintendent"));
+    assert!(!is_sound("", r"\%superintendent"));
+    assert!(!is_sound("", r"super\%intendent"));
+}
+
+#[test]
+fn the_command_accepts_the_hyphens_of_another_language() {
+    let options = "-ms -rLL=11P --language=fr";
+    let ran = kpfill(paragraphs(1), &format!("{options} --check --json")).succeeded();
+    let found: serde_json::Value = serde_json::from_slice(&ran.stdout).unwrap();
+    assert!(found["stats"]["hyphenated_lines"].as_u64() > Some(0));
+    // Held to groff's own patterns, the same output is not sound.
+    let mut source = Source::default();
+    source.add("-", paragraphs(1).as_bytes()).unwrap();
+    let groff = Groff::new(vec!["-ms".into(), "-rLL=11P".into()]).unwrap();
+    let planning = Planning {
+        with_groffs_patterns: true,
+        ..Planning::default()
+    };
+    let check = Check::run_after(planning, &groff, &source, &fill(paragraphs(1), options));
+    assert!(!check.unwrap().sound);
+}
+
+#[test]
+fn the_same_word_may_be_hyphenated_in_one_paragraph_and_not_in_the_next() {
+    let document = |first, second| broken("", first) + ".sp\n" + &broken(".nh\n", second);
+    let (whole, pieces) = ("superintendent", "super-/intendent");
+    assert!(compare(document(whole, whole), document(pieces, whole), "").sound);
+    assert!(!compare(document(whole, whole), document(whole, pieces), "").sound);
+}
+
+#[test]
+fn a_page_trap_may_turn_hyphenation_on() {
+    let trap = ".nh\n.de foot\n'bp\n.hy 4\n..\n.wh -1i foot\n.sp 70v\n";
+    assert!(verdict_on_break(trap, "superintendent", "super-/intendent").sound);
+}
+
+#[test]
+fn a_hyphen_is_repeated_on_the_next_line_only_if_the_author_wrote_it() {
+    let is_sound = |word, pieces| verdict_on_break("", word, pieces).sound;
+    assert!(is_sound("harbour-master", "harbour-/master"));
+    assert!(is_sound("harbour-master", "harbour-/-master"));
+    assert!(is_sound(r"harbour-\pmaster", "harbour-/-master"));
+    assert!(!is_sound("superintendent", "super-/-intendent"));
+    assert!(!is_sound("harbour-master", "harbour-/--master"));
+    assert!(!is_sound("harbour - master", "harbour -/- master"));
+}
+
+#[test]
+fn a_hyphen_that_ends_groffs_line_is_known_for_the_authors_or_for_groffs() {
+    // In Courier the first line has room for 29 characters, up to the hyphen.
+    let (head, wide) = (".ft CR\n.ll 174p\n", ".ft CR\n");
+    for (word, end, other, is_sound) in [
+        ("superintendent", "super-", "superintendent", true),
+        ("superintendent", "super-", "super-intendent", false),
+        ("superintendent", "super-", "super-/-intendent", false),
+        ("light-house", "light-", "light-house", true),
+        ("light-house", "light-", "light-/-house", true),
+        ("light-house", "light-", "lighthouse", false),
+    ] {
+        let check = compare(broken(head, word), broken(wide, other), "");
+        assert!(check.plain.proof.lines[0].text.ends_with(end), "{word}");
+        let words_differ = (check.differences.iter()).any(|found| found.kind == Harm::Words);
+        assert_eq!(!words_differ, is_sound, "{other}: {check}");
+    }
+}
+
+#[test]
+fn damage_to_kpfills_own_output_is_found() {
+    let dir = tempfile::tempdir().unwrap();
+    let chapter = "The chapter tells of the winter when the breakwater gave way.\n";
+    fs::write(dir.path().join("chapter"), chapter).unwrap();
+    let options = format!("{NARROW} -I{}", dir.path().display());
+    let document = format!(".PP\n{PROSE}.PP\n.nh\n\\%Notwithstanding\n.PP\n.so chapter\n");
+    let filled = String::from_utf8(fill(&document, &options)).unwrap();
+    assert!(compare(&document, &filled, &options).sound);
+    let cut = &filled[..filled.rfind("\n.PP\n").unwrap() + 1];
+    for (damaged, file, line) in [
+        (cut.to_owned(), "chapter", 1),
+        (
+            format!("{cut}.PP\n.so elsewhere\n").replace(".so", ".if 0 .so"),
+            "chapter",
+            1,
+        ),
+        (filled.replace("Notwith", "Notwith-\n.br\n"), "-", 11),
+        (
+            filled.replace("winter", "win\\[u0074]er\\[u00E9]"),
+            "chapter",
+            1,
+        ),
+    ] {
+        let check = compare(&document, damaged, &options);
+        assert!(!check.sound);
+        let place = check.differences[0].place.as_ref().unwrap();
+        assert_eq!((place.file.as_str(), place.line), (file, line), "{check}");
+    }
+}
+
+#[test]
+fn an_include_that_decoding_would_lose_is_found() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("café");
+    fs::write(&path, "The included words.\n").unwrap();
+    for request in ["so", "if 1 .so"] {
+        let document = format!("A naïve beginning.\n.{request} {}\n", path.display());
+        let decoded = |text: &str| text.replace('ï', "\\[u00EF]");
+        let check = compare(&document, decoded(&document).replace('é', "\\[u00E9]"), "");
+        assert!(!check.sound, "{check}");
+        let check = compare(
+            &document,
+            "A na\\[u00EF]ve beginning. The included words.\n",
+            "",
+        );
+        assert!(check.sound || request != "so", "{check}");
+    }
+}
+
+#[test]
+fn an_included_file_that_reaches_eqn_is_found() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("prices");
+    let head = ".EQ\ndelim $$\n.EN\n";
+    for (word, decoded) in [("berth", "berth"), ("café", "caf\\[u00E9]")] {
+        let prices = |word| format!("The {word} costs $5 a night and $30 a week.\n");
+        fs::write(&path, prices(word)).unwrap();
+        let document = format!("{head}.so {}\n", path.display());
+        assert!(!compare(document, head.to_owned() + &prices(decoded), "-e").sound);
+    }
+}
+
+#[test]
+fn a_file_that_is_decoded_wrongly_is_found() {
+    assert!(compare(b"Un caf\xE9 noir.\n", "Un caf\\[u00E9] noir.\n", "").sound);
+    assert!(!compare(b"Un caf\xE9 noir.\n", "Un caf noir.\n", "").sound);
+    assert!(!compare("Un café noir.\n", "Un caf\\[u00E8] noir.\n", "").sound);
+}
+
+/// What `--check --json` says when it runs in a directory of these files.
+#[track_caller]
+fn check_files(files: &[(&str, &str)], arguments: &str, stdin: &str) -> serde_json::Value {
+    let dir = tempfile::tempdir().unwrap();
+    for (name, text) in files {
+        fs::write(dir.path().join(name), text).unwrap();
+    }
+    let mut command = kpfill_command(&format!("--check --json {arguments}"));
+    let ran = run(command.current_dir(&dir), stdin).succeeded();
+    serde_json::from_slice(&ran.stdout).unwrap()
+}
+
+#[test]
+fn the_baseline_is_groff_on_the_users_files() {
+    let (first, second) = (paragraphs(1), ".PP\nThis is \\n[.F].\n");
+    let found = check_files(&[("a", &first), ("b", second)], "-ms a - b", PROSE);
+    assert_eq!(found["baseline"], "groff -ms a - b");
+    assert_eq!(found["notes"], serde_json::json!([]));
+}
+
+#[test]
+fn a_file_that_can_be_read_only_once_is_checked() {
+    let found = check_files(&[], "-ms /dev/stdin", &paragraphs(2));
+    assert!(found["groff"]["lines"].as_u64() > Some(5));
+}
+
+#[test]
+fn groff_alone_is_told_of_utf8_and_the_user_is_told_so() {
+    let accented = paragraphs(1) + "A naïve café.\n";
+    let files = [("text", accented.as_str()), ("book", ".so text\n")];
+    for (file, baseline) in [
+        ("text", "groff -ms -Kutf-8 text"),
+        ("book", "soelim book | groff -ms -Kutf-8"),
+    ] {
+        let found = check_files(&files, &format!("-ms {file}"), "");
+        assert_eq!(found["baseline"], baseline);
+        assert!(found["notes"][0].as_str().unwrap().ends_with(baseline));
+    }
+}
+
+#[test]
+fn a_difference_in_any_script_is_found_with_its_line() {
+    let document = "Первая строка о погоде.\nВторая строка о гавани и маяке.\n";
+    let filled = fill(document.replace("гавани", "море"), "-Tutf8");
+    let check = compare(document, filled, "-Tutf8");
+    assert_eq!(check.differences[0].place.as_ref().unwrap().line, 2);
+}
+
+#[test]
+fn a_margin_character_follows_the_line_and_not_the_word() {
+    for request in [r".mc \(lh", ".mc x 2p", ".mc 7"] {
+        let marked = PROSE.replacen("In fine", &format!("{request}\nIn fine"), 1);
+        let marked = marked.replacen("although", ".mc\nalthough", 1);
+        let document = format!(".PP\n{marked}");
+        let check = assert_sound(&document, NARROW, "");
+        assert_ne!(texts(&check.plain.proof), texts(&check.filled.proof));
+    }
+}
+
+#[test]
+fn a_failure_of_groff_alone_is_not_blamed_on_kpfill() {
+    for ending in [".ab giving up\n", ".kp no-such-setting 1\n.ab giving up\n"] {
+        let ran = kpfill(paragraphs(1) + ending, "--check -ms");
+        assert_eq!(ran.code, Some(1));
+        let cause = "groff alone fails on this document, without kpfill: giving up";
+        assert!(ran.stderr.contains(cause), "{}", ran.stderr);
+    }
+    let ran = kpfill(paragraphs(1) + ".so absent\n", "--check -ms").succeeded();
+    let note = "\nnote: groff alone reports an error too: ";
+    assert!(ran.text().contains(note), "{}", ran.text());
+}
+
+#[test]
+fn a_failure_after_kpfill_alone_is_a_difference() {
+    let check = compare(PROSE, format!("{PROSE}.ab giving up\n"), "");
+    assert!(!check.sound);
+    assert!(
+        check.differences[0].message.contains("giving up"),
+        "{check}"
+    );
+}
+
+/// In Courier every glyph and space is 6 points wide, so a line holds 20.
+const COURIER: &str = ".ft CR\n.ll 120p\n.nh\n";
+/// groff sets these with gaps of 1 space, then 1.33, then 1.
+const EVEN: &str = "aaaa bbbb cccc dd ee\nffff gggg hhhh iiii\njjjj kkkk llll m nnn\nend\n";
+/// Its first line has gaps of 5 spaces.
+const GAPING: &str = ".sp\noooo ppp qqq\nrrrrrrrrrrrr sss ttt\nfinis\n";
+
+#[test]
+fn a_line_looser_than_groffs_loosest_is_listed_and_is_no_difference() {
+    let document = format!("{COURIER}{EVEN}{GAPING}");
+    let check = compare(&document, document.replace("hhhh ", "hhhh\\p "), "");
+    assert!(check.sound, "{check}");
+    let [first, ..] = &check.looser[..] else {
+        panic!("{check}");
+    };
+    // The gaping line of the next paragraph is no excuse.
+    assert_eq!(first.place.as_ref().unwrap().line, 5);
+    assert_eq!((first.gap, (first.groff_gap * 100.0).round()), (4.0, 133.0));
+    assert!(
+        check
+            .to_string()
+            .contains("\n-:5: “ffff gggg hhhh” has gaps of 4.00")
+    );
+    let json = serde_json::to_value(&check).unwrap();
+    assert_eq!(json["looser"][0]["line"], 5);
+}
+
+#[test]
+fn a_loose_line_is_not_listed_if_groff_has_a_looser_one_in_the_paragraph() {
+    let gaping = GAPING.strip_prefix(".sp\n").unwrap().replace("finis\n", "");
+    // The two settings break alike after the gaping line, and a page may end there too.
+    for trap in ["", ".de foot\n'bp\n..\n.wh 2v foot\n"] {
+        let document = format!("{COURIER}{trap}{gaping}{EVEN}");
+        let check = compare(&document, document.replace("hhhh ", "hhhh\\p "), "");
+        assert!(check.filled.spacing.loose > check.plain.spacing.loose);
+        assert_eq!(check.looser, [], "{trap}");
+    }
 }

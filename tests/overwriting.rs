@@ -158,7 +158,7 @@ fn a_failure_leaves_the_old_report_whole() {
     let desk = Desk::after("echo .ab > aborts.ms");
     let command = "trap '' XFSZ; ulimit -f 1; kpfill --report=old.html ch2.ms";
     desk.assert_fails(command, 1, "kpfill: old.html: File too large");
-    desk.assert_fails("kpfill --report=old.html aborts.ms", 1, "groff failed");
+    desk.assert_fails("kpfill --report=old.html aborts.ms", 1, "groff alone fails");
     let command = "kpfill --report=nowhere/new.html ch2.ms";
     desk.assert_fails(command, 1, "nowhere/new.html: No such file");
 }

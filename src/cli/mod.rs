@@ -21,13 +21,12 @@ use memchr::memmem;
 use serde::Serialize;
 
 use crate::groff::install::InstallationError;
-use crate::report::check::Check;
+use crate::report::check::proof::{Groff, GroffError};
+use crate::report::check::source::Source;
+use crate::report::check::{Check, Planning};
 use crate::report::html;
-use crate::report::proof::{Press, PressError};
-use crate::report::source::Source;
 use crate::report::stats::Stats;
-use crate::troff::encoding::DecodeError;
-use crate::{Input, Outcome};
+use crate::{GroffOptions, Input, Outcome};
 use arguments::{Action, Request};
 use inputs::{Identity, Inputs};
 use output::{Kind, Output, OutputError};
@@ -51,8 +50,6 @@ const REPORT: Kind = Kind {
 enum Failure {
     #[error("{}: {}", .0.display(), .1)]
     File(PathBuf, io::Error),
-    #[error("{0}: {1}")]
-    Decode(String, DecodeError),
     #[error("cannot write the output: {0}")]
     Output(#[from] io::Error),
     #[error("standard output is {0}; send it to another file")]
@@ -66,7 +63,9 @@ enum Failure {
     #[error(transparent)]
     Fill(#[from] crate::Error),
     #[error(transparent)]
-    Press(#[from] PressError),
+    Check(#[from] GroffError),
+    #[error("{0}; {1}")]
+    Both(crate::Error, GroffError),
 }
 
 impl Failure {
@@ -220,23 +219,36 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
     let options = &request.job.groff;
     let mut source = Source::new(options.encoding.clone(), options.include_dirs.clone());
     let mut inputs = open(request)?;
-    for Input { name, reader } in &mut inputs {
-        let mut bytes = Vec::new();
-        reader
-            .read_to_end(&mut bytes)
-            .map_err(|cause| Failure::File(name.as_str().into(), cause))?;
-        source
-            .add(name, &bytes)
-            .map_err(|cause| Failure::Decode(name.clone(), cause))?;
+    for (Input { name, reader }, path) in inputs.iter_mut().zip(&request.files) {
+        let bytes = source
+            .add(path, &mut *reader)
+            .map_err(|cause| Failure::File(path.clone(), cause))?;
         if report.is_some() {
-            read.add_included(name, &bytes);
+            read.add_included(name, bytes);
         }
-        *reader = Box::new(Cursor::new(bytes));
+        *reader = Box::new(Cursor::new(bytes.to_vec()));
     }
     let mut filled = Vec::new();
-    let Outcome { stats, groff } = fill(request, inputs, &mut filled)?;
-    let press = Press::new([groff.arguments(), request.for_check.clone()].concat())?;
-    let check = Check::run(&press, &source, &filled)?;
+    let groff_with = |options: &GroffOptions| {
+        Groff::new([options.arguments(), request.for_check.clone()].concat())
+    };
+    let Outcome { stats, groff } = match fill(request, inputs, &mut filled) {
+        Err(Failure::Fill(error)) => {
+            let alone = groff_with(options).ok();
+            return Err(
+                match alone.and_then(|groff| Check::failure_alone(&groff, &source)) {
+                    Some(alone) => Failure::Both(error, alone),
+                    None => error.into(),
+                },
+            );
+        }
+        outcome => outcome?,
+    };
+    let planning = Planning {
+        with_groffs_patterns: request.job.language.is_none() && request.job.patterns.is_none(),
+        chose_preprocessors: options.switches().ne(groff.switches()),
+    };
+    let check = Check::run_after(planning, &groff_with(&groff)?, &source, &filled)?;
     if let Some(report) = &report {
         let names: Vec<_> = request
             .files

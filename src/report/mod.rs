@@ -4,5 +4,3 @@ pub mod check;
 pub mod html;
 pub mod stats;
 pub mod trace;
-
-pub use check::{proof, source};

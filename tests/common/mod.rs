@@ -12,7 +12,7 @@ use std::process::{Command, Output, Stdio};
 use std::{env, fs, thread};
 
 pub use kpfill::proofing::{Check, Harm, Line, Proof};
-use kpfill::proofing::{Press, Source};
+use kpfill::proofing::{Groff, Source};
 
 pub const KPFILL: &str = env!("CARGO_BIN_EXE_kpfill");
 
@@ -152,15 +152,15 @@ pub fn stats(document: impl AsRef<[u8]>, options: &str) -> serde_json::Value {
     serde_json::from_str(&errors[start..]).unwrap()
 }
 
-fn press(groff_options: &str) -> Press {
-    Press::new(groff_options.split_whitespace().map(Into::into).collect()).unwrap()
+fn groff_with(groff_options: &str) -> Groff {
+    Groff::new(groff_options.split_whitespace().map(Into::into).collect()).unwrap()
 }
 
 /// The pages that groff makes of a document, filled or not. Its `lines` have their text, page,
 /// edges and gaps, in device units; its `messages` are what groff wrote to standard error.
 #[track_caller]
 pub fn set(document: impl AsRef<[u8]>, groff_options: &str) -> Proof {
-    press(groff_options).set(document.as_ref()).unwrap()
+    groff_with(groff_options).set(document.as_ref()).unwrap()
 }
 
 /// Sets a document and some other form of it, and compares them as `--check` does.
@@ -176,7 +176,7 @@ pub fn compare(document: impl AsRef<[u8]>, filled: impl AsRef<[u8]>, groff_optio
         values("-I").map(Into::into).collect(),
     );
     source.add("-", document.as_ref()).unwrap();
-    Check::run(&press(groff_options), &source, filled.as_ref()).unwrap()
+    Check::run(&groff_with(groff_options), &source, filled.as_ref()).unwrap()
 }
 
 /// Fills a document, with groff's options on both sides of the pipe, and asserts that groff sets

@@ -1,5 +1,6 @@
 //! Sets a document with and without kpfill, and compares the two.
 
+mod baseline;
 pub mod compare;
 pub mod proof;
 pub mod source;
@@ -9,10 +10,21 @@ use std::{fmt, panic, thread};
 
 use serde::Serialize;
 
-use compare::{Difference, compare};
-use proof::{Press, PressError, Proof};
+use baseline::{Baseline, Pages, Reading};
+use compare::{Comparison, Difference, Harm, LooserLine, errors_in};
+use proof::{Groff, GroffError, Proof};
 use source::Source;
 use spacing::{Margins, Spacing, gap_ratios};
+
+/// What the check must know of how kpfill was run. The default suits any run, at the price of
+/// accepting a hyphen between any two letters of a word that groff would hyphenate.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Planning {
+    /// kpfill hyphenated by the document's patterns, and not by `--language` or `--patterns`.
+    pub with_groffs_patterns: bool,
+    /// kpfill found that the document needs a preprocessor that the user did not name.
+    pub chose_preprocessors: bool,
+}
 
 /// One of the two settings, with its figures.
 #[derive(Debug, Serialize)]
@@ -41,25 +53,92 @@ pub struct Check {
     pub filled: Setting,
     /// Whatever differs, other than breaks and spacing.
     pub differences: Vec<Difference>,
+    /// The loose lines that are looser than any of groff's in the same paragraph.
+    pub looser: Vec<LooserLine>,
+    /// The command that made groff's own setting.
+    pub baseline: String,
+    /// What limits the verdict, in sentences.
+    pub notes: Vec<String>,
+}
+
+/// How kpfill's setting compares with one reading of the source.
+#[derive(Default)]
+struct Findings {
+    differences: Vec<Difference>,
+    looser: Vec<LooserLine>,
+    notes: Vec<String>,
 }
 
 impl Check {
-    /// Sets `source` and `filled`, which is kpfill's output for it.
-    pub fn run(press: &Press, source: &Source, filled: &[u8]) -> Result<Check, PressError> {
-        let (plain, filled) = thread::scope(|scope| {
-            let plain = scope.spawn(|| press.set(source.troff()));
-            let filled = press.set_filled(filled);
-            (
-                plain
-                    .join()
-                    .unwrap_or_else(|cause| panic::resume_unwind(cause)),
-                filled,
-            )
-        });
-        let (plain, filled) = (plain?, filled?);
-        let differences = compare(&plain, &filled, source);
-        let margins = Margins::of(&[&plain, &filled]);
-        let [plain, filled] = [plain, filled].map(|proof| {
+    /// Sets `source` and `filled`, which is the output of any run of kpfill on it.
+    pub fn run(groff: &Groff, source: &Source, filled: &[u8]) -> Result<Check, GroffError> {
+        Check::run_after(Planning::default(), groff, source, filled)
+    }
+
+    /// The same, for a run of which more is known.
+    pub fn run_after(
+        planning: Planning,
+        groff: &Groff,
+        source: &Source,
+        filled: &[u8],
+    ) -> Result<Check, GroffError> {
+        let baseline = Baseline::new(groff, source)?;
+        let readings = baseline.readings(planning.chose_preprocessors);
+        let (first, filled) = both(|| baseline.set(&readings[0]), || groff.set_filled(filled));
+        let (filled, failure) = match filled {
+            Err(GroffError::Failed(failure)) => (Proof::default(), Some(failure)),
+            filled => (filled?, None),
+        };
+        let judge = |reading, plain: Result<Proof, GroffError>| {
+            let plain = plain?;
+            let narrow =
+                |pages| baseline.set_narrow(reading, pages, !planning.with_groffs_patterns);
+            let findings = match &failure {
+                Some(failure) => Findings::of_failure(failure),
+                None => Findings::of(&plain, &filled, source, planning, narrow),
+            };
+            Ok((reading, plain, findings))
+        };
+        // preconv rewrites the names of files too. A reading that loses a file by that must not
+        // excuse kpfill for losing it.
+        let distance = |judged: &Result<(&Reading, Proof, Findings), GroffError>| match judged {
+            Ok((_, plain, findings)) => {
+                let unopened = errors_in(plain).filter(|error| error.contains(" open '"));
+                (unopened.count(), findings.differences.len())
+            }
+            Err(_) => (usize::MAX, 0),
+        };
+        let mut nearest = judge(&readings[0], first);
+        for reading in &readings[1..] {
+            if distance(&nearest) > (0, 0) {
+                let other = judge(reading, baseline.set(reading));
+                nearest = std::cmp::min_by_key(nearest, other, distance);
+            }
+        }
+        let (reading, plain, mut findings) = nearest?;
+        let command = baseline.command(reading);
+        if !reading.is_as_given() {
+            let note = "groff alone needs more options to read this document; it was run as";
+            findings.notes.push(format!("{note}: {command}"));
+        }
+        if let Some((error, _)) = errors_in(&plain).zip(errors_in(&filled)).next() {
+            let note = format!("groff alone reports an error too: {error}");
+            findings.notes.push(note);
+        }
+        Ok(Check::new([plain, filled], findings, command))
+    }
+
+    /// Why groff alone cannot set `source`, if it cannot.
+    pub(crate) fn failure_alone(groff: &Groff, source: &Source) -> Option<GroffError> {
+        let failure = Baseline::new(groff, source).ok()?.set(&Reading::default());
+        failure
+            .err()
+            .filter(|error| matches!(error, GroffError::FailedAlone(_)))
+    }
+
+    fn new(proofs: [Proof; 2], findings: Findings, baseline: String) -> Check {
+        let margins = Margins::of(&proofs.each_ref());
+        let [plain, filled] = proofs.map(|proof| {
             let ratios = gap_ratios(&proof, &margins);
             let spacing = Spacing::of(&proof, &ratios);
             Setting {
@@ -68,12 +147,15 @@ impl Check {
                 spacing,
             }
         });
-        Ok(Check {
-            sound: differences.is_empty(),
+        Check {
+            sound: findings.differences.is_empty(),
             plain,
             filled,
-            differences,
-        })
+            differences: findings.differences,
+            looser: findings.looser,
+            baseline,
+            notes: findings.notes,
+        }
     }
 
     /// Both settings, under the names that the user sees.
@@ -91,6 +173,51 @@ impl Check {
     }
 }
 
+impl Findings {
+    fn of(
+        plain: &Proof,
+        filled: &Proof,
+        source: &Source,
+        planning: Planning,
+        narrow: impl Fn(Pages) -> Result<Proof, GroffError>,
+    ) -> Findings {
+        let mut comparison = Comparison::new(plain, filled, source);
+        let mut notes = Vec::new();
+        if let Err(error) = comparison.check_hyphens(planning.with_groffs_patterns, narrow) {
+            notes.push(format!("hyphens were not checked: {error}"));
+        }
+        Findings {
+            looser: comparison.looser_lines(),
+            differences: comparison.into_differences(),
+            notes,
+        }
+    }
+
+    fn of_failure(failure: &proof::Failure) -> Findings {
+        let difference = Difference {
+            kind: Harm::Warning,
+            place: None,
+            message: format!("groff fails on kpfill's output, and not on the source: {failure}"),
+        };
+        Findings {
+            differences: vec![difference],
+            ..Findings::default()
+        }
+    }
+}
+
+/// Does two things at once.
+fn both<A: Send, B>(one: impl FnOnce() -> A + Send, other: impl FnOnce() -> B) -> (A, B) {
+    thread::scope(|scope| {
+        let (one, other) = (scope.spawn(one), other());
+        let one = one.join();
+        (
+            one.unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            other,
+        )
+    })
+}
+
 impl fmt::Display for Check {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:6}", "")?;
@@ -103,11 +230,17 @@ impl fmt::Display for Check {
                 write!(f, "{figure:>9}")?;
             }
         }
-        for difference in &self.differences {
-            match &difference.place {
-                Some(place) => write!(f, "\n{place}: {}", difference.message)?,
-                None => write!(f, "\n{}", difference.message)?,
+        let differences = self.differences.iter();
+        let differences = differences.map(|found| (&found.place, &found.message));
+        let looser = self.looser.iter().map(|line| (&line.place, &line.message));
+        for (place, message) in differences.chain(looser) {
+            match place {
+                Some(place) => write!(f, "\n{place}: {message}")?,
+                None => write!(f, "\n{message}")?,
             }
+        }
+        for note in &self.notes {
+            write!(f, "\nnote: {note}")?;
         }
         writeln!(f, "\n{}", self.verdict())
     }

@@ -47,6 +47,13 @@ pub fn sections<'a>(check: &Check, stats: &Stats, source: &'a Source) -> Vec<Sec
             "Give kpfill the options that groff gets, or switch it off for this paragraph.";
         finding(difference.place.as_ref(), &difference.message, advice)
     });
+    let looser = check.looser.iter().map(|looser| {
+        let advice = "Give the paragraph a looseness of -1, or switch kpfill off for it.";
+        Finding {
+            line: Some(looser.number),
+            ..finding(looser.place.as_ref(), &looser.message, advice)
+        }
+    });
     let lines = &check.filled.proof.lines;
     let worst = worst_lines(&check.filled)
         .into_iter()
@@ -73,6 +80,7 @@ pub fn sections<'a>(check: &Check, stats: &Stats, source: &'a Source) -> Vec<Sec
     });
     let sections = [
         section("Differences", differences),
+        section("Lines looser than groff's", looser),
         section("Worst lines", worst),
         section("Paragraphs left to groff", unplanned),
         section("Page ends", faults),

@@ -3,6 +3,8 @@
 //! Hyphens, ligatures, spaces and line ends all depend on the breaks. So the text becomes a row
 //! of letters, and each letter notes what lies between it and the next.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use crate::report::check::proof::{Glyph, Line, Proof, Style};
@@ -13,6 +15,9 @@ const LONGEST_RUN: usize = 3;
 const CLOSED_SPACE: f64 = 0.03;
 /// A motion below the first many ems is a kern, and one above the second parts two words.
 const THIN_SPACE: (f64, f64) = (0.12, 0.3);
+
+/// What `macros/hyphens.tmac` has groff print in the place of a hyphen that it adds.
+const SOFT_HYPHEN: &str = "=";
 
 /// What parts two letters, from the least to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,6 +54,17 @@ pub struct Letter {
     pub hyphens: u8,
     /// Whether one of those ends a line, and so may have been added.
     pub hyphenated: bool,
+    /// How many of those stand after a line end.
+    pub carried: u8,
+    /// Whether [`SOFT_HYPHEN`] follows it, in a narrow setting.
+    pub may_hyphenate: bool,
+}
+
+impl Letter {
+    /// The hyphens that follow it on its own line.
+    pub fn own_hyphens(&self) -> u8 {
+        self.hyphens - self.carried
+    }
 }
 
 /// Gives out keys, so that the letters of two proofs can be compared as integers.
@@ -61,29 +77,48 @@ pub struct Alphabet<'a> {
 impl<'a> Alphabet<'a> {
     /// The letters of `proof`. If it has `numbered_lines`, those numbers are left out.
     pub fn spell(&mut self, proof: &'a Proof, numbered_lines: bool) -> Vec<Letter> {
+        self.spell_lines(proof, numbered_lines, false)
+    }
+
+    /// The same for a narrow setting, whose soft hyphens are noted and left out.
+    pub fn spell_narrow(&mut self, proof: &'a Proof, numbered_lines: bool) -> Vec<Letter> {
+        self.spell_lines(proof, numbered_lines, true)
+    }
+
+    fn spell_lines(&mut self, proof: &'a Proof, numbered: bool, narrow: bool) -> Vec<Letter> {
         let mut letters = Vec::new();
         for (number, line) in proof.lines.iter().enumerate() {
-            let skipped = if numbered_lines {
+            let start = if numbered {
                 line_number_length(proof, line)
             } else {
                 0
             };
-            self.spell_line(proof, number, skipped, &mut letters);
+            let count = proof.glyphs(line).len();
+            let is_soft = narrow && count > start + 1 && line.text.ends_with(SOFT_HYPHEN);
+            let shown = start..count - usize::from(is_soft);
+            self.spell_line(proof, number, shown, &mut letters);
             if let Some(last) = letters
                 .last_mut()
                 .filter(|last| last.line as usize == number)
             {
                 last.gap = Gap::LineEnd;
                 last.hyphenated = line.text.ends_with('-');
+                last.may_hyphenate = is_soft;
             }
         }
         letters
     }
 
-    fn spell_line(&mut self, proof: &'a Proof, line: usize, skip: usize, out: &mut Vec<Letter>) {
-        let glyphs = proof.glyphs(&proof.lines[line]);
-        for (at, glyph) in glyphs.iter().enumerate().skip(skip) {
-            if let (Some(last), true) = (out.last_mut(), at > skip) {
+    fn spell_line(
+        &mut self,
+        proof: &'a Proof,
+        line: usize,
+        shown: Range<usize>,
+        out: &mut Vec<Letter>,
+    ) {
+        let glyphs = &proof.glyphs(&proof.lines[line])[..shown.end];
+        for (at, glyph) in glyphs.iter().enumerate().skip(shown.start) {
+            if let (Some(last), true) = (out.last_mut(), at > shown.start) {
                 last.gap = last
                     .gap
                     .max(gap(&proof.lines[line], &glyphs[at - 1], glyph));
@@ -100,6 +135,8 @@ impl<'a> Alphabet<'a> {
                     gap: Gap::None,
                     hyphens: 0,
                     hyphenated: false,
+                    carried: 0,
+                    may_hyphenate: false,
                 };
                 append(letter, out);
             }
@@ -123,7 +160,12 @@ fn append(letter: Letter, letters: &mut Vec<Letter>) {
     let run = letters.iter().rev().take(LONGEST_RUN);
     let run = run.take_while(|earlier| earlier.key == letter.key).count();
     match (letter.kind, letters.last_mut()) {
-        (Kind::Character('-'), Some(last)) => last.hyphens = last.hyphens.saturating_add(1),
+        (Kind::Character('-'), Some(last)) => {
+            last.hyphens = last.hyphens.saturating_add(1);
+            last.carried = last
+                .carried
+                .saturating_add((last.line != letter.line).into());
+        }
         (Kind::Character('-'), None) => {}
         (Kind::Number | Kind::Mark, Some(last))
             if run > 0 && last.gap == Gap::None && last.hyphens == 0 =>

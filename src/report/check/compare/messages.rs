@@ -50,6 +50,16 @@ pub fn new_in(filled: &Proof, plain: &Proof) -> Vec<Difference> {
     new.collect()
 }
 
+/// groff's errors, as against its warnings and what the document itself prints.
+pub fn errors_in(proof: &Proof) -> impl Iterator<Item = &String> {
+    let is_error = |message: &&String| {
+        // Before groff 1.23 an error is not called one, but a warning is.
+        let from_troff = message.starts_with("troff:") && place(message).is_some();
+        (from_troff || message.contains(" error:")) && !message.contains("warning")
+    };
+    proof.messages.iter().filter(is_error)
+}
+
 fn is_diagnostic(message: &str) -> bool {
     place(message).is_some() || message.contains("warning") || message.contains("error")
 }
@@ -57,6 +67,10 @@ fn is_diagnostic(message: &str) -> bool {
 /// The message without its place in the input or on the page, or any other number.
 fn without_numbers(message: &str) -> String {
     let text = place(message).map_or(message, |(_, rest)| rest);
+    // Older versions of tbl write "file 'NAME', around line N".
+    let text = text
+        .split_once("', around line")
+        .map_or(text, |(_, rest)| rest);
     let text = text.split_once("]:").map_or(text, |(_, rest)| rest);
     text.replace(|character: char| character.is_ascii_digit(), "")
 }

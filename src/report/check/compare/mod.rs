@@ -2,7 +2,9 @@
 
 mod align;
 mod headers;
+mod hyphens;
 mod letters;
+mod looser;
 mod messages;
 mod words;
 
@@ -16,6 +18,8 @@ use crate::report::stats::Place;
 use align::Tile;
 use headers::{Role, without_digits};
 use letters::{Alphabet, Kind, Letter};
+pub use looser::LooserLine;
+pub use messages::errors_in;
 
 /// Punctuation may hang this many ems into a margin; a dash hangs the farthest.
 pub const HANG: f64 = 0.6;
@@ -29,7 +33,7 @@ const ORDERED_LENGTH: usize = 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Harm {
-    /// Text was lost, added, changed, moved, joined or split.
+    /// Text was lost, added, changed, moved, joined or split, or has a hyphen that groff forbids.
     Words,
     /// Text has another font, size or colour.
     Style,
@@ -37,7 +41,7 @@ pub enum Harm {
     Margin,
     /// A guard found other conditions than were planned for.
     Guard,
-    /// groff has a complaint that it did not have before.
+    /// groff has a complaint that it did not have before, or fails.
     Warning,
 }
 
@@ -60,47 +64,61 @@ struct Text<'a> {
     roles: Vec<Role>,
 }
 
-struct Comparison<'a> {
+/// Two settings of a document, and the differences found so far.
+pub struct Comparison<'a> {
     plain: Text<'a>,
     filled: Text<'a>,
     source: &'a Source,
+    tiles: Vec<Tile>,
     found: Vec<Difference>,
 }
 
 /// A document that is harmed throughout needs no more examples than this.
 const MAX_DIFFERENCES: usize = 100;
 
-pub fn compare(plain: &Proof, filled: &Proof, source: &Source) -> Vec<Difference> {
-    let mut alphabet = Alphabet::default();
-    let mut text = |proof, roles| Text {
-        proof,
-        letters: alphabet.spell(proof, source.numbers_lines()),
-        roles,
-    };
-    let [plain_roles, filled_roles] = headers::find([plain, filled]);
-    let mut comparison = Comparison {
-        plain: text(plain, plain_roles),
-        filled: text(filled, filled_roles),
-        source,
-        found: Vec::new(),
-    };
-    let alignment = align::align(&comparison.plain.letters, &comparison.filled.letters);
-    comparison.check_words(&alignment);
-    comparison.check_order(&alignment.tiles);
-    comparison.check_margins(&alignment.tiles);
-    comparison.check_heads();
-    comparison.found.extend(messages::new_in(filled, plain));
-    comparison.found.truncate(MAX_DIFFERENCES);
-    comparison.found
-}
+impl<'a> Comparison<'a> {
+    /// Finds the differences that show in the two settings alone.
+    pub fn new(plain: &'a Proof, filled: &'a Proof, source: &'a Source) -> Self {
+        let mut alphabet = Alphabet::default();
+        let mut text = |proof, roles| Text {
+            proof,
+            letters: alphabet.spell(proof, source.numbers_lines()),
+            roles,
+        };
+        let [plain_roles, filled_roles] = headers::find([plain, filled]);
+        let mut comparison = Comparison {
+            plain: text(plain, plain_roles),
+            filled: text(filled, filled_roles),
+            source,
+            tiles: Vec::new(),
+            found: Vec::new(),
+        };
+        let alignment = align::align(&comparison.plain.letters, &comparison.filled.letters);
+        comparison.check_words(&alignment);
+        comparison.check_order(&alignment.tiles);
+        comparison.check_margins(&alignment.tiles);
+        comparison.check_heads();
+        comparison.found.extend(messages::new_in(filled, plain));
+        comparison.tiles = alignment.tiles;
+        comparison
+    }
 
-impl Comparison<'_> {
+    pub fn into_differences(mut self) -> Vec<Difference> {
+        self.found.truncate(MAX_DIFFERENCES);
+        self.found
+    }
+
+    /// The source line of a letter of the plain setting.
+    fn place(&self, at: usize) -> Option<Place> {
+        let share = at as f64 / self.plain.letters.len().max(1) as f64;
+        let (before, after) = self.plain.context(at, Source::CONTEXT);
+        self.source.locate(&before, &after, share)
+    }
+
     /// Notes a difference at a letter of the plain setting.
     fn note(&mut self, kind: Harm, at: usize, message: String) {
         if self.found.len() < MAX_DIFFERENCES {
-            let share = at as f64 / self.plain.letters.len().max(1) as f64;
-            let (before, after) = self.plain.context(at, Source::CONTEXT);
-            let place = self.source.locate(&before, &after, share);
+            let place = self.place(at);
             self.found.push(Difference {
                 kind,
                 place,

@@ -100,7 +100,7 @@ impl Comparison<'_> {
         }
     }
 
-    fn note_change(&mut self, at: usize, filled_at: usize) {
+    pub(super) fn note_change(&mut self, at: usize, filled_at: usize) {
         let (was, now) = (self.plain.quote(at), self.filled.quote(filled_at));
         self.note(Harm::Words, at, format!("“{was}” becomes “{now}”"));
     }
@@ -128,7 +128,7 @@ impl Comparison<'_> {
     }
 
     /// Whether a letter and the next are joined alike in both settings, but for a line break.
-    fn same_join(&self, at: usize, filled_at: usize) -> bool {
+    pub(super) fn same_join(&self, at: usize, filled_at: usize) -> bool {
         let (plain, filled) = (&self.plain.letters[at], &self.filled.letters[filled_at]);
         // A page number may have been paired with a number in the text; what follows them differs.
         let is_mismatched =
@@ -140,9 +140,11 @@ impl Comparison<'_> {
         let adds_hyphen = |broken: &Letter, other: &Letter| {
             broken.hyphenated
                 && broken.hyphens.checked_sub(1) == Some(other.hyphens)
-                && (other.gap < Gap::Space || (other.gap == Gap::LineEnd && !in_word()))
+                && (other.gap < Gap::Space
+                    || (other.gap == Gap::LineEnd && (!in_word() || broken.carried > 0)))
         };
         if plain.hyphens != filled.hyphens {
+            // Whether groff allows the hyphen, and whether the author wrote one, is asked later.
             return adds_hyphen(plain, filled) || adds_hyphen(filled, plain);
         }
         let joined_by = |joint| {
@@ -162,7 +164,7 @@ impl Comparison<'_> {
 }
 
 /// Whether it belongs to a script that breaks words only with a hyphen.
-fn is_letter(letter: &Letter) -> bool {
+pub(super) fn is_letter(letter: &Letter) -> bool {
     matches!(letter.kind, Kind::Character(letter) if letter.is_alphabetic() && letter < '\u{E00}')
 }
 

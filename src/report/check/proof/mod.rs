@@ -7,7 +7,7 @@ mod run;
 
 use std::ops::Range;
 
-pub use run::{Press, PressError};
+pub use run::{Failure, Groff, GroffError};
 
 /// Glyph scaling changes the size by less than this share; more is the author's own effect.
 const MAX_SCALING: f64 = 0.08;
@@ -67,6 +67,9 @@ pub struct Line {
     pub style: Style,
     /// How many of its gaps are word spaces, and not motions.
     pub(crate) spaces: usize,
+    /// Whether its glyphs follow one another with no vertical motion, overstriking, drawing or
+    /// device control between them.
+    pub(crate) is_plain: bool,
     glyphs: Range<usize>,
 }
 
@@ -112,8 +115,7 @@ impl Proof {
     }
 
     /// Makes a line of the glyphs from `start` on.
-    fn close_line(&mut self, start: usize, track: i64) {
-        self.drop_margin_character(start);
+    fn close_line(&mut self, start: usize, track: i64, is_plain: bool) {
         let glyphs = &self.glyphs[start..];
         let Some(style) = commonest(glyphs.iter().map(|glyph| glyph.style)) else {
             return;
@@ -137,21 +139,11 @@ impl Proof {
             right: glyphs.iter().map(Glyph::end).max().unwrap_or_default(),
             gaps,
             spaces: glyphs[1..].iter().filter(|glyph| glyph.spaced).count(),
+            is_plain,
             track,
             style,
             glyphs: start..self.glyphs.len(),
         });
-    }
-
-    /// A change bar (`.mc`) belongs to the line and not to the text.
-    fn drop_margin_character(&mut self, start: usize) {
-        if let [.., before, last] = &self.glyphs[start..]
-            && matches!(self.spelling(last), "|" | "│" | "⎪" | "*" | "+")
-            && !last.spaced
-            && self.style(last).ems(last.x - before.end()) > 0.6
-        {
-            self.glyphs.pop();
-        }
     }
 }
 

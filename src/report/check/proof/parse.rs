@@ -66,6 +66,10 @@ struct Reader {
     style: Option<u32>,
     spaced: bool,
     line_start: usize,
+    /// Whether a drawing or a device control has come since the last glyph of this line.
+    after_special: bool,
+    /// The opposite of [`Line::is_plain`](super::Line), so far.
+    is_intricate: bool,
     /// The letterspacing of each glyph that a `t` or `u` command has set on this line.
     tracks: Vec<i64>,
     styles: FxHashMap<Style, u32>,
@@ -124,7 +128,10 @@ impl Reader {
 
     /// troff gives the position afresh after a drawing, so only rules need to be read.
     fn draw(&mut self, arguments: &mut Commands) {
-        if arguments.byte() == Some(b'l') {
+        let shape = arguments.byte();
+        // `DF` only chooses a colour.
+        self.after_special |= shape != Some(b'F');
+        if shape == Some(b'l') {
             let from = (self.x, self.y);
             self.x += arguments.number();
             self.y += arguments.number();
@@ -136,6 +143,7 @@ impl Reader {
 
     fn control(&mut self, arguments: &mut Commands) {
         match arguments.word().first() {
+            Some(b'X') => self.after_special = true,
             Some(b'r') => self.proof.resolution = arguments.number(),
             Some(b'H') => self.set_height(Some(arguments.number())),
             Some(b'f') => {
@@ -189,6 +197,11 @@ impl Reader {
         let font = &self.proof.styles[style as usize].font;
         let width = self.widths.entry((style, name));
         let width = *width.or_insert_with(|| metrics.width(font, glyph, self.size));
+        let after_special = std::mem::take(&mut self.after_special);
+        if let Some(last) = self.proof.glyphs[self.line_start..].last() {
+            let overstrikes = self.x < last.x + last.width / 2;
+            self.is_intricate |= after_special || overstrikes || self.y != last.y;
+        }
         self.proof.glyphs.push(Glyph {
             x: self.x,
             y: self.y,
@@ -202,7 +215,8 @@ impl Reader {
 
     fn end_line(&mut self) {
         let track = commonest(self.tracks.drain(..)).unwrap_or_default();
-        self.proof.close_line(self.line_start, track);
+        let is_plain = !std::mem::take(&mut self.is_intricate);
+        self.proof.close_line(self.line_start, track, is_plain);
         self.line_start = self.proof.glyphs.len();
         self.spaced = false;
     }

@@ -1,6 +1,6 @@
 //! Has groff set a document, and reads the result.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Write};
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError, SyncSender};
@@ -20,10 +20,13 @@ const CHUNK: usize = 64 << 10;
 /// The usual timeout is multiplied by this, since two groffs may share a processor and some
 /// packages print nothing before the last page.
 const TIMEOUT_FACTOR: u32 = 3;
+/// Puts an empty string in the place of the request `mc`. A margin character belongs to the line
+/// and not to the text, and in groff's output nothing tells it from the line's last word.
+const NO_MARGIN_CHARACTER: &str = "-dmc=";
 
 /// Why a document could not be set.
 #[derive(Debug, thiserror::Error)]
-pub enum PressError {
+pub enum GroffError {
     /// There is no groff.
     #[error(transparent)]
     Installation(#[from] InstallationError),
@@ -33,29 +36,38 @@ pub enum PressError {
     /// groff could not be started.
     #[error("cannot run groff: {0}")]
     Start(#[from] io::Error),
-    /// groff gave up, and this was its last message.
-    #[error("groff failed ({0}): {1}")]
-    Failed(ExitStatus, String),
-    /// groff hangs.
-    #[error(
-        "groff put out nothing for {0:.0?}; a macro may be looping (KPFILL_TIMEOUT allows longer)"
-    )]
+    /// groff did not get to the end of the document.
+    #[error("groff failed: {0}")]
+    Failed(#[from] Failure),
+    /// groff does not get to the end of the author's own files.
+    #[error("groff alone fails on this document, without kpfill: {0}")]
+    FailedAlone(Failure),
+}
+
+/// How groff failed.
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    /// It gave up, and this was its last message.
+    #[error("{1} ({0})")]
+    Status(ExitStatus, String),
+    /// It hangs.
+    #[error("no output for {0:.0?}; a macro may be looping (KPFILL_TIMEOUT allows longer)")]
     Silent(Duration),
-    /// groff does not stop.
-    #[error("groff put out more than the limit of {} MiB; a macro may be looping", MAX_OUTPUT >> 20)]
+    /// It does not stop.
+    #[error("more output than the limit of {} MiB; a macro may be looping", MAX_OUTPUT >> 20)]
     Endless,
 }
 
 /// The user's groff with a set of options.
 #[derive(Clone, Debug)]
-pub struct Press {
+pub struct Groff {
     installation: Installation,
     arguments: Vec<OsString>,
 }
 
-impl Press {
+impl Groff {
     /// `arguments` are groff's options, with each `-F` joined to its directory.
-    pub fn new(arguments: Vec<OsString>) -> Result<Press, PressError> {
+    pub fn new(arguments: Vec<OsString>) -> Result<Groff, GroffError> {
         let words = arguments.iter().filter_map(|argument| argument.to_str());
         let options = GroffOptions {
             font_dirs: words
@@ -64,38 +76,37 @@ impl Press {
             ..GroffOptions::default()
         };
         let installation = Installation::find(&options)?;
-        Ok(Press {
+        Ok(Groff {
             installation,
             arguments,
         })
     }
 
     /// Sets a document as it is.
-    pub fn set(&self, document: &[u8]) -> Result<Proof, PressError> {
-        self.run(document, &[])
+    pub fn set(&self, document: &[u8]) -> Result<Proof, GroffError> {
+        self.run(&[], &[], document)
     }
 
     /// Sets kpfill's output, with every guard that stands down saying so.
-    pub fn set_filled(&self, document: &[u8]) -> Result<Proof, PressError> {
-        self.run(document, &["-rkp-verbose=1"])
+    pub fn set_filled(&self, document: &[u8]) -> Result<Proof, GroffError> {
+        self.run(&[], &["-rkp-verbose=1".into()], document)
     }
 
-    fn run(&self, document: &[u8], more: &[&str]) -> Result<Proof, PressError> {
+    pub(crate) fn arguments(&self) -> &[OsString] {
+        &self.arguments
+    }
+
+    /// Runs groff with more arguments before and after its own.
+    pub(crate) fn run(
+        &self,
+        before: &[OsString],
+        after: &[OsString],
+        stdin: &[u8],
+    ) -> Result<Proof, GroffError> {
         let mut command = Command::new(self.installation.groff());
-        command.args(&self.arguments).args(more).arg("-Z");
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        let (status, [output, errors]) = communicate(Running::start(&mut command)?, document)?;
-        let errors = String::from_utf8_lossy(&errors);
-        let messages: Vec<String> = errors.lines().map(String::from).collect();
-        if !status.success() {
-            return Err(PressError::Failed(
-                status,
-                messages.last().cloned().unwrap_or_default(),
-            ));
-        }
+        command.args(["-Z", NO_MARGIN_CHARACTER]);
+        command.args(before).args(&self.arguments).args(after);
+        let (output, messages) = output_of(&mut command, stdin)?;
         let first = output.split(|&byte| byte == b'\n').next();
         let proof = match first.and_then(|line| line.strip_prefix(b"x T ")) {
             Some(device) => {
@@ -106,10 +117,36 @@ impl Press {
         };
         Ok(Proof { messages, ..proof })
     }
+
+    /// The output of this groff's soelim, and its messages.
+    pub(crate) fn soelim(
+        &self,
+        arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
+        stdin: &[u8],
+    ) -> Result<(Vec<u8>, Vec<String>), GroffError> {
+        let program = self.installation.tool("soelim").unwrap_or("soelim".into());
+        output_of(Command::new(program).args(arguments), stdin)
+    }
+}
+
+/// What a command that succeeds writes to standard output, and its lines on standard error.
+fn output_of(command: &mut Command, stdin: &[u8]) -> Result<(Vec<u8>, Vec<String>), GroffError> {
+    command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    let (status, [output, errors]) = communicate(Running::start(command)?, stdin)?;
+    let errors = String::from_utf8_lossy(&errors);
+    let mut messages: Vec<String> = errors.lines().map(String::from).collect();
+    if !status.success() {
+        let last = messages.pop().unwrap_or("no message".into());
+        return Err(Failure::Status(status, last).into());
+    }
+    Ok((output, messages))
 }
 
 /// Feeds groff and collects its output and its errors.
-fn communicate(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2]), PressError> {
+fn communicate(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>; 2]), GroffError> {
     let timeout = crate::groff::process::running::timeout().saturating_mul(TIMEOUT_FACTOR);
     thread::scope(|scope| {
         let (sender, chunks) = mpsc::sync_channel(16);
@@ -127,10 +164,10 @@ fn communicate(mut groff: Running, input: &[u8]) -> Result<(ExitStatus, [Vec<u8>
         loop {
             match chunks.recv_timeout(timeout) {
                 Ok((stream, _)) if streams[stream].len() > MAX_OUTPUT => {
-                    break Err(PressError::Endless);
+                    break Err(Failure::Endless.into());
                 }
                 Ok((stream, chunk)) => streams[stream].extend(chunk),
-                Err(RecvTimeoutError::Timeout) => break Err(PressError::Silent(timeout)),
+                Err(RecvTimeoutError::Timeout) => break Err(Failure::Silent(timeout).into()),
                 Err(RecvTimeoutError::Disconnected) => break Ok((groff.wait()?, streams)),
             }
         }
