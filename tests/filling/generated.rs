@@ -1,189 +1,194 @@
-//! Seeded random documents. `KPFILL_SEEDS=100..200` tries others than the usual few.
+//! Seeded random documents for every package, made of `generated/constructs.txt`. Each is written to
+//! real files, and `kpfill --check` compares it with what groff alone makes of them.
+//!
+//!     KPFILL_SEEDS=0..2000 cargo test --test filling generated::every -- --nocapture
+//!
+//! A failing document is shrunk and kept, with the command that shows the failure.
+//!
+//! Constructs that kpfill cannot yet handle have a switch. [`SWITCHES_ON`] names those that are on,
+//! and `KPFILL_SWITCHES=breaks,words` adds to them for one run. `breaks` also asserts that no line
+//! is looser than groff's. A seed's document depends on the switches and on groff's version.
 
-use std::env;
+mod author;
+mod constructs;
+mod document;
+
+use std::collections::BTreeSet;
 use std::ops::Range;
+use std::path::Path;
+use std::sync::Mutex;
+use std::{env, fs, thread};
 
-use fastrand::Rng;
+use serde_json::Value;
 
-use crate::common::{PROSE, fill};
-use crate::trial::Trial;
+use crate::common::{fill, kpfill_command, run};
+use author::{Author, PACKAGES};
+use document::Document;
 
-const MACROS: &str = r".ds place breakwater
-.ds phrase \fIlow water\fP
-.nr depth 1207
-.de Q
-\\$3\(lq\\$1\(rq\\$2
-..
-.de IX
-.nr entries +1
-..
-.nr entries 0
-";
+const SWITCHES_ON: &[&str] = &[];
+/// Three for each package.
+const USUAL_SEEDS: Range<u64> = 0..3 * PACKAGES.len() as u64;
+/// Shrinking takes as long as a hundred seeds, so later failures are kept whole.
+const MAX_SHRUNK: usize = 10;
 
-/// What may be done to a word, which stands for `@`.
-const DRESSES: &[&str] = &[
-    r"\fI@\fP",
-    r"\fB@\fP,",
-    r"\f(CR@\fP",
-    r"\s-2@\s0",
-    r"\s+1@\s0",
-    r"un\fI@\fPly",
-    r"\m[red]@\m[]",
-    r"\(lq@\(rq",
-    r"(@)",
-    r"@.",
-    r"@. ",
-    r"@?\(rq",
-    r"@.\&",
-    r"@-@",
-    r"@\(em@",
-    r"@\~@",
-    r"@\ 7",
-    r"@\|:",
-    r"\%@",
-    r"@\%ish",
-    r"@/\:@",
-    r"\&.@",
-    r"\&'@",
-    r"@\u2\d",
-    r"@\h'2p'x",
-    r"@\('e",
-    r"\(*a\(<=@",
-    r"\-\-@",
-    r"/usr/@/x.c",
-    r"\*[place]",
-    r"\*[phrase]",
-    r"\n[depth]",
-];
+fn is_on(switch: &str) -> bool {
+    let added = env::var("KPFILL_SWITCHES").unwrap_or_default();
+    SWITCHES_ON.contains(&switch) || added.split(',').any(|name| name == switch)
+}
 
-/// Lines that stand in a paragraph and do not end it. Each `@` is a few words.
-const INTERRUPTIONS: &[&str] = &[
-    ".I \"@\" ,",
-    ".B \"@\"",
-    ".Q \"@\" ) (",
-    ".IX \"@\"",
-    ".ft I\n@\n.ft R",
-    ".ps -1\n@\n.ps +1",
-    ".fam H\n@\n.fam",
-    "@\\c\n.I ly",
-    "@ \\c\n@",
-    "@ \\\n@",
-    "@ \\\" a comment",
-    ".\\\" @",
-    ".if t @",
-    ".if n \\{\\\n@\n.\\}",
-    ".if t \\{\\\n.ft B\n@\n.ft R\n.\\}",
-    ".ul\n@",
-];
-
-const OPENINGS: &[&str] = &[
-    ".PP",
-    ".LP",
-    ".QP",
-    ".XP",
-    ".IP \\(bu 2n",
-    ".IP (a)",
-    ".SH\nA heading\n.LP",
-    ".LP\n.in +2m\n.ti -1m",
-    ".LP\n.ll -1P",
-    ".LP\n.ps 8",
-    ".LP\n.ft I",
-    ".LP\n.nh",
-    ".LP\n.ss 12 0",
-    ".LP\n   And",
-];
-
-const GROFF_OPTIONS: &[&str] = &["", "", "-Tpdf", "-rPS=9", "-rPS=11 -rVS=14", "-dFAM=P"];
-const KPFILL_OPTIONS: &[&str] = &["", "", "--microtype", "--no-letterspace"];
-
-fn seeds(usual: Range<u64>) -> Range<u64> {
-    env::var("KPFILL_SEEDS").map_or(usual, |range| {
-        let (from, to) = range.split_once("..").unwrap();
+fn seeds() -> Range<u64> {
+    env::var("KPFILL_SEEDS").map_or(USUAL_SEEDS, |range| {
+        let (from, to) = range.split_once("..").expect("KPFILL_SEEDS is FROM..TO");
         from.parse().unwrap()..to.parse().unwrap()
     })
 }
 
-struct Author(Rng);
+/// What is wrong with kpfill's treatment of a document.
+struct Fault {
+    /// A smaller document has the same fault if this is the same.
+    kind: String,
+    detail: String,
+}
 
-impl Author {
-    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
-        choices[self.0.usize(..choices.len())]
+/// kpfill's arguments for a document that has been written to a directory.
+fn arguments<'a>(document: &'a Document, inputs: &[&'a str]) -> Vec<&'a str> {
+    let withheld = document.withheld_options();
+    let mut arguments = vec!["--check", "-ww"];
+    arguments.extend(document.kpfill_options.split_whitespace());
+    arguments.extend(document.groff_options());
+    arguments.retain(|option| !withheld.contains(option));
+    arguments.extend(inputs);
+    arguments
+}
+
+/// What `--check --json` says of a document, unless something is wrong.
+fn check(document: &Document) -> Result<Value, Fault> {
+    let fault = |kind: &str, detail: &dyn ToString| {
+        let (kind, detail) = (kind.into(), detail.to_string());
+        Err(Fault { kind, detail })
+    };
+    let dir = tempfile::tempdir().unwrap();
+    let arguments = arguments(document, &document.write(dir.path()));
+    let stdin = fs::read(dir.path().join("stdin")).unwrap_or_default();
+    let mut command = kpfill_command("--json");
+    let ran = run(command.args(arguments).current_dir(&dir), stdin);
+    let Ok(found) = serde_json::from_slice::<Value>(&ran.stdout) else {
+        return fault("no verdict", &ran.stderr);
+    };
+    let first = |field: &str| found[field].as_array().unwrap().first();
+    if let Some(difference) = first("differences") {
+        return fault(difference["kind"].as_str().unwrap(), difference);
     }
-
-    /// Puts something new in the place of each `@`.
-    fn complete(&mut self, form: &str, mut filler: impl FnMut(&mut Author) -> String) -> String {
-        let mut parts = form.split('@');
-        let first = parts.next().unwrap().to_owned();
-        parts.fold(first, |text, part| text + &filler(self) + part)
+    if !ran.stderr.is_empty() {
+        return fault("kpfill complains", &ran.stderr);
     }
-
-    fn word(&mut self) -> String {
-        let words = PROSE.split(|c: char| !c.is_alphabetic());
-        self.pick(&words.filter(|word| !word.is_empty()).collect::<Vec<_>>())
-            .into()
+    let baseline = found["baseline"].as_str().unwrap();
+    let withheld = document.withheld_options();
+    let words: Vec<&str> = baseline.split(' ').collect();
+    let is_used = |option: &&str| words.contains(option) || words.contains(&"-mandoc");
+    if !withheld.iter().all(is_used) {
+        return fault("not recognised", &format!("{withheld:?} in {baseline}"));
     }
-
-    fn words(&mut self, most: usize) -> String {
-        let words = (0..self.0.usize(1..=most)).map(|_| match self.0.u8(..6) {
-            0 => {
-                let dress = self.pick(DRESSES);
-                self.complete(dress, Author::word)
-            }
-            _ => self.word(),
-        });
-        words.collect::<Vec<_>>().join(" ")
+    let may_add_options = document.needs_decoding || !withheld.is_empty();
+    for note in found["notes"].as_array().unwrap() {
+        let note = note.as_str().unwrap();
+        if !(may_add_options && note.starts_with("groff alone needs more options")) {
+            return fault("not a full check", &note);
+        }
     }
-
-    fn text(&mut self, most_lines: usize, has_notes: bool) -> String {
-        let lines = (0..self.0.usize(1..=most_lines)).map(|_| match self.0.u8(..20) {
-            0 if has_notes => format!("{}\\(dg\n.FS\n{}.FE\n", self.word(), self.text(3, false)),
-            0..5 => {
-                let lines = self.pick(INTERRUPTIONS);
-                self.complete(lines, |author| author.words(4)) + "\n"
-            }
-            _ => self.words(14) + "\n",
-        });
-        lines.collect()
-    }
-
-    fn document(&mut self) -> String {
-        let paragraphs =
-            (0..10).map(|_| format!("{}\n{}", self.pick(OPENINGS), self.text(12, true)));
-        MACROS.to_owned() + &String::from_iter(paragraphs)
-    }
-
-    fn groff_options(&mut self) -> String {
-        let (length, others) = (self.0.u16(190..400), self.pick(GROFF_OPTIONS));
-        format!("-ms -rLL={length}p {others}")
+    match first("looser") {
+        Some(line) if is_on("breaks") => fault("looser than groff", line),
+        _ if found["stats"]["planned_lines"].as_u64() < Some(2) => {
+            fault("nothing planned", &found["stats"])
+        }
+        _ => Ok(found),
     }
 }
 
-fn assert_words_and_margins_are_kept(algorithm: &str, usual: Range<u64>) {
-    let (mut planned, mut left) = (0, 0);
-    for seed in seeds(usual) {
-        println!("seed {seed}");
-        let mut author = Author(Rng::with_seed(seed));
-        let options = format!("--algorithm={algorithm} {}", author.pick(KPFILL_OPTIONS));
-        let trial = Trial::sound(author.document(), &author.groff_options(), &options);
-        let [plain, filled] = [&trial.check.plain, &trial.check.filled];
-        assert!(filled.spacing.rms < plain.spacing.rms, "{}", trial.check);
-        planned += trial.count("planned_paragraphs");
-        left += trial.unplanned().len();
+/// Keeps a failing document, and says how to see the failure again.
+fn keep(seed: u64, mut document: Document, mut fault: Fault, shrinks: bool) -> String {
+    // Any document has nothing to plan once it is small enough.
+    if shrinks && fault.kind != "nothing planned" {
+        document = document.shrunk(|smaller| {
+            let same = check(smaller).err().filter(|new| new.kind == fault.kind);
+            same.map(|new| fault = new).is_some()
+        });
     }
-    assert!(
-        planned > 9 * left,
-        "{planned} planned, {left} left to groff"
+    let dir = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("generated/{seed}"));
+    _ = fs::remove_dir_all(&dir);
+    fs::create_dir_all(&dir).unwrap();
+    let inputs = document.write(&dir);
+    let quote = |word: &&str| format!("'{}'", word.replace('\'', r"'\''"));
+    let words: Vec<_> = arguments(&document, &inputs).iter().map(quote).collect();
+    let stdin = if inputs.contains(&"-") { " <stdin" } else { "" };
+    let command = format!("kpfill {}{stdin}", words.join(" "));
+    fs::write(dir.join("command"), format!("{command}\n")).unwrap();
+    let names = BTreeSet::from_iter(document.parts.iter().map(|part| part.name));
+    let Fault { kind, detail } = fault;
+    format!(
+        "seed {seed}: {kind}: {}\n  made of {names:?}\n  cd {} && {command}",
+        detail.trim_end(),
+        dir.display()
+    )
+}
+
+#[derive(Default)]
+struct Totals {
+    planned: u64,
+    left: usize,
+    /// The sums of the figure `rms`, for groff and for kpfill.
+    rms: [f64; 2],
+    failed: Vec<u64>,
+}
+
+#[test]
+fn every_document_is_set_as_groff_alone_sets_it() {
+    let (queue, totals) = (Mutex::new(seeds()), Mutex::new(Totals::default()));
+    let next = || queue.lock().unwrap().next();
+    let work = || {
+        while let Some(seed) = next() {
+            let document = Author::new(seed).document();
+            let checked = check(&document);
+            let mut totals = totals.lock().unwrap();
+            match checked {
+                Ok(found) => {
+                    totals.planned += found["stats"]["planned_paragraphs"].as_u64().unwrap();
+                    totals.left += found["stats"]["unplanned"].as_array().unwrap().len();
+                    for (sum, setting) in totals.rms.iter_mut().zip(["groff", "kpfill"]) {
+                        *sum += found[setting]["rms"].as_f64().unwrap();
+                    }
+                }
+                Err(fault) => {
+                    totals.failed.push(seed);
+                    let shrinks = totals.failed.len() <= MAX_SHRUNK;
+                    drop(totals);
+                    println!("{}", keep(seed, document, fault, shrinks));
+                }
+            }
+        }
+    };
+    let workers = thread::available_parallelism().map_or(1, usize::from);
+    thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(work)));
+    let Totals {
+        planned,
+        left,
+        rms: [plain, filled],
+        failed,
+    } = totals.into_inner().unwrap();
+    println!(
+        "seeds {:?}: {planned} paragraphs planned, {left} left to groff",
+        seeds()
     );
-}
-
-#[test]
-fn knuth_plass_keeps_every_word_and_margin() {
-    assert_words_and_margins_are_kept("knuth-plass", 0..8);
-}
-
-#[test]
-fn schaffter_keeps_every_word_and_margin() {
-    assert_words_and_margins_are_kept("schaffter", 8..16);
+    assert!(
+        failed.is_empty(),
+        "{} seeds failed: {failed:?}",
+        failed.len()
+    );
+    // A handful of documents may happen to be hard ones.
+    if seeds().count() >= PACKAGES.len() {
+        assert!(planned > 9 * left as u64);
+        assert!(filled < 0.8 * plain, "rms {filled} against groff's {plain}");
+    }
 }
 
 #[test]
@@ -191,9 +196,13 @@ fn with_nothing_planned_the_output_is_the_input() {
     let regions =
         ".TS\nl.\nT{\nin a block\nT}\n.TE\n.EQ\na + b\n.EN\n.PS\nbox\n.PE\n.ig\n\\\n..\n\n";
     let guard = String::from_utf8(fill(".br\n", "-ms")).unwrap();
-    for seed in seeds(0..8) {
-        let mut author = Author(Rng::with_seed(seed));
-        let document = author.document() + regions + &author.document();
+    for seed in (0..8).map(|count| count * PACKAGES.len() as u64) {
+        // Included files, citations and accents are rewritten even where nothing is planned.
+        let mut parts = Author::new(seed).document().parts;
+        parts.retain(|part| part.files.is_empty() && part.text.is_ascii());
+        parts.retain(|part| !part.options.contains(&"-R".into()));
+        let text = String::from_iter(parts.iter().map(|part| part.text.as_str()));
+        let document = [&text, regions, &text].concat();
         let filled = String::from_utf8(fill(&document, "-ms --no-enabled")).unwrap();
         let body = filled.strip_prefix(guard.strip_suffix(".br\n").unwrap());
         let lines = body.unwrap_or(&filled).split_inclusive('\n');
