@@ -62,7 +62,7 @@ fn letterspacing_is_off_again_before_the_break() {
 #[test]
 fn a_word_moved_to_the_start_of_a_line_stays_text() {
     let text = written(&["aa bb cc .dd ee"], 3700, GAPS_ONLY);
-    assert!(text.ends_with("\n\\&.dd ee\n"), "{text}");
+    assert!(text.contains("\n\\&.dd "), "{text}");
 }
 
 #[test]

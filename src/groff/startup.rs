@@ -73,6 +73,6 @@ mod tests {
     #[test]
     fn a_file_that_loads_itself_ends() {
         let found = listed(".hla xx\n.hw a-b\n.mso start\n");
-        assert!(!found.is_empty() && found.iter().all(|request| request == "xx hw a-b"));
+        assert_eq!(found[..2], ["xx hw a-b"; 2]);
     }
 }

@@ -12,6 +12,13 @@ use crate::groff::request::{Request, after, random_word};
 /// Control characters that troff drops, with a warning, as it reads them.
 const INVALID: std::ops::Range<u8> = 0x0E..0x20;
 
+/// How many of them, chosen at random, show that their warnings are troff's and not a document's.
+const PROOF: usize = 12;
+
+fn warning_for(code: u8) -> String {
+    format!("invalid input character code {code}")
+}
+
 /// What came of a question.
 pub struct Answer {
     /// `None` if troff is not reading ordinary input: it is collecting a macro, say, or its control
@@ -120,7 +127,7 @@ impl Channel {
         let question = format!("{} {} ", self.names.password, self.questions);
         // The code varies, because the warning for the last question may be still to come.
         let code = INVALID.start + (self.questions % INVALID.len() as u64) as u8;
-        let warning = format!("invalid input character code {code}");
+        let (mut awaited, mut is_proving) = (vec![warning_for(code)], false);
         self.send(format!("'nr k_ {serial}*2+\\n(.C\n").as_bytes());
         self.troff.send(&std::mem::take(&mut self.before_question));
         self.send(format!("'do tm {question}{}\n", self.registers).as_bytes());
@@ -130,15 +137,21 @@ impl Channel {
         loop {
             let line = self.troff.line(Duration::MAX)?.unwrap_or_default();
             let answer = after(line, &question).map(String::from_utf8_lossy);
-            if answer.is_some() || line.ends_with(warning.as_bytes()) {
+            let is_awaited = |warning: &mut String| line.ends_with(warning.as_bytes());
+            if awaited.pop_if(is_awaited).is_none() && answer.is_none() {
+                reports.take(line, &self.names);
+            } else if answer.is_some() || is_proving && awaited.is_empty() {
                 let registers = answer.as_ref().and_then(|answer| reports.begin(answer));
                 return Ok(Answer {
                     state: registers.and_then(|registers| State::parse(registers, serial)),
                     was_obeyed: answer.is_some(),
                     reports,
                 });
+            } else if !std::mem::replace(&mut is_proving, true) {
+                let codes = [0; PROOF].map(|_| fastrand::u8(INVALID));
+                self.troff.send(&codes);
+                awaited = codes.into_iter().rev().map(warning_for).collect();
             }
-            reports.take(line, &self.names);
         }
     }
 
