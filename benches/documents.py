@@ -49,8 +49,7 @@ class Style:
         return FAMILIES[self.family][1] * self.size
 
     def groff_options(self, troff: str) -> list[str]:
-        decoding = [] if troff.isascii() else ["-Kutf8"]
-        return [*decoding, "-ms", *LANGUAGES[self.language][0], f"-rLL={self.picas}P"]
+        return [*decoding(troff), "-ms", *LANGUAGES[self.language][0], f"-rLL={self.picas}P"]
 
     @property
     def ms_head(self) -> str:
@@ -71,6 +70,11 @@ class Style:
             "shrink": space / 3,
             "body": body,
         }
+
+
+def decoding(troff: str) -> list[str]:
+    """The option that groff needs to read it, if any."""
+    return [] if troff.isascii() else ["-Kutf8"]
 
 
 def wrap(words: list[str]) -> str:

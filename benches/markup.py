@@ -1,4 +1,4 @@
-"""Plain text with emphasis, chapters and footnotes put in, at the same places in ms, mom and LaTeX."""
+"""Plain text with markup put in, at the same places in each macro package and in LaTeX."""
 
 import re
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from texts import Paragraphs
 # Stands on both sides of control lines, which are not to be wrapped with the text.
 APART = "\0"
 NOTE_WORDS = 30
+TABLE_ROWS, TABLE_COLUMNS = 4, 3
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,9 @@ class Density:
     words_per_emphasis: int
     paragraphs_per_note: int = 0
     paragraphs_per_chapter: int = 0
+    paragraphs_per_table: int = 0
+    # The keys of `Dialect.emphasis` to draw from, each as often as it is listed.
+    emphases: tuple[str, ...] = ("italic",)
 
 
 PLAIN = Density(words_per_emphasis=0)
@@ -33,10 +37,26 @@ class Dialect:
     escape: Callable[[str], str]
     lines: Callable[[list[str]], str]
     paragraph: str
-    emphasis: str
+    # Each form takes a phrase and the punctuation after it.
+    emphasis: dict[str, str]
     note: str
     chapter: str
     next_chapter: str
+    table: Callable[[list[list[str]]], str]
+
+
+def tbl(rows: list[list[str]]) -> str:
+    body = "".join("\\&" + "\t".join(row) + "\n" for row in rows)
+    return f".TS\ncenter;\n{'l' * TABLE_COLUMNS}.\n{body}.TE\n"
+
+
+def tabular(rows: list[list[str]]) -> str:
+    body = "\\\\{}".join(" & ".join(row) for row in rows)
+    return f"\\centerline{{\\begin{{tabular}}{{{'l' * TABLE_COLUMNS}}}{body}\\end{{tabular}}}}\n\n"
+
+
+def calls(**forms: str) -> dict[str, str]:
+    return {kind: APART + form + APART for kind, form in forms.items()}
 
 
 def ms(style: Style) -> Dialect:
@@ -45,15 +65,53 @@ def ms(style: Style) -> Dialect:
         escape=lambda word: word.replace("\\", "\\e"),
         lines=troff_lines,
         paragraph=".LP\n%s\n",
-        emphasis="\\fI%s\\fP%s",
+        emphasis={"italic": "\\fI%s\\fP%s"},
         note=f"\\**{APART}.FS\n%s\n.FE{APART}",
         chapter=".SH\nChapter %d\n",
         next_chapter=".bp\n",
+        table=tbl,
     )
 
 
 def ms_with_macros(style: Style) -> Dialect:
-    return replace(ms(style), emphasis=f'{APART}.I "%s" %s{APART}')
+    return replace(ms(style), emphasis=calls(italic='.I "%s" %s', bold='.B "%s" %s', code='.CW "%s" %s'))
+
+
+def ms_paper(style: Style) -> Dialect:
+    """With equations, and sections that run on."""
+    book = ms_with_macros(style)
+    return replace(
+        book,
+        document=lambda body: book.document(".EQ\ndelim $$\n.EN\n" + body),
+        escape=lambda word: book.escape(word).replace("$", "\\[Do]"),
+        emphasis=book.emphasis | {"equation": "${%.1s}sub{i}+1$%s"},
+        next_chapter="",
+    )
+
+
+def mm(style: Style) -> Dialect:
+    return replace(
+        ms(style),
+        document=lambda body: ".SA 1\n.nr Hy 1\n.hy 14\n" + body,
+        paragraph=".P\n%s\n",
+        emphasis=calls(italic='.I "%s" %s', bold='.B "%s" %s') | {"code": "\\f(CR%s\\fP%s"},
+        note=f"\\*F{APART}.FS\n%s\n.FE{APART}",
+        chapter='.H 1 "Part %d"\n',
+        next_chapter="",
+    )
+
+
+def mdoc(style: Style) -> Dialect:
+    head = ".Dd May 1, 2020\n.Dt NOVEL 1\n.Os\n.Sh NAME\n.Nm novel\n.Nd tell a story\n"
+    return replace(
+        ms(style),
+        document=lambda body: head + body,
+        paragraph="%s\n.Pp\n",
+        # A word such as "No" would be taken for a macro.
+        emphasis=calls(italic='.Ar "\\&%s" %s', bold='.Fl "\\&%s" %s', code='.Ql "\\&%s" %s'),
+        chapter=".Sh PART %d\n",
+        next_chapter="",
+    )
 
 
 def curl_quotes(word: str) -> str:
@@ -68,7 +126,7 @@ def mom(style: Style) -> Dialect:
         document=lambda body: head + body,
         escape=lambda word: curl_quotes(word).replace("\\", "\\e"),
         paragraph=".PP\n%s\n",
-        emphasis="\\*[IT]%s\\*[PREV]%s",
+        emphasis={"italic": "\\*[IT]%s\\*[PREV]%s"},
         # The line after the note must supply the space that `\c` took away.
         note=f"\\c{APART}.FOOTNOTE\n%s\n.FOOTNOTE OFF{APART}\\&",
         chapter=".CHAPTER %d\n.START\n",
@@ -82,20 +140,26 @@ def latex(style: Style, microtype: bool) -> Dialect:
         escape=lambda word: word.translate(TEX_ESCAPES),
         lines=wrap,
         paragraph="%s\n\n",
-        emphasis="\\textit{%s}%s",
+        emphasis={
+            "italic": "\\textit{%s}%s",
+            "bold": "\\textbf{%s}%s",
+            "code": "{\\fontfamily{pcr}\\selectfont{}%s}%s",
+            "equation": "$%.1s_i+1$%s",
+        },
         note="\\footnote{%s}",
         chapter="\\section*{Chapter %d}\n",
         next_chapter="\\newpage\n",
+        table=tabular,
     )
 
 
-def emphasised(words: list[str], dialect: Dialect, every: int, random: Random) -> str:
-    """The words on one line, with a phrase of one to three in italics now and then."""
-    pieces, at = [], 0
+def emphasised(words: list[str], dialect: Dialect, density: Density, random: Random) -> str:
+    """The words on one line, with a phrase of one to three marked up now and then."""
+    pieces, at, every = [], 0, density.words_per_emphasis
     while at < len(words):
         length = random.choice((1, 1, 2, 3)) if every and random.randrange(every) == 0 else 0
         if phrase := re.fullmatch(r"([^\W_]+(?: [^\W_]+)*)([,.;:]?)", " ".join(words[at : at + length])):
-            pieces.append(dialect.emphasis % phrase.groups())
+            pieces.append(dialect.emphasis[random.choice(density.emphases)] % phrase.groups())
             at += length
         else:
             pieces.append(dialect.escape(words[at]))
@@ -109,17 +173,21 @@ def source_lines(line: str, dialect: Dialect) -> str:
 
 
 def compose(text: Paragraphs, dialect: Dialect, density: Density) -> str:
-    """A whole document. A note is made of the opening words of its paragraph, so that none are added."""
+    """A whole document. Notes and tables are made of the opening words of a paragraph, so that none are added."""
     random, parts = Random(1), []
     for index, words in enumerate(text):
         if density.paragraphs_per_chapter and index % density.paragraphs_per_chapter == 0:
             parts.append(dialect.next_chapter if index else "")
             parts.append(dialect.chapter % (index // density.paragraphs_per_chapter + 1))
+        cells = TABLE_ROWS * TABLE_COLUMNS
+        if density.paragraphs_per_table and index % density.paragraphs_per_table == 2 and len(words) > cells:
+            escaped, words = [dialect.escape(word) for word in words[:cells]], words[cells:]
+            parts.append(dialect.table([escaped[at : at + TABLE_COLUMNS] for at in range(0, cells, TABLE_COLUMNS)]))
         line = ""
         if density.paragraphs_per_note and index % density.paragraphs_per_note == 1 and len(words) > 2:
             third = min(len(words) // 3, NOTE_WORDS)
             host, note = ([dialect.escape(word) for word in words[at : at + third]] for at in (third, 0))
             line, words = f"{' '.join(host)}{dialect.note % dialect.lines(note)} ", words[2 * third :]
-        line += emphasised(words, dialect, density.words_per_emphasis, random)
+        line += emphasised(words, dialect, density, random)
         parts.append(dialect.paragraph % source_lines(line, dialect))
     return dialect.document("".join(parts))

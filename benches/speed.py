@@ -8,6 +8,9 @@ gropdf, pdflatex with microtype, and bash's manual page.
 
 import gzip
 import json
+import os
+import platform
+import re
 import subprocess
 import sys
 from dataclasses import dataclass, replace
@@ -27,10 +30,13 @@ from texts import Paragraphs, take
 
 STYLE = Style(picas=20)
 MANUAL_PAGE = Path("/usr/share/man/man1/bash.1.gz")
-LETTER_WORDS = 300
+LETTER_WORDS, PAPER_WORDS, MANUAL_WORDS = 300, 5_000, 12_000
 # As in a technical paper: on about every other input line.
 DENSE = Density(words_per_emphasis=15)
 BOOK = Density(words_per_emphasis=40, paragraphs_per_note=20, paragraphs_per_chapter=80)
+MANUAL = replace(DENSE, paragraphs_per_chapter=10, emphases=("italic", "bold", "code"))
+MEMORANDUM = replace(MANUAL, paragraphs_per_note=20, paragraphs_per_table=15)
+PAPER = replace(MEMORANDUM, emphases=("italic", "italic", "code", "code", "code", "bold", "equation"))
 
 HEADS = ["Document", "Words", "groff, s", "With kpfill, s", "Multiple", "Range", "Floor", "pdfTeX"]
 HEADS += ["Own time", "Peak MB", "Output", "Planned %"]
@@ -49,13 +55,25 @@ class Case:
 def every_case(text: Paragraphs, words: int) -> dict[str, Case]:
     """The rows of the table, under the names that `--only` takes."""
     ms, macros = markup.ms(STYLE), markup.ms_with_macros(STYLE)
+    tex = markup.latex(STYLE, microtype=False)
 
     def in_ms(name: str, part: Paragraphs, dialect: Dialect, density: Density, with_tex: bool = False) -> Case:
         troff = compose(part, dialect, density)
-        latex = compose(part, markup.latex(STYLE, microtype=False), density) if with_tex else None
+        latex = compose(part, tex, density) if with_tex else None
         return Case(name, texts.count(part), troff, STYLE.groff_options(troff), latex=latex)
 
+    def paper(name: str, times: int) -> Case:
+        part = take(text, times * max(min(PAPER_WORDS, words // 10), 1))
+        case = in_ms(name, part, markup.ms_paper(STYLE), PAPER)
+        latex = compose(part, replace(tex, next_chapter=""), PAPER)
+        return replace(case, groff_options=["-t", "-e", *case.groff_options], latex=latex)
+
+    def in_package(name: str, part: Paragraphs, dialect: Dialect, density: Density, *options: str) -> Case:
+        troff = compose(part, dialect, density)
+        return Case(name, texts.count(part), troff, [*documents.decoding(troff), *options])
+
     whole, quarter, tenth = (take(text, max(words // share, 1)) for share in (1, 4, 10))
+    short = take(whole, MANUAL_WORDS)
     book = in_ms("Book in ms", whole, macros, BOOK, with_tex=True)
     for_pdf = in_ms("A quarter of the book, `-Tpdf`", quarter, macros, BOOK, with_tex=True)
     microtype = replace(
@@ -74,8 +92,12 @@ def every_case(text: Paragraphs, words: int) -> dict[str, Case]:
         "letter": in_ms("Letter", take(text, LETTER_WORDS), ms, PLAIN),
         "escapes": in_ms("Font escapes", quarter, ms, DENSE, with_tex=True),
         "macros": in_ms("Inline macros", quarter, macros, DENSE, with_tex=True),
+        "paper": paper("Paper in ms", 1),
+        "long-paper": paper("The paper, ten times as long", 10),
+        "mm": in_package("Memorandum in mm", short, markup.mm(STYLE), MEMORANDUM, "-t", "-mm"),
+        "mdoc": in_package("Manual in mdoc", short, markup.mdoc(STYLE), MANUAL, "-mdoc"),
         "man": Case("bash(1)", len(manual.split()), manual, ["-man", "-t"]),
-        "mom": Case("Novel in mom", texts.count(quarter), compose(quarter, markup.mom(STYLE), BOOK), ["-Kutf8", "-mom"]),
+        "mom": in_package("Novel in mom", quarter, markup.mom(STYLE), BOOK, "-mom"),
         "book": book,
         "pages": replace(book, name="The book, `--pages`", kpfill_options=("--pages",), latex=None),
         "tenth": in_ms("A tenth of the book", tenth, macros, BOOK),
@@ -135,9 +157,17 @@ def plan(command: list[str], source: Path, filled: Path) -> float:
     return stats["planned_paragraphs"] / max(stats["planned_paragraphs"] + len(stats["unplanned"]), 1)
 
 
+def conditions() -> str:
+    """The programs and the machine that the figures hold for."""
+    groff, tex = (documents.output_of([name, "--version"]).decode().splitlines()[0] for name in ("groff", "pdflatex"))
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    processor = model[1] if model else platform.machine()
+    return f"{len(os.sched_getaffinity(0))} cores ({processor}), with {groff} and {tex}"
+
+
 def main() -> None:
     parser = documents.argument_parser(__doc__, text="austen", words=210_000)
-    parser.add_argument("--rounds", type=documents.positive, default=5, help="runs of each case (default: 5)")
+    parser.add_argument("--rounds", type=documents.positive, default=3, help="runs of each case (default: 3)")
     parser.add_argument("--only", action="append", metavar="ROW", help="time this row alone; may be repeated")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="write the documents here and keep them, to profile")
     args = parser.parse_args()
@@ -156,6 +186,7 @@ def main() -> None:
             print(f"round {number + 1} of {args.rounds}", file=sys.stderr)
             for timing in timings:
                 timing.run_round()
+    print(f"Measured on {conditions()}. Rounds: {args.rounds}.\n")
     documents.print_table(HEADS, (timing.row() for timing in timings))
 
 
