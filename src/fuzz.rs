@@ -1,7 +1,7 @@
 //! What the targets in `fuzz/` run. Each function takes any bytes, and panics on a fault.
 
+use std::collections::VecDeque;
 use std::fs;
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
 use crate::groff::font::device::Device;
@@ -14,7 +14,7 @@ use crate::groff::request::Request;
 use crate::troff::encoding::Decoder;
 use crate::troff::escape::tokens;
 use crate::troff::reader::Reader;
-use crate::troff::source::Source;
+use crate::troff::source::{Line, Origin};
 use crate::units::ScaledPoints;
 
 const DEVICE: &str = "fuzz";
@@ -115,11 +115,16 @@ pub fn reader(input: &[u8]) -> bool {
     let mut decoded = Vec::new();
     while let Ok(true) = decoder.read_line(&mut decoded) {}
 
-    let mut source = Source::new(None, Vec::new(), false);
-    source.push("input", Box::new(Cursor::new(input.to_vec())), None);
-    let mut reader = Reader::new(source, false);
+    let line = |text: &[u8]| Line {
+        text: text.into(),
+        origin: Origin::start_of("input"),
+    };
+    let lines = decoded.split_inclusive(|&byte| byte == b'\n');
+    let mut lines: VecDeque<Line> = lines.map(line).collect();
+    let mut reader = Reader::default();
+    reader.delimiters = Some((b'$', b'$'));
     let mut read = Vec::new();
-    while let Some(passage) = reader.next_passage() {
+    while let Some(passage) = reader.next_passage(&mut lines) {
         let body = passage.body();
         let mut end = body.start;
         for token in tokens(&passage.text, body.clone(), passage.delimiters) {

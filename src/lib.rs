@@ -25,6 +25,7 @@ mod emit;
 #[doc(hidden)]
 pub mod fuzz;
 mod groff;
+mod input;
 mod linebreak;
 mod measure;
 mod page;

@@ -9,9 +9,12 @@ use clap::error::ErrorKind;
 use clap_complete::Shell;
 
 use super::definition::{CHECKED, PASSED_ON, command, negation};
+use super::inputs::Identity;
 use super::{console, slips};
 use crate::Job;
 use crate::groff::options::GroffOptions;
+use crate::input::Insertions;
+use crate::pipeline::Invocation;
 use crate::settings::{PARAMETERS, SettingError, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +29,7 @@ pub enum Action {
 pub struct Request {
     pub action: Action,
     pub job: Job,
+    pub invocation: Invocation,
     /// At least one; `-` is standard input.
     pub files: Vec<PathBuf>,
     pub report: Option<PathBuf>,
@@ -67,10 +71,32 @@ impl Request {
             None if matches.get_flag("run") => Action::Run,
             None => Action::Filter,
         };
+        let groff = groff_options(matches);
+        let files: Vec<_> = files
+            .into_iter()
+            .map(|file| groff.input_file(file))
+            .collect();
+        let reads_stdin = files.iter().any(|file| file.as_os_str() == "-");
+        let is_whole = |file: &PathBuf| match file.as_os_str() == "-" {
+            true => Identity::of_stream(std::io::stdin()).is_some(),
+            false => file.is_file(),
+        };
+        // With a package named, --run keeps pace with a pipe instead of waiting for its end.
+        let completes_options = match action {
+            Action::Run if !groff.macros.is_empty() && !matches.contains_id("report") => {
+                !groff.names_preprocessors() && files.iter().all(is_whole)
+            }
+            _ => action != Action::Filter,
+        };
         Ok(Request {
             action,
+            invocation: Invocation {
+                options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
+                completes_options,
+                insertions: (!reads_stdin).then(Insertions::default),
+            },
             job: Job {
-                groff: groff_options(matches),
+                groff,
                 settings: settings(matches)?,
                 language: matches.get_one("language").cloned(),
                 patterns: matches.get_one("patterns").cloned(),

@@ -11,16 +11,19 @@ mod signals;
 mod slips;
 mod typeset;
 
+use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Cursor, IsTerminal, Read, Write};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use memchr::memmem;
 use serde::Serialize;
 
 use crate::groff::install::InstallationError;
+use crate::pipeline;
 use crate::report::check::proof::{Groff, GroffError};
 use crate::report::check::source::Source;
 use crate::report::check::{Check, Planning};
@@ -166,7 +169,8 @@ fn open(request: &Request) -> Result<Vec<Input>, Failure> {
 
 fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Outcome, Failure> {
     let mut console = console::Console::new();
-    let outcome = crate::fill(&request.job, inputs, out, &mut |note| console.show(note));
+    let (job, invocation) = (&request.job, &request.invocation);
+    let outcome = pipeline::fill_as(job, invocation, inputs, out, &mut |note| console.show(note));
     drop(console);
     let outcome = outcome?;
     out.flush()?;
@@ -179,24 +183,27 @@ fn fill(request: &Request, inputs: Vec<Input>, out: &mut dyn Write) -> Result<Ou
 }
 
 fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
-    let (inputs, given) = (open(request)?, &request.job.groff);
-    if given.macros.is_empty() {
-        // groff cannot start until the whole document has shown which preprocessors it needs.
-        let mut filled = Vec::new();
-        let outcome = fill(request, inputs, &mut filled)?;
-        return Typesetter::start(&outcome.groff, &request.for_groff)?.set(&filled);
-    }
-    let mut groff = Typesetter::start(given, &request.for_groff)?;
+    let (mut inputs, job, invocation) = (open(request)?, &request.job, &request.invocation);
+    let mut groff = if invocation.completes_options {
+        // groff cannot start until the whole document has shown what it needs.
+        let copies = inputs.iter_mut().map(duplicate).collect::<Result<_, _>>()?;
+        let needs = pipeline::recognise(job, invocation, copies)?;
+        let others = [needs.other_switches(), request.for_groff.clone()].concat();
+        Typesetter::start(&needs.groff, &others)?
+    } else {
+        Typesetter::start(&job.groff, &request.for_groff)?
+    };
     match fill(request, inputs, &mut groff) {
         Ok(outcome) => {
             let status = groff.finish();
-            let lacking = outcome
-                .groff
-                .switches()
-                .filter(|switch| !given.switches().any(|on| on == *switch));
-            for switch in lacking {
+            for tool in outcome
+                .lacking
+                .iter()
+                .filter(|_| !invocation.completes_options)
+            {
                 console::complain(&format_args!(
-                    "the document needs a preprocessor that groff did not run; add {switch}"
+                    "the document needs a preprocessor that groff did not run; add {}",
+                    tool.switch()
                 ));
             }
             status
@@ -204,6 +211,18 @@ fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
         Err(failure) if failure.is_broken_pipe() => groff.finish(),
         Err(failure) => groff.finish().and(Err(failure)),
     }
+}
+
+/// Reads an input to its end, so that it can be read twice.
+fn duplicate(Input { name, reader }: &mut Input) -> Result<Input, Failure> {
+    let mut bytes = Vec::new();
+    (reader.read_to_end(&mut bytes)).map_err(|cause| Failure::File(name.as_str().into(), cause))?;
+    let bytes = Cursor::new(Arc::<[u8]>::from(bytes));
+    *reader = Box::new(bytes.clone());
+    Ok(Input {
+        name: name.clone(),
+        reader: Box::new(bytes),
+    })
 }
 
 /// Fills the document, and sets it both ways for `--check` and `--report`.
@@ -229,12 +248,12 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         *reader = Box::new(Cursor::new(bytes.to_vec()));
     }
     let mut filled = Vec::new();
-    let groff_with = |options: &GroffOptions| {
-        Groff::new([options.arguments(), request.for_check.clone()].concat())
+    let groff_with = |options: &GroffOptions, others: &[OsString]| {
+        Groff::new([&options.arguments(), others, &request.for_check].concat())
     };
-    let Outcome { stats, groff } = match fill(request, inputs, &mut filled) {
+    let outcome = match fill(request, inputs, &mut filled) {
         Err(Failure::Fill(error)) => {
-            let alone = groff_with(options).ok();
+            let alone = groff_with(options, &[]).ok();
             return Err(
                 match alone.and_then(|groff| Check::failure_alone(&groff, &source)) {
                     Some(alone) => Failure::Both(error, alone),
@@ -244,11 +263,12 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         }
         outcome => outcome?,
     };
+    let (others, Outcome { stats, groff, .. }) = (outcome.other_switches(), outcome);
     let planning = Planning {
         with_groffs_patterns: request.job.language.is_none() && request.job.patterns.is_none(),
-        chose_preprocessors: options.switches().ne(groff.switches()),
+        chose_preprocessors: options.switches().ne(groff.switches()) || !others.is_empty(),
     };
-    let check = Check::run_after(planning, &groff_with(&groff)?, &source, &filled)?;
+    let check = Check::run_after(planning, &groff_with(&groff, &others)?, &source, &filled)?;
     if let Some(report) = &report {
         let names: Vec<_> = request
             .files
@@ -259,7 +279,9 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         report.write(page.as_bytes(), &read)?;
     }
     match request.action {
-        Action::Run => Typesetter::start(&groff, &request.for_groff)?.set(&filled),
+        Action::Run => {
+            Typesetter::start(&groff, &[others, request.for_groff.clone()].concat())?.set(&filled)
+        }
         Action::Check => print_check(request, &check, &stats, out),
         _ => Ok(out.write_all(&filled).map(|()| ExitCode::SUCCESS)?),
     }

@@ -1,9 +1,11 @@
 //! The options of groff that change how a document is set.
 
+use std::env;
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
-use crate::troff::encoding::garbles_ascii;
+use crate::troff::encoding::may_garble_ascii;
+use crate::troff::tool::Tool;
 
 /// groff's own options, as the user gave them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,7 +26,7 @@ pub struct GroffOptions {
     pub font_dirs: Vec<PathBuf>,
     /// `-M`: macro directories.
     pub macro_dirs: Vec<PathBuf>,
-    /// `-I`: directories searched by `.so`.
+    /// `-I`: directories searched by `.so`. It makes groff run soelim.
     pub include_dirs: Vec<PathBuf>,
     /// `-k`: groff will run preconv.
     pub preconv: bool,
@@ -64,10 +66,49 @@ impl GroffOptions {
     /// These options as groff's arguments, for input that kpfill has already decoded.
     pub fn arguments(&self) -> Vec<OsString> {
         // Decoded input is ASCII, which groff would garble if told that it is UTF-16.
-        let encoding = self.encoding.as_ref().filter(|name| !garbles_ascii(name));
+        let mut options = self.clone();
+        let garbles = options.encoding.take_if(|name| may_garble_ascii(name));
+        if garbles.is_some() && env::var_os("GROFF_ENCODING").is_some() {
+            // Only the option silences the variable.
+            options.encoding = Some("utf8".into());
+        }
+        options.as_given()
+    }
+
+    /// Whether these are taken to name all the preprocessors that a document needs.
+    pub(crate) fn names_preprocessors(&self) -> bool {
+        self.refer || self.pic || self.tbl || self.eqn
+    }
+
+    /// The file that groff reads for a name on its command line. preconv has no search path.
+    pub(crate) fn input_file(&self, name: PathBuf) -> PathBuf {
+        let runs_preconv = self.preconv || self.encoding.is_some();
+        if name.as_os_str() == "-" || runs_preconv && name.exists() {
+            return name;
+        }
+        let mut found = self.include_dirs.iter().map(|dir| dir.join(&name));
+        found.find(|path| path.is_file()).unwrap_or(name)
+    }
+
+    /// Adds the option that runs a preprocessor. False if there is no field for it.
+    pub(crate) fn add(&mut self, tool: Tool) -> bool {
+        *match tool {
+            Tool::Preconv => &mut self.preconv,
+            Tool::Soelim => &mut self.soelim,
+            Tool::Refer => &mut self.refer,
+            Tool::Pic => &mut self.pic,
+            Tool::Tbl => &mut self.tbl,
+            Tool::Eqn => &mut self.eqn,
+            Tool::Grap | Tool::Chem | Tool::Grn => return false,
+        } = true;
+        true
+    }
+
+    /// These options as groff's arguments, for the user's own files.
+    pub(crate) fn as_given(&self) -> Vec<OsString> {
         self.switches()
             .map(OsString::from)
-            .chain(each("-K", encoding))
+            .chain(each("-K", &self.encoding))
             .chain(each("-T", &self.device))
             .chain(each("-f", &self.family))
             .chain(each("-n", &self.first_page))

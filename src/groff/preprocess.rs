@@ -1,13 +1,12 @@
-//! Runs pieces of the document through groff's preprocessors on their way to the probe.
+//! Runs pieces of the document through groff's preprocessors.
 
-use std::process::Command;
 use std::time::Duration;
 
 use memchr::memmem;
 
 use crate::groff::install::Installation;
-use crate::groff::options::GroffOptions;
 use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
+pub use crate::troff::tool::Tool;
 
 /// Ends a piece. Every preprocessor copies a comment through.
 const END: &[u8] = b".\\\" kpfill: end of piece";
@@ -18,69 +17,66 @@ const PADDING: usize = 16 << 10;
 /// More than a pipe and a program's input buffer hold together.
 const PIPE_CAPACITY: usize = 2 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tool {
-    Tbl,
-    Eqn,
-    Pic,
-    Refer,
-}
-
-/// Each program starts when it is first needed, and keeps its definitions from piece to piece.
-pub struct Preprocessors {
+/// A preprocessor that starts when it is first needed, and keeps its definitions from piece to piece.
+pub struct Filter {
     installation: Installation,
-    compatible: bool,
-    /// Whether groff is expected to run each tool.
-    expected: [bool; 4],
-    running: [Option<Coprocess>; 4],
+    tool: Tool,
+    options: &'static [&'static str],
+    running: Option<Coprocess>,
     /// The equations that define something, for an eqn that has to start again.
     definitions: Vec<u8>,
-    /// The commands that refer has been given.
-    references: Vec<u8>,
-    citations: usize,
 }
 
-impl Preprocessors {
-    pub fn new(installation: Installation, options: &GroffOptions) -> Preprocessors {
-        // A user who names one is taken to have named all that will run.
-        let named = [options.tbl, options.eqn, options.pic, options.refer];
-        Preprocessors {
-            expected: named.map(|is_named| is_named || !named.contains(&true)),
-            installation,
-            compatible: options.compatible,
-            running: Default::default(),
+/// The copy starts a program of its own.
+impl Clone for Filter {
+    fn clone(&self) -> Filter {
+        Filter {
+            definitions: self.definitions.clone(),
+            ..Filter::new(&self.installation, self.tool, self.options)
+        }
+    }
+}
+
+impl Filter {
+    pub fn new(installation: &Installation, tool: Tool, options: &'static [&str]) -> Filter {
+        Filter {
+            installation: installation.clone(),
+            tool,
+            options,
+            running: None,
             definitions: Vec::new(),
-            references: Vec::new(),
-            citations: 0,
         }
     }
 
-    fn start(&self, name: &str, options: &[String]) -> Result<Coprocess, Lost> {
-        let mut command = Command::new(self.installation.tool(name).unwrap_or(name.into()));
-        command.args(options).args(self.compatible.then_some("-C"));
-        Coprocess::start(name, &mut command, Answers::Output)
-    }
-
-    /// What the tool makes of some whole lines.
-    pub fn run(&mut self, tool: Tool, piece: &[u8]) -> Result<Vec<u8>, Lost> {
-        if !self.expected[tool as usize] {
-            return Ok(piece.into());
-        }
-        let mut program = match (self.running[tool as usize].take(), tool) {
-            (Some(program), _) => program,
-            (None, Tool::Refer) => return self.cite(piece),
-            (None, Tool::Tbl) => self.start("tbl", &[])?,
-            (None, Tool::Pic) => self.start("pic", &[])?,
-            (None, Tool::Eqn) => {
-                let device = format!("-T{}", self.installation.device());
-                self.running[tool as usize] = Some(self.start("eqn", &[device])?);
-                let definitions = std::mem::take(&mut self.definitions);
-                self.run(tool, &definitions)?;
-                return match self.running[tool as usize] {
-                    Some(_) => self.run(tool, piece),
-                    None => Ok(Vec::new()),
-                };
+    /// What the preprocessor makes of some whole lines.
+    pub fn run(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        if self.running.is_none() {
+            self.running = Some(start(&self.installation, self.tool, self.options)?);
+            // eqn's preamble calls `.EQ`, and must not land in the middle of the document.
+            if self.tool == Tool::Eqn {
+                let definitions = self.definitions.clone();
+                self.exchange(&definitions)?;
             }
+        }
+        let output = self.exchange(piece)?;
+        if self.running.is_some() && self.tool == Tool::Eqn && may_define(piece) {
+            self.definitions.extend_from_slice(piece);
+        }
+        Ok(output)
+    }
+
+    /// Has the program read some definitions before anything else that it is given.
+    pub fn remember(&mut self, definitions: &[u8]) {
+        match self.running {
+            Some(_) => _ = self.run(definitions),
+            None => self.definitions.extend_from_slice(definitions),
+        }
+    }
+
+    /// The program is ended if it does not finish the piece.
+    fn exchange(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        let Some(mut program) = self.running.take() else {
+            return Ok(Vec::new());
         };
         let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
         program.send(&[piece, END, b"\n", &padding].concat());
@@ -106,13 +102,99 @@ impl Preprocessors {
                 Err(lost) => return Err(lost),
             }
         }
-        let defines = |word| memmem::find(piece, word).is_some();
-        let words = ["delim", "define", "include", "gsize", "gfont"].map(str::as_bytes);
-        if tool == Tool::Eqn && piece.starts_with(b".EQ") && words.into_iter().any(defines) {
-            self.definitions.extend_from_slice(piece);
-        }
-        self.running[tool as usize] = Some(program);
+        self.running = Some(program);
         Ok(output)
+    }
+}
+
+/// Whether an equation may change how eqn reads the later ones.
+pub fn may_define(equation: &[u8]) -> bool {
+    let words = ["delim", "define", "include", "copy", "gsize", "font"];
+    let holds = |word: &str| memmem::find(equation, word.as_bytes()).is_some();
+    equation.starts_with(b".EQ") && words.into_iter().any(holds)
+}
+
+fn start(installation: &Installation, tool: Tool, options: &[&str]) -> Result<Coprocess, Lost> {
+    Coprocess::start(
+        tool.name(),
+        installation.tool(tool).args(options),
+        Answers::Output,
+    )
+}
+
+/// Starts a preprocessor on all the input that it will get.
+pub fn start_on(
+    installation: &Installation,
+    tool: Tool,
+    options: &[&str],
+    input: &[u8],
+) -> Result<Coprocess, Lost> {
+    let mut program = start(installation, tool, options)?;
+    program.send(input);
+    program.close();
+    Ok(program)
+}
+
+fn whole_output(mut program: Coprocess) -> Result<Vec<u8>, Lost> {
+    let mut output = Vec::new();
+    loop {
+        match program.line(Duration::MAX) {
+            Ok(Some(line)) => output.extend(line.iter().chain(b"\n")),
+            Ok(None) => {}
+            Err(Lost::Ended(_)) => return Ok(output),
+            Err(lost) => return Err(lost),
+        }
+    }
+}
+
+/// The preprocessors that stand between kpfill and troff, for what the probe is to read.
+pub struct Preprocessors {
+    installation: Installation,
+    pic: Filter,
+    tbl: Filter,
+    eqn: Filter,
+    /// The commands that refer has been given.
+    references: Vec<u8>,
+    citations: usize,
+}
+
+impl Preprocessors {
+    pub fn new(installation: Installation) -> Preprocessors {
+        let filter = |tool| Filter::new(&installation, tool, &[]);
+        Preprocessors {
+            pic: filter(Tool::Pic),
+            tbl: filter(Tool::Tbl),
+            eqn: filter(Tool::Eqn),
+            installation,
+            references: Vec::new(),
+            citations: 0,
+        }
+    }
+
+    /// What the tool makes of some whole lines, if it is expected to run.
+    pub fn run(&mut self, tool: Tool, piece: &[u8]) -> Result<Vec<u8>, Lost> {
+        match tool {
+            _ if !self.installation.tools().expects(tool) => Ok(piece.into()),
+            Tool::Pic => self.pic.run(piece),
+            Tool::Tbl => self.tbl.run(piece),
+            Tool::Eqn => self.eqn.run(piece),
+            Tool::Refer => self.cite(piece),
+            // These read all their input before they answer. grap is no part of groff, and where
+            // it is missing the plan can do without the height of a graph.
+            _ => match start_on(&self.installation, tool, &[], piece) {
+                Ok(program) => whole_output(program),
+                Err(_) => Ok(Vec::new()),
+            },
+        }
+    }
+
+    /// What the preprocessors for drawings make of a picture. grap and chem write for pic.
+    pub fn draw(&mut self, tool: Tool, picture: &[u8]) -> Result<Vec<u8>, Lost> {
+        let output = self.run(tool, picture)?;
+        match tool {
+            Tool::Grap | Tool::Chem => self.run(Tool::Pic, &output),
+            _ => Ok(output),
+        }
     }
 
     /// Notes an `.R1` block for later citations.
@@ -120,22 +202,21 @@ impl Preprocessors {
         self.references.extend_from_slice(block);
     }
 
-    /// What refer makes of a line and its citations. refer can hold back all its output until its
-    /// input ends, so it runs anew each time, and a label may differ from the real one by a digit.
+    /// What refer will make of a line and its citations, when they are left for a later refer. It
+    /// runs anew on each, so a label may differ from the real one by a digit.
     fn cite(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
-        let mut refer = self.start("refer", &[format!("-f{}", self.citations + 1)])?;
+        let first = format!("-f{}", self.citations + 1);
         self.citations += memmem::find_iter(piece, b"\n.[").count();
-        refer.send(&[&self.references, END, b"\n", piece].concat());
-        refer.close();
-        let mut output = Vec::new();
-        loop {
-            match refer.line(Duration::MAX) {
-                Ok(Some(END)) => output.clear(),
-                Ok(Some(b".]<")) | Err(Lost::Ended(_)) => return Ok(output),
-                Ok(Some(line)) => output.extend(line.iter().chain(b"\n")),
-                Ok(None) => {}
-                Err(lost) => return Err(lost),
-            }
-        }
+        let input = [&self.references, END, b"\n", piece].concat();
+        let output = whole_output(start_on(
+            &self.installation,
+            Tool::Refer,
+            &[&first],
+            &input,
+        )?)?;
+        let lines = output.split_inclusive(|&byte| byte == b'\n');
+        let cited = lines.skip_while(|line| !line.starts_with(END)).skip(1);
+        let before_list = cited.take_while(|line| *line != b".]<\n");
+        Ok(before_list.flatten().copied().collect())
     }
 }

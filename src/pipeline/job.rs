@@ -1,5 +1,6 @@
 //! What a caller gives to [`fill`](crate::fill), and what comes back.
 
+use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
@@ -9,9 +10,10 @@ use crate::groff::hyphen::HyphenationError;
 use crate::groff::install::InstallationError;
 use crate::groff::options::GroffOptions;
 use crate::groff::process::coprocess::Lost;
+use crate::input::{Insertions, SourceError};
 use crate::report::stats::Stats;
 use crate::settings::Settings;
-use crate::troff::source::SourceError;
+use crate::troff::tool::{Tool, Tools};
 
 /// How to fill a document.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +32,22 @@ pub struct Job {
     pub trace: bool,
     /// Save a little time by leaving [`Stats::rivers`] at 0. Rivers are still avoided.
     pub skip_rivers: bool,
+}
+
+/// What the command knows of a run beyond its [`Job`].
+#[derive(Debug, Default)]
+pub struct Invocation {
+    /// groff's options that bear on the plan, and that [`GroffOptions`] has no field for.
+    pub options: Vec<OsString>,
+    /// kpfill starts groff itself, with whatever preprocessors the document turns out to need.
+    pub completes_options: bool,
+    /// Set unless the document is on standard input.
+    pub insertions: Option<Insertions>,
+}
+
+impl Invocation {
+    /// The letters of the [`Invocation::options`].
+    pub const LETTERS: &str = "oDacgGjJNSUX";
 }
 
 /// One file of a document.
@@ -65,6 +83,20 @@ pub struct Outcome {
     pub stats: Stats,
     /// The options of the [`Job`], completed by what the document showed that it needs.
     pub groff: GroffOptions,
+    /// The files that the document reads besides the [`Input`]s, as they were found: those that it
+    /// includes under any condition, its own macro files, and the data of its preprocessors.
+    pub files: Vec<PathBuf>,
+    /// The preprocessors that the document needs, and that the options did not name.
+    pub(crate) lacking: Tools,
+}
+
+impl Outcome {
+    /// The options for those of the lacking preprocessors that [`Outcome::groff`] cannot hold.
+    pub(crate) fn other_switches(&self) -> Vec<OsString> {
+        let has_no_field = |tool: &Tool| !GroffOptions::default().add(*tool);
+        let tools = self.lacking.iter().filter(has_no_field);
+        tools.map(|tool| tool.switch().into()).collect()
+    }
 }
 
 /// Why a document could not be filled. As much of it as could be read has still been written.

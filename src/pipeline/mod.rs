@@ -7,15 +7,18 @@ mod setup;
 use std::io::{self, Write};
 
 use crate::emit::{self, Emitter};
+use crate::groff::install::Installation;
 use crate::groff::process::coprocess::Lost;
+use crate::input::Omission;
 use crate::page::PageMender;
-use crate::plan::Planner;
-use crate::report::stats::Stats;
+use crate::plan::{Findings, Planner};
+use crate::report::stats::{Stats, Unplanned};
 use crate::report::trace;
-use crate::troff::reader::{Kind, MAX_PASSAGE, Passage, Reader};
-use crate::troff::source::{Origin, Source};
+use crate::troff::reader::{Kind, MAX_PASSAGE, Passage};
+use crate::troff::source::Origin;
 use job::Cause;
-pub use job::{Error, Input, Job, Note, Outcome};
+pub use job::{Error, Input, Invocation, Job, Note, Outcome};
+use setup::Opened;
 
 /// Reads troff from `inputs` and writes it to `out` with its paragraphs planned.
 ///
@@ -31,81 +34,129 @@ pub fn fill(
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
 ) -> Result<Outcome, Error> {
+    fill_as(job, &Invocation::default(), inputs, out, notes)
+}
+
+/// [`fill`], for the command.
+pub fn fill_as(
+    job: &Job,
+    invocation: &Invocation,
+    inputs: Vec<Input>,
+    out: &mut dyn Write,
+    notes: &mut dyn FnMut(Note),
+) -> Result<Outcome, Error> {
     match job.pages {
-        true => passes::settle(job, inputs, out, notes),
-        false => pass(job, inputs, out, notes, None),
+        true => passes::settle(job, invocation, inputs, out, notes),
+        false => pass(job, invocation, inputs, out, notes, None),
     }
+}
+
+/// Reads a document without planning it, for the package, preprocessors and files that it needs.
+/// Its faults are left for [`fill`] to tell.
+pub fn recognise(job: &Job, invocation: &Invocation, inputs: Vec<Input>) -> Result<Outcome, Error> {
+    let groff = Installation::find_with(&job.groff, &invocation.options).map_err(Cause::from)?;
+    let mut opened = Opened::new(groff, job, invocation, inputs);
+    opened.document.runs_refer = false;
+    while opened.document.next_passage().is_some() {}
+    Ok(opened.outcome())
 }
 
 /// Plans the document once.
 fn pass(
     job: &Job,
+    invocation: &Invocation,
     inputs: Vec<Input>,
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
     mut mender: Option<&mut PageMender>,
 ) -> Result<Outcome, Error> {
-    let mut groff = job.groff.clone();
-    let mut source = Source::new(
-        groff.encoding.clone(),
-        groff.include_dirs.clone(),
-        groff.soelim,
-    );
-    for Input { name, reader } in inputs.into_iter().rev() {
-        source.push(&name, reader, None);
-    }
-    if groff.macros.is_empty() {
-        groff.macros.extend(setup::guess_package(&mut source));
-    }
-    let is_planned =
-        (0..=emit::LEADING_COMMENTS).any(|line| source.peek(line).is_some_and(emit::begins_guard));
-    let started = match is_planned {
-        true => Ok(None),
-        false => setup::start_planner(job, &groff, mender.as_deref_mut()),
+    let mut opened = match Installation::find_with(&job.groff, &invocation.options) {
+        Ok(groff) => Opened::new(groff, job, invocation, inputs),
+        Err(cause) => return Err(copy(inputs, out).err().unwrap_or(cause.into()).into()),
     };
+    let document = &mut opened.document;
+    let is_planned = (0..=emit::LEADING_COMMENTS)
+        .any(|line| document.peek(line).is_some_and(emit::begins_guard));
+    let halt = match opened.installation.device().ends_with("html") {
+        _ if is_planned => Some(Halt::Planned),
+        true => Some(Halt::Html),
+        false => None,
+    };
+    let started = (halt.is_none())
+        .then(|| setup::start_planner(job, &opened, mender.as_deref_mut()))
+        .transpose();
     let ((planner, head), failure) = match started {
         Ok(started) => (started.unzip(), None),
         Err(cause) => ((None, None), Some(cause)),
     };
+    if planner.is_none() && !invocation.completes_options {
+        (opened.document.follows, opened.document.runs_refer) = (false, false);
+    }
     let mut run = Run {
         emitter: Emitter::new(out, head),
-        reader: Reader::new(source, groff.compatible),
+        opened,
         planner,
+        halt,
+        findings: Findings::default(),
         failure,
-        outcome: Outcome {
-            stats: Stats::default(),
-            groff,
-        },
         notes,
         shows_progress: job.pages,
         page: None,
         is_whole: false,
     };
     run.all().map_err(Cause::Output)?;
-    let Run {
-        failure,
-        reader,
-        outcome,
-        is_whole,
-        planner,
-        ..
-    } = run;
-    drop(planner);
+    let is_whole = run.is_whole;
+    let outcome = run.outcome();
     if let Some(mender) = mender.filter(|_| is_whole) {
         mender.end_pass();
     }
-    match failure.or(reader.source.error.map(Cause::Source)) {
-        Some(cause) => Err(cause.into()),
-        None => Ok(outcome),
+    Ok(outcome?)
+}
+
+/// Without a groff to ask, nothing is known of how the files would be read.
+fn copy(inputs: Vec<Input>, out: &mut dyn Write) -> Result<(), Cause> {
+    for Input { mut reader, .. } in inputs {
+        io::copy(&mut reader, out)?;
+    }
+    Ok(out.flush()?)
+}
+
+/// Why the rest of a document goes out as it is.
+enum Halt {
+    Planned,
+    Html,
+    Fault(String),
+}
+
+impl Halt {
+    fn at(self, origin: &Origin) -> Omission {
+        let (cause, advice) = match self {
+            Halt::Planned => (
+                "kpfill has planned the rest already".into(),
+                "give kpfill the document's source",
+            ),
+            Halt::Html => (
+                "the browser breaks the lines of HTML".into(),
+                "choose another device with -T",
+            ),
+            Halt::Fault(cause) => (cause, "see whether groff alone sets the document"),
+        };
+        Omission {
+            origin: origin.clone(),
+            cause,
+            advice,
+        }
     }
 }
 
 struct Run<'a, 'm> {
-    reader: Reader,
+    opened: Opened<'a>,
     /// `None` once the rest of the document is to go out as it is.
     planner: Option<Planner<'m>>,
+    /// Why there is no planner, until that has been listed.
+    halt: Option<Halt>,
     emitter: Emitter<'a>,
-    outcome: Outcome,
+    findings: Findings,
     failure: Option<Cause>,
     notes: &'a mut dyn FnMut(Note),
     shows_progress: bool,
@@ -129,26 +180,19 @@ impl Run<'_, '_> {
         self.emitter.flush()
     }
 
-    /// The next passage, from an included file if the document asks for one.
     fn read(&mut self) -> io::Result<Option<Passage>> {
-        loop {
-            if !self.reader.source.is_ready() {
-                self.emitter.flush()?;
-            }
-            let passage = self.reader.next_passage();
-            for warning in self.reader.source.warnings.drain(..) {
-                (self.notes)(Note::Warning(warning));
-            }
-            let follows = self.planner.as_ref().is_some_and(Planner::is_reading);
-            match passage {
-                Some(passage) if follows && self.reader.include(&passage) => {}
-                passage => return Ok(passage),
-            }
+        let document = &mut self.opened.document;
+        if !document.is_ready() {
+            self.emitter.flush()?;
         }
+        let passage = document.next_passage();
+        for warning in document.log().warnings.drain(..) {
+            (self.notes)(Note::Warning(warning));
+        }
+        Ok(passage)
     }
 
     fn plan(&mut self, passage: Passage) -> io::Result<()> {
-        setup::note_preprocessor(&mut self.outcome.groff, &passage);
         let origin = passage.origin.clone();
         if passage.kind == Kind::Oversize && self.planner.is_some() {
             let limit = MAX_PASSAGE >> 20;
@@ -157,7 +201,14 @@ impl Run<'_, '_> {
                 &format!("a definition, table or picture is over {limit} MiB"),
             );
         }
-        if passage.kind == Kind::Oversize || emit::begins_guard(&passage.text) {
+        if emit::begins_guard(&passage.text) && self.planner.is_some() {
+            self.halt = Some(Halt::Planned);
+        }
+        if let Some(halt) = self.halt.take() {
+            self.opened.document.log().omissions.push(halt.at(&origin));
+            self.stop(None)?;
+        }
+        if passage.kind == Kind::Oversize {
             self.stop(None)?;
         }
         let Some(planner) = &mut self.planner else {
@@ -195,18 +246,36 @@ impl Run<'_, '_> {
             Some((lost, origin)) => self.warn_unplanned(&origin, &lost.to_string()),
             None => self.is_whole = true,
         }
-        let mut findings = std::mem::take(planner.findings());
-        let refusals = std::mem::take(&mut findings.refusals);
-        self.failure = self
-            .failure
-            .take()
-            .or((!refusals.is_empty()).then_some(Cause::Settings(refusals)));
-        self.outcome.stats = findings.into();
+        self.opened.document.note_reads(planner.reads());
+        self.findings = std::mem::take(planner.findings());
         Ok(())
     }
 
     fn warn_unplanned(&mut self, origin: &Origin, cause: &str) {
-        let warning = format!("{origin}: {cause}; the rest of the document is left to groff");
-        (self.notes)(Note::Warning(warning));
+        let cause = format!("{cause}; the rest of the document is left to groff");
+        (self.notes)(Note::Warning(format!("{origin}: {cause}")));
+        let omission = Halt::Fault(cause).at(origin);
+        self.opened.document.log().omissions.push(omission);
+    }
+
+    fn outcome(mut self) -> Result<Outcome, Cause> {
+        let document = &mut self.opened.document;
+        let refusals = std::mem::take(&mut self.findings.refusals);
+        let refused = (!refusals.is_empty()).then_some(Cause::Settings(refusals));
+        let unread = document.log().error.take().map(Cause::Source);
+        if let Some(cause) = self.failure.or(refused).or(unread) {
+            return Err(cause);
+        }
+        let mut stats = Stats::from(self.findings);
+        let omissions = std::mem::take(&mut document.log().omissions);
+        (stats.unplanned).extend(omissions.into_iter().map(|omission| Unplanned {
+            place: (&omission.origin).into(),
+            reason: omission.cause,
+            advice: omission.advice.into(),
+        }));
+        Ok(Outcome {
+            stats,
+            ..self.opened.outcome()
+        })
     }
 }

@@ -3,12 +3,13 @@
 use std::io::{Cursor, Read, Write};
 use std::sync::Arc;
 
-use super::job::{Cause, Error, Input, Job, Note, Outcome};
+use super::job::{Cause, Error, Input, Invocation, Job, Note, Outcome};
 use super::pass;
 use crate::page::{MAX_PASSES, PageMender};
 
 pub fn settle(
     job: &Job,
+    invocation: &Invocation,
     inputs: Vec<Input>,
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
@@ -38,6 +39,7 @@ pub fn settle(
         };
         let outcome = pass(
             job,
+            invocation,
             inputs.collect(),
             &mut output,
             &mut remark,

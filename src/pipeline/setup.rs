@@ -1,56 +1,83 @@
 //! Finds out what a document needs, and starts a planner for it.
 
-use super::job::{Cause, Job};
+use super::job::{Cause, Input, Invocation, Job, Outcome};
 use crate::emit::Head;
 use crate::groff::font::device::Device;
 use crate::groff::font_state::FontState;
 use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
 use crate::groff::startup;
+use crate::input::Document;
 use crate::linebreak::Breaker;
 use crate::page::PageMender;
 use crate::plan::{Filler, Planner};
 use crate::probe::Probe;
-use crate::troff::guess::Guess;
-use crate::troff::reader::{Kind, Passage};
-use crate::troff::source::Source;
+use crate::troff::tool::Tool;
 use crate::units::ScaledPoints;
 
-/// How many lines are read in search of a macro package.
-const MAX_GUESSING: usize = 1000;
-
-/// The package that the document's first lines call for.
-pub fn guess_package(source: &mut Source) -> Option<String> {
-    let mut guess = Guess::default();
-    let certain = (0..MAX_GUESSING)
-        .map_while(|index| Some(guess.see(source.peek(index)?)))
-        .flatten()
-        .next();
-    certain
-        .unwrap_or_else(|| guess.best())
-        .macro_option()
-        .map(String::from)
+/// A document, and the groff that is to set it.
+pub struct Opened<'a> {
+    pub installation: Installation,
+    pub document: Document<'a>,
+    /// The macro packages that groff would load, or else the one that the document calls for.
+    pub packages: Vec<String>,
+    /// The user's options, with that package.
+    pub options: GroffOptions,
 }
 
-/// Adds the preprocessor that a passage is written for.
-pub fn note_preprocessor(options: &mut GroffOptions, passage: &Passage) {
-    options.tbl |= matches!(passage.kind, Kind::Table { .. });
-    options.eqn |= passage.kind == Kind::Equation;
-    options.pic |= passage.kind == Kind::Picture;
-    options.refer |= passage.citation.is_some() || passage.kind == Kind::References;
+impl<'a> Opened<'a> {
+    pub fn new(
+        installation: Installation,
+        job: &Job,
+        invocation: &'a Invocation,
+        inputs: Vec<Input>,
+    ) -> Opened<'a> {
+        let inputs = inputs.into_iter().map(|input| (input.name, input.reader));
+        let insertions = invocation.insertions.as_ref();
+        let mut document = Document::new(&installation, inputs.collect(), insertions);
+        // In a pipe, a refer that is not named may be run by hand, with options of its own.
+        document.runs_refer |=
+            invocation.completes_options && installation.tools().expects(Tool::Refer);
+        let (mut packages, mut options) = (installation.packages(), job.groff.clone());
+        if packages.is_empty() {
+            packages.extend(document.package().macro_option().map(String::from));
+            options.macros.clone_from(&packages);
+        }
+        packages.iter().for_each(|name| document.note_package(name));
+        Opened {
+            installation,
+            document,
+            packages,
+            options,
+        }
+    }
+
+    /// What the passages that have been read show of the document's needs.
+    pub fn outcome(&self) -> Outcome {
+        let named = self.installation.tools();
+        let is_lacking = |&tool: &Tool| {
+            !named.contains(tool) && (tool != Tool::Grap || self.installation.has_tool(tool))
+        };
+        let mut outcome = Outcome {
+            groff: self.options.clone(),
+            files: self.document.log().files.clone(),
+            lacking: self.document.needs.iter().filter(is_lacking).collect(),
+            ..Outcome::default()
+        };
+        for tool in outcome.lacking.iter() {
+            outcome.groff.add(tool);
+        }
+        outcome
+    }
 }
 
-/// `None` for a device on which groff does not break lines.
 pub fn start_planner<'a>(
     job: &Job,
-    options: &GroffOptions,
+    opened: &Opened,
     mender: Option<&'a mut PageMender>,
-) -> Result<Option<(Planner<'a>, Head)>, Cause> {
-    let mut installation = Installation::find(options)?;
-    if installation.device().ends_with("html") {
-        return Ok(None);
-    }
-    let mut probe = Probe::start(&installation, options).map_err(Cause::Probe)?;
+) -> Result<(Planner<'a>, Head), Cause> {
+    let (mut installation, options) = (opened.installation.clone(), &opened.options);
+    let mut probe = Probe::start(&installation, &opened.packages).map_err(Cause::Probe)?;
     let startup = startup::requests(&installation, installation.device(), "troffrc");
     let version = probe.wait_for_start();
     if let Ok(version) = &version {
@@ -58,7 +85,7 @@ pub fn start_planner<'a>(
     }
     // A missing device or package explains a lost probe better than its own error does.
     let device = Device::load(&installation, installation.device())?;
-    if let Some(name) = (options.macros.iter()).find(|name| !installation.has_package(name)) {
+    if let Some(name) = (opened.packages.iter()).find(|name| !installation.has_package(name)) {
         return Err(Cause::Package(name.clone()));
     }
     version.map_err(Cause::Probe)?;
@@ -81,8 +108,5 @@ pub fn start_planner<'a>(
     let mut breaker = Breaker::default();
     breaker.counts_rivers = !job.skip_rivers;
     let filler = Filler::new(breaker, mender, job.trace);
-    Ok(Some((
-        Planner::new(probe, fonts, &job.settings, filler),
-        head,
-    )))
+    Ok((Planner::new(probe, fonts, &job.settings, filler), head))
 }

@@ -14,6 +14,7 @@ use memchr::memmem;
 
 use crate::emit::Edit;
 use crate::groff::font_state::FontState;
+use crate::groff::request::Request;
 use crate::measure::{Adds, Effect, Interval, MarkedLine, Measured, Measurer, items};
 use crate::paragraph::{Directives, Position, Reason};
 use crate::probe::{Probe, Probed, Reports, State};
@@ -86,6 +87,10 @@ impl<'a> Planner<'a> {
             self.refresh()?;
         }
         self.filler.finish();
+        // The last lines may have had troff read a file.
+        if self.probe.is_stale() {
+            self.probe.ask()?;
+        }
         Ok(())
     }
 
@@ -102,9 +107,9 @@ impl<'a> Planner<'a> {
         self.filler.release((!all).then_some(keep), write)
     }
 
-    /// Whether troff will read the next passage itself, so that a `.so` there can be followed.
-    pub fn is_reading(&self) -> bool {
-        !self.probe.is_skipping() && self.table.is_none()
+    /// The requests with which troff has read a file, or the output of a command.
+    pub fn reads(&self) -> &[Request] {
+        self.probe.reads()
     }
 
     /// The page that the probe was last seen on.

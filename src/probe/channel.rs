@@ -37,6 +37,8 @@ pub struct Channel {
     questions: u64,
     /// A request that waits to be sent just before the next question.
     before_question: Vec<u8>,
+    /// These outlast an answer, which never comes if the file ends the document.
+    pub reads: Vec<Request>,
 }
 
 impl Channel {
@@ -54,6 +56,7 @@ impl Channel {
             names,
             questions: 0,
             before_question: Vec::new(),
+            reads: Vec::new(),
         })
     }
 
@@ -140,6 +143,11 @@ impl Channel {
             let is_awaited = |warning: &mut String| line.ends_with(warning.as_bytes());
             if awaited.pop_if(is_awaited).is_none() && answer.is_none() {
                 reports.take(line, &self.names);
+                if let Some(read) = reports.requests.pop_if(|last| last.name == "reads")
+                    && !self.reads.iter().any(|old| old.arguments == read.arguments)
+                {
+                    self.reads.push(read);
+                }
             } else if answer.is_some() || is_proving && awaited.is_empty() {
                 let registers = answer.as_ref().and_then(|answer| reports.begin(answer));
                 return Ok(Answer {

@@ -15,7 +15,6 @@ use std::io::Write;
 use memchr::memmem;
 
 use crate::groff::install::Installation;
-use crate::groff::options::GroffOptions;
 use crate::groff::preprocess::{Preprocessors, Tool};
 use crate::groff::process::coprocess::Lost;
 use crate::groff::request::Request;
@@ -73,28 +72,29 @@ pub struct Probe {
 /// Starting and ending.
 impl Probe {
     /// Starts troff in its safer mode, and has it load the macro packages.
-    pub fn start(installation: &Installation, options: &GroffOptions) -> Probed<Probe> {
-        let is_for_troff = |argument: &std::ffi::OsString| {
-            let letter = argument.as_encoded_bytes().get(1);
-            letter.is_some_and(|letter| b"CfnIrd".contains(letter))
-        };
+    pub fn start(installation: &Installation, packages: &[String]) -> Probed<Probe> {
         let mut troff = installation.troff(installation.device());
-        troff.args(options.arguments().into_iter().filter(is_for_troff));
+        // The startup files are loaded below, so that the packages come between them.
+        troff.arg("-R").args(installation.troff_arguments());
         let mut channel = Channel::open(&mut troff)?;
         let prefix = channel.names().prefix.clone();
         channel.request(format_args!(
             "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
         ));
+        channel.request(format_args!("mso troffrc"));
         channel.send(b".cp 0\n");
         channel.send(MACROS.replace('@', &prefix).as_bytes());
-        channel.send(if options.compatible { b".cp 1\n" } else { b"" });
-        for name in &options.macros {
-            channel.request(format_args!("mso {name}.tmac"));
+        if installation.is_compatible() {
+            channel.send(b".cp 1\n");
+        }
+        let files = packages.iter().map(|name| installation.package_file(name));
+        for file in files.flatten().chain(["troffrc-end".into()]) {
+            channel.request(format_args!("mso {file}"));
         }
         channel.flush();
         Ok(Probe {
             channel,
-            preprocessors: Preprocessors::new(installation.clone(), options),
+            preprocessors: Preprocessors::new(installation.clone()),
             grain: Units(1),
             state: None,
             is_stale: true,
@@ -201,6 +201,11 @@ impl Probe {
         std::mem::take(&mut self.requests)
     }
 
+    /// The different requests with which troff has read a file, or the output of a command.
+    pub fn reads(&self) -> &[Request] {
+        &self.channel.reads
+    }
+
     /// Each depth has its own length, by which its line is known when troff comes back to it.
     fn line_length(&self, depth: usize) -> Units {
         self.grain * (ENDLESS.0 / self.grain.0 + 1 + depth as i64)
@@ -287,8 +292,15 @@ impl Probe {
             // The last `.do` reads the first token of the next line before the mode is back.
             self.channel.send(b".\n");
         }
+        if passage.text.starts_with(b" ") && !text.starts_with(b" ") {
+            // What follows an indent is text, though it may look like a request.
+            self.channel.send(b"\\&");
+        }
         let text = match passage.kind {
-            Kind::Picture => self.preprocessors.run(Tool::Pic, text)?.into(),
+            Kind::Picture => {
+                let tool = passage.tool().unwrap_or(Tool::Pic);
+                self.preprocessors.draw(tool, text)?.into()
+            }
             _ if passage.citation.is_some() => self.preprocessors.run(Tool::Refer, text)?.into(),
             _ => Cow::Borrowed(text),
         };

@@ -30,11 +30,15 @@ impl<'a> Control<'a> {
             [b'\\', b'.', ..] => 2,
             _ => return None,
         };
+        Some(Control::past_do(line, start))
+    }
+
+    fn past_do(line: &'a [u8], start: usize) -> Control<'a> {
         let control = Control::named_at(line, start);
-        Some(match control.name {
+        match control.name {
             b"do" => Control::named_at(line, control.after_name),
             _ => control,
-        })
+        }
     }
 
     fn named_at(line: &'a [u8], start: usize) -> Control<'a> {
@@ -46,6 +50,35 @@ impl<'a> Control<'a> {
             line,
             after_name,
         }
+    }
+
+    /// Where the name stands in the line.
+    pub fn name_span(&self) -> Range<usize> {
+        self.after_name - self.name.len()..self.after_name
+    }
+
+    /// All that follows the name, up to any comment.
+    pub fn rest(&self) -> &'a [u8] {
+        let rest = &self.line[self.after_name..];
+        let comment = copied_escapes(rest).find(|(_, letter)| *letter == b'"');
+        &rest[..comment.map_or(rest.len(), |(at, _)| at)]
+    }
+
+    /// The request that a condition governs, found by its control character: only troff can tell
+    /// where the condition ends.
+    fn governed(&self) -> Option<Control<'a>> {
+        if !matches!(self.name, b"if" | b"ie" | b"el" | b"while" | b"nop" | b"") {
+            return None;
+        }
+        let may_begin = |pair: &[u8]| b" \t\n{}')".contains(&pair[0]) && b".'".contains(&pair[1]);
+        let starts = self.rest().windows(2).enumerate();
+        starts
+            .filter(|(_, pair)| may_begin(pair))
+            .map(|(at, _)| Control::past_do(self.line, self.after_name + at + 2))
+            .find(|control| {
+                control.name.first().is_some_and(u8::is_ascii_alphabetic)
+                    && !control.name.contains(&b'\'')
+            })
     }
 
     /// Whether the line does nothing at all.
@@ -103,6 +136,11 @@ impl<'a> Control<'a> {
     pub fn argument(&self, index: usize) -> Option<&'a [u8]> {
         Some(&self.line[self.arguments().into_iter().nth(index)?])
     }
+}
+
+/// The request on a line, and those that it governs, as in `.if t .if r x .so file`.
+pub fn requests(line: &[u8]) -> impl Iterator<Item = Control<'_>> {
+    std::iter::successors(Control::parse(line), Control::governed)
 }
 
 /// Text of the user's that troff will read as it stands, and as one word.
@@ -165,6 +203,20 @@ mod tests {
             .collect();
         assert_eq!(control.name, b"BR");
         assert_eq!(found, [&br#"a ""b"" c"#[..], br"d\ e", b"", b"f"]);
+    }
+
+    #[test]
+    fn requests_are_found_behind_conditions() {
+        for (line, last) in [
+            (r".if d x .nx", "nx"),
+            (r#".ie '\*(.T'ps' \{.if \n(.g 'do so a \" .nx"#, "so"),
+            (r".if t .tm use .nx", "tm"),
+            (r".if t see a.nx", "if"),
+            (r".B .nx", "B"),
+        ] {
+            let found = requests(line.as_bytes()).last().unwrap();
+            assert_eq!(found.name, last.as_bytes(), "{line}");
+        }
     }
 
     #[test]

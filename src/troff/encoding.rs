@@ -2,20 +2,26 @@
 //!
 //! Unicode comes out as `\[uXXXX]`, so the result is ASCII and means the same with or without
 //! `groff -k`. Bytes in an 8-bit encoding that nothing names pass through for groff to judge.
+//! An encoding that is not known here, or that has to be detected, is left to preconv.
 
 use std::io::{self, Read, Write};
 use std::ops::Range;
+use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::{memchr, memmem};
 use unicode_normalization::UnicodeNormalization;
 use unicode_segmentation::UnicodeSegmentation;
 
+use super::names::names;
+
 /// The longest line accepted, in bytes.
 pub const MAX_LINE: usize = 16 << 20;
 const CHUNK: usize = 64 << 10;
 /// preconv looks for a coding tag on this many lines.
 const TAG_LINES: usize = 2;
+/// So much of the ASCII at the head of a file is kept, since preconv tells an encoding by the language.
+const MAX_HEAD: usize = 1 << 20;
 
 /// Why a file could not be read. The caller adds the file's name.
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +32,19 @@ pub enum DecodeError {
     LineTooLong(usize),
     #[error(transparent)]
     Io(#[from] io::Error),
+}
+
+/// Has preconv convert some bytes, from the encoding named or else from the one that it detects.
+pub type Preconv = Rc<dyn Fn(&[u8], Option<&str>) -> Option<Vec<u8>>>;
+
+/// How a file is to be read.
+#[derive(Clone, Default)]
+pub struct Decoding {
+    /// The argument of `-K`.
+    pub declared: Option<String>,
+    /// groff runs preconv on the file, so 8-bit text and names are converted too.
+    pub converts_all: bool,
+    pub preconv: Option<Preconv>,
 }
 
 /// What is known about bytes above 127.
@@ -41,7 +60,7 @@ enum Charset {
 /// Reads a file line by line, never waiting for more input than the next line needs.
 pub struct Decoder<R> {
     reader: R,
-    declared: Option<&'static Encoding>,
+    decoding: Decoding,
     charset: Charset,
     /// UTF-16 becomes UTF-8 before it is split into lines.
     wide: Option<encoding_rs::Decoder>,
@@ -55,26 +74,39 @@ pub struct Decoder<R> {
     searched: usize,
     begun: bool,
     ended: bool,
+    /// The last line had no line end.
+    is_cut_short: bool,
+    /// Some text was decoded that groff alone would have taken as it is.
+    has_decoded: bool,
     line: usize,
     warning: Option<String>,
     doubted: bool,
 }
 
 impl<R: Read> Decoder<R> {
-    /// `declared` is the argument of `-K`. Nothing is read yet.
+    /// `declared` is the argument of `-K`, and must be known without preconv. Nothing is read yet.
     pub fn new(reader: R, declared: Option<&str>) -> Result<Self, DecodeError> {
-        let declared = match declared.filter(|name| !name.is_empty() && !is_ascii_label(name)) {
-            Some(name) => {
-                Some(lookup(name).ok_or_else(|| DecodeError::UnknownEncoding(name.into()))?)
-            }
-            None => None,
+        let decoding = Decoding {
+            declared: declared.map(String::from),
+            ..Decoding::default()
         };
-        Ok(Decoder {
+        let decoder = Decoder::with(reader, decoding);
+        match &decoder.decoding.declared {
+            Some(name) if lookup(name).is_none() => Err(DecodeError::UnknownEncoding(name.into())),
+            _ => Ok(decoder),
+        }
+    }
+
+    pub fn with(reader: R, mut decoding: Decoding) -> Self {
+        decoding
+            .declared
+            .take_if(|name| name.is_empty() || is_ascii_label(name));
+        Decoder {
             reader,
-            declared,
-            charset: declared.map_or(Charset::Undecided, charset_of),
+            heeds_tag: decoding.declared.is_none(),
+            decoding,
+            charset: Charset::Undecided,
             wide: None,
-            heeds_tag: declared.is_none(),
             line_end: b'\n',
             chunk: vec![0; CHUNK].into(),
             buffer: Vec::new(),
@@ -82,10 +114,12 @@ impl<R: Read> Decoder<R> {
             searched: 0,
             begun: false,
             ended: false,
+            is_cut_short: false,
+            has_decoded: false,
             line: 0,
             warning: None,
             doubted: false,
-        })
+        }
     }
 
     /// Appends the next line, ending in a newline, to `out`. False at the end of the file.
@@ -93,6 +127,11 @@ impl<R: Read> Decoder<R> {
         let Some(range) = self.next_line()? else {
             return Ok(false);
         };
+        if let Some(encoding) = self.needs_preconv(&self.buffer[range.clone()])
+            && self.hand_over(range.start, encoding.as_deref())?
+        {
+            return self.read_line(out);
+        }
         self.line += 1;
         let buffer = std::mem::take(&mut self.buffer);
         let mut line = &buffer[range];
@@ -112,6 +151,12 @@ impl<R: Read> Decoder<R> {
     /// Whether `read_line` would return without reading.
     pub fn has_buffered_line(&self) -> bool {
         self.ended || memchr(self.line_end, &self.buffer[self.searched..]).is_some()
+    }
+
+    /// Whether troff alone would join the line after this file to its last. It is not so taken
+    /// with a file that troff alone would misread anyway.
+    pub fn runs_on(&self) -> bool {
+        self.is_cut_short && !self.has_decoded
     }
 
     /// A doubt about the encoding, as `line N: cause`. A file raises one at most.
@@ -137,12 +182,16 @@ impl<R: Read> Decoder<R> {
             }
             if found.is_some() || self.ended {
                 let line = self.start..end;
+                self.is_cut_short |= found.is_none() && !line.is_empty();
                 self.start = (end + 1).min(self.buffer.len());
                 self.searched = self.start;
                 return Ok((found.is_some() || !line.is_empty()).then_some(line));
             }
-            self.buffer.drain(..self.start);
-            (self.start, self.searched) = (0, self.buffer.len());
+            if !self.may_detect() || self.start > MAX_HEAD {
+                self.buffer.drain(..self.start);
+                self.start = 0;
+            }
+            self.searched = self.buffer.len();
             self.refill()?;
         }
     }
@@ -163,22 +212,63 @@ impl<R: Read> Decoder<R> {
         Ok(())
     }
 
+    fn may_detect(&self) -> bool {
+        self.decoding.converts_all && self.charset == Charset::Undecided
+    }
+
+    /// Whether the next line shows that preconv must convert the file, and from what if it tells.
+    fn needs_preconv(&self, line: &[u8]) -> Option<Option<String>> {
+        let tag = (self.heeds_tag && self.line < TAG_LINES).then(|| coding_tag(line));
+        match tag.flatten().map(|tag| String::from_utf8_lossy(&line[tag])) {
+            Some(name) if lookup(&name).is_some() => None,
+            Some(name) if !is_ascii_label(&name) => Some(Some(name.into())),
+            _ => (self.may_detect() && !is_comment(line) && str::from_utf8(line).is_err())
+                .then_some(None),
+        }
+    }
+
+    /// Has preconv convert the rest of the file, from the line at `start`. False if it cannot.
+    fn hand_over(&mut self, start: usize, encoding: Option<&str>) -> io::Result<bool> {
+        let Some(preconv) = self.decoding.preconv.take() else {
+            return Ok(false);
+        };
+        self.reader.read_to_end(&mut self.buffer)?;
+        self.ended = true;
+        let Some(converted) = preconv(&self.buffer, encoding) else {
+            return Ok(false);
+        };
+        let lines_read = memchr::memchr_iter(self.line_end, &self.buffer[..start]).count();
+        let ends = memchr::memchr_iter(self.line_end, &converted).take(lines_read);
+        self.start = ends.last().map_or(0, |end| end + 1);
+        (self.buffer, self.searched) = (converted, self.start);
+        (self.charset, self.heeds_tag, self.has_decoded) = (Charset::Utf8, false, true);
+        Ok(true)
+    }
+
     /// Reads enough to tell a byte-order mark, UTF-16 without one, and the kind of line end.
     fn begin(&mut self) -> Result<(), DecodeError> {
         self.begun = true;
         while !self.ended && self.buffer.len() < 4 && !self.buffer.contains(&b'\n') {
             self.refill()?;
         }
+        let named = match self.buffer[..] {
+            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Some("UTF-32".into()),
+            _ => self.decoding.declared.clone(),
+        };
+        let declared = named.as_deref().and_then(lookup);
+        if let (Some(name), None) = (named, declared) {
+            return match self.hand_over(0, Some(&name))? {
+                true => self.choose_line_end(),
+                false => Err(DecodeError::UnknownEncoding(name)),
+            };
+        }
         let (marked, mark) = match self.buffer[..] {
-            [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
-                return Err(DecodeError::UnknownEncoding("UTF-32".into()));
-            }
             [1..=0x7F, 0, 1..=0xFF, 0, ..] => (Some(UTF_16LE), 0),
             [0, 1..=0x7F, 0, 1..=0xFF, ..] => (Some(UTF_16BE), 0),
             _ => Encoding::for_bom(&self.buffer).map_or((None, 0), |(e, n)| (Some(e), n)),
         };
         self.buffer.drain(..mark);
-        if let (Some(marked), Some(declared)) = (marked, self.declared)
+        if let (Some(marked), Some(declared)) = (marked, declared)
             && marked != declared
             && !(is_wide(marked) && is_wide(declared))
         {
@@ -187,7 +277,8 @@ impl<R: Read> Decoder<R> {
                 "-K names {declared}, but the file is marked as {marked}; read as {marked}"
             ));
         }
-        if let Some(encoding) = marked.or(self.declared) {
+        if let Some(encoding) = marked.or(declared) {
+            self.has_decoded = true;
             self.charset = charset_of(encoding);
             self.heeds_tag = false;
             if is_wide(encoding) {
@@ -218,7 +309,7 @@ impl<R: Read> Decoder<R> {
         let name = String::from_utf8_lossy(&line[tag.clone()]);
         match lookup(&name) {
             // A later `groff -k` would believe the tag and garble the output.
-            Some(encoding) if is_wide(encoding) => {
+            known if known.map_or(is_unicode_label(&name), is_wide) => {
                 let line = [&line[..tag.start], b"us-ascii", &line[tag.end..]].concat();
                 return self.convert(&line, out);
             }
@@ -232,6 +323,21 @@ impl<R: Read> Decoder<R> {
     }
 
     fn convert(&mut self, line: &[u8], out: &mut Vec<u8>) {
+        let (mut done, start) = (0, out.len());
+        if !self.decoding.converts_all && !line.is_ascii() {
+            for name in names(line) {
+                if name.start >= done && !line[name.clone()].is_ascii() {
+                    self.convert_text(&line[done..name.start], out);
+                    out.extend_from_slice(&line[name.clone()]);
+                    done = name.end;
+                }
+            }
+        }
+        self.convert_text(&line[done..], out);
+        self.has_decoded |= out.len() - start != line.len();
+    }
+
+    fn convert_text(&mut self, line: &[u8], out: &mut Vec<u8>) {
         if let Charset::Named(encoding) = self.charset {
             return self.convert_named(encoding, line, out);
         }
@@ -323,9 +429,24 @@ fn unlike_latin1(line: &[u8]) -> Option<String> {
     }
 }
 
-/// Whether `-K name` would make groff misread ASCII, and so kpfill's output.
-pub fn garbles_ascii(name: &str) -> bool {
-    lookup(name).is_some_and(is_wide)
+/// Whether `-K name` may make groff misread ASCII, and so kpfill's output.
+pub fn may_garble_ascii(name: &str) -> bool {
+    lookup(name).is_none_or(is_wide)
+}
+
+/// Writes each 8-bit byte as the escape that means the same to troff, out of preconv's reach.
+pub fn shield(line: &[u8]) -> Vec<u8> {
+    let mut out = Vec::with_capacity(line.len());
+    for &byte in line {
+        match byte {
+            0x80..0xA0 => {}
+            0xA0 => out.extend_from_slice(br"\~"),
+            0xAD => out.extend_from_slice(br"\%"),
+            0xA1.. => out.extend(format!("\\[char{byte}]").bytes()),
+            _ => out.push(byte),
+        }
+    }
+    out
 }
 
 fn is_wide(encoding: &'static Encoding) -> bool {
@@ -355,6 +476,11 @@ fn is_ascii_label(name: &str) -> bool {
         .any(|label| name.starts_with(label))
 }
 
+fn is_unicode_label(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    name.starts_with("utf") || name.starts_with("ucs")
+}
+
 /// Finds an encoding by its MIME, iconv or Emacs name.
 fn lookup(name: &str) -> Option<&'static Encoding> {
     let name = name.to_ascii_lowercase();
@@ -379,7 +505,7 @@ fn lookup(name: &str) -> Option<&'static Encoding> {
     Encoding::for_label_no_replacement(label.as_bytes())
 }
 
-fn is_comment(line: &[u8]) -> bool {
+pub fn is_comment(line: &[u8]) -> bool {
     match line {
         [b'.' | b'\'', rest @ ..] => matches!(rest.trim_ascii_start(), [b'\\', b'"' | b'#', ..]),
         _ => matches!(line, [b'\\', b'"' | b'#', ..]),

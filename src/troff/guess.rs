@@ -122,6 +122,11 @@ impl Guess {
         self.sure
     }
 
+    /// Whether the lines are those of a definition or a table, which are no evidence.
+    pub fn is_skipping(&self) -> bool {
+        self.skip_to.is_some()
+    }
+
     /// The likeliest package so far.
     pub fn best(&self) -> Package {
         let most = self.most();

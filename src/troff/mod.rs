@@ -4,5 +4,7 @@ pub mod control;
 pub mod encoding;
 pub mod escape;
 pub mod guess;
+pub mod names;
 pub mod reader;
 pub mod source;
+pub mod tool;

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::control::{Control, brace_balance, has_open_equation, is_continued};
 use super::escape::{self, Delimiters, tokens};
-use super::source::{Origin, Source, following};
+use super::source::{Lines, Origin};
+use super::tool::{Block, Tool, Tools, calls};
 
 /// The longest passage, in bytes.
 pub const MAX_PASSAGE: usize = 32 << 20;
@@ -30,6 +31,7 @@ pub enum Kind {
     Table {
         opens_block: bool,
     },
+    /// Input to pic, grap, chem or grn.
     Picture,
     Equation,
     /// Commands to refer.
@@ -56,6 +58,43 @@ pub struct Passage {
 }
 
 impl Passage {
+    /// A passage that is not the author's, to stand before the line at `origin`.
+    pub fn added(kind: Kind, text: impl Into<Vec<u8>>, origin: &Origin) -> Passage {
+        let text = text.into();
+        let next = Origin {
+            file: origin.file.clone(),
+            line: origin.line + memchr::memchr_iter(b'\n', &text).count(),
+        };
+        Passage {
+            kind,
+            text,
+            origin: origin.clone(),
+            next,
+            citation: None,
+            delimiters: None,
+            in_table: false,
+        }
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = &[u8]> {
+        self.text.split_inclusive(|&byte| byte == b'\n')
+    }
+
+    /// The preprocessor that the passage is written for.
+    pub fn tool(&self) -> Option<Tool> {
+        match self.kind {
+            _ if self.citation.is_some() => Some(Tool::Refer),
+            Kind::Table { .. } => Some(Tool::Tbl),
+            Kind::Picture if memchr::memmem::find(&self.text, b"\nbegin chem").is_some() => {
+                Some(Tool::Chem)
+            }
+            Kind::Picture | Kind::Equation | Kind::References => {
+                Some(Block::opened_by(self.lines().next()?, true)?.tool)
+            }
+            _ => None,
+        }
+    }
+
     /// The text without its citations and its last newline.
     pub fn body(&self) -> Range<usize> {
         0..self.citation.unwrap_or(self.text.len()).saturating_sub(1)
@@ -80,195 +119,234 @@ impl Passage {
     }
 }
 
-/// The preprocessors whose output the input already is.
+/// Cuts lines into passages. It sees them as the preprocessors do, whatever troff will make of them.
 #[derive(Clone, Copy, Debug, Default)]
-struct AlreadyRun {
-    tbl: bool,
-    eqn: bool,
-    pic: bool,
-}
-
 pub struct Reader {
-    pub source: Source,
     compatible: bool,
-    already_run: AlreadyRun,
-    in_equation: bool,
+    /// The preprocessors that are known to run.
+    running: Tools,
+    /// Those whose output the input already is.
+    already_run: Tools,
     in_table: bool,
-    delimiters: Delimiters,
-    /// The delimiters that `delim on` brings back.
-    last_delimiters: Delimiters,
+    /// Only eqn can tell these, so the caller keeps them up to date.
+    pub delimiters: Delimiters,
 }
 
 impl Reader {
-    pub fn new(source: Source, compatible: bool) -> Reader {
+    pub fn new(running: Tools, compatible: bool) -> Reader {
         Reader {
             compatible,
-            source,
-            already_run: AlreadyRun::default(),
-            in_equation: false,
-            in_table: false,
-            delimiters: None,
-            last_delimiters: None,
+            running,
+            ..Reader::default()
         }
     }
 
-    pub fn next_passage(&mut self) -> Option<Passage> {
-        let line = self.source.next_line()?;
-        let mut passage = Passage {
+    pub fn has_already_run(&self, tool: Tool) -> bool {
+        self.already_run.contains(tool)
+    }
+
+    pub fn next_passage(&mut self, lines: &mut impl Lines) -> Option<Passage> {
+        let line = lines.next_line()?;
+        self.watch(&line.text);
+        let passage = Passage {
             kind: Kind::Call,
-            next: following(&line.origin, &line.text),
+            next: line.origin.after(&line.text),
             text: line.text,
             origin: line.origin,
             citation: None,
             delimiters: self.delimiters,
             in_table: self.in_table,
         };
-        self.watch(&passage.text);
-        passage.kind = match self.preprocessor_input(&mut passage) {
-            Some(kind) => kind,
-            None => self.troff_input(&mut passage),
+        let mut reading = Reading {
+            reader: self,
+            lines,
+            passage,
         };
-        if passage.text.len() > MAX_PASSAGE {
-            passage.kind = Kind::Oversize;
-        }
+        let kind = reading.preprocessor_input();
+        let kind = kind.unwrap_or_else(|| reading.troff_input());
+        let mut passage = reading.passage;
+        passage.kind = match passage.text.len() > MAX_PASSAGE {
+            true => Kind::Oversize,
+            false => kind,
+        };
         Some(passage)
     }
 
-    /// If the passage is a `.so` that can be followed, goes on in its file.
-    pub fn include(&mut self, passage: &Passage) -> bool {
-        let request = passage.control().filter(|control| control.name == b"so");
-        let name = request.and_then(|request| str::from_utf8(request.argument(0)?).ok());
-        let name = name.filter(|name| passage.kind == Kind::Call && !name.contains('\\'));
-        name.is_some_and(|name| self.source.include(name, &passage.origin))
+    /// Each preprocessor begins its output by defining its macros, in case no package has.
+    fn watch(&mut self, line: &[u8]) {
+        let test = line.strip_prefix(b".do ").or(line.strip_prefix(b"."));
+        let test = test.and_then(|test| test.strip_prefix(b"if !d"));
+        match test.map(<[u8]>::trim_ascii) {
+            Some(b"TS .ds TS") => self.already_run.insert(Tool::Tbl),
+            Some(b"EQ .ds EQ") => self.already_run.insert(Tool::Eqn),
+            Some(b"PS .ds PS") => self.already_run.insert(Tool::Pic),
+            _ => {}
+        }
     }
+}
 
-    fn preprocessor_input(&mut self, passage: &mut Passage) -> Option<Kind> {
-        let first = &passage.text;
-        let (kind, ends): (Kind, &[&[u8]]) = match first.first()? {
-            b'T' if self.in_table && first.starts_with(b"T}") => return Some(self.table(passage)),
-            b'.' if calls(first, b"TS") && !self.already_run.tbl => {
-                return Some(self.table(passage));
-            }
-            b'.' if calls(first, b"EQ") && !self.already_run.eqn => (Kind::Equation, &[b"EN"]),
-            b'.' if calls(first, b"PS") && !self.already_run.pic => {
-                let names_file = first[3..].trim_ascii_start().starts_with(b"<");
-                let ends: &[&[u8]] = &[b"PE", b"PF", b"PY"];
-                (Kind::Picture, if names_file { &[] } else { ends })
-            }
-            b'.' if calls(first, b"R1") => (Kind::References, &[b"R2"]),
-            b'.' if self.already_run.eqn && first.starts_with(b".nr 0C \\n(.C") => {
-                return self.spliced(passage);
-            }
-            _ => return None,
+/// A passage whose first line has been read.
+struct Reading<'a, L> {
+    reader: &'a mut Reader,
+    lines: &'a mut L,
+    passage: Passage,
+}
+
+impl<L: Lines> Reading<'_, L> {
+    fn preprocessor_input(&mut self) -> Option<Kind> {
+        let (first, reader) = (&self.passage.text, *self.reader);
+        if reader.in_table && first.starts_with(b"T}") {
+            return Some(self.table());
+        }
+        if reader.has_already_run(Tool::Eqn) && first.starts_with(b".nr 0C \\n(.C") {
+            return self.spliced();
+        }
+        let block = Block::opened_by(first, reader.compatible)?;
+        let kind = match block.tool {
+            tool if reader.has_already_run(tool) => return None,
+            Tool::Soelim => return None,
+            Tool::Refer if first.starts_with(b".[") => return None,
+            Tool::Refer => Kind::References,
+            Tool::Tbl => return Some(self.table()),
+            Tool::Eqn => Kind::Equation,
+            _ => Kind::Picture,
         };
-        if !ends.is_empty() {
-            self.extend(passage, |line| ends.iter().any(|end| calls(line, end)));
+        if !block.is_one_line() {
+            // What nothing closes is a macro of the document's own, such as a letter's postscript.
+            if !reader.running.contains(block.tool) && !self.is_closed(block) {
+                return None;
+            }
+            self.extend(|line| block.is_closed_by(line, reader.compatible));
         }
         Some(kind)
     }
 
-    fn table(&mut self, passage: &mut Passage) -> Kind {
-        let opens_block = |text: &[u8]| text.trim_ascii_end().ends_with(b"T{");
-        if !opens_block(&passage.text) {
-            self.extend(passage, |line| calls(line, b"TE") || opens_block(line));
+    fn is_closed(&mut self, block: Block) -> bool {
+        let mut length = 0;
+        for index in 0.. {
+            let Some(line) = self.lines.peek(index) else {
+                return false;
+            };
+            length += line.len();
+            if length > MAX_PASSAGE || block.is_closed_by(line, self.reader.compatible) {
+                break;
+            }
         }
-        self.in_table = opens_block(&passage.text);
+        true
+    }
+
+    fn table(&mut self) -> Kind {
+        let opens_block = |text: &[u8]| text.trim_ascii_end().ends_with(b"T{");
+        let compatible = self.reader.compatible;
+        if !opens_block(&self.passage.text) {
+            self.extend(|line| calls(line, "TE", compatible) || opens_block(line));
+        }
+        self.reader.in_table = opens_block(&self.passage.text);
         Kind::Table {
-            opens_block: self.in_table,
+            opens_block: self.reader.in_table,
         }
     }
 
     /// eqn builds the line in string 10, restores the mode, and then interpolates the string.
-    fn spliced(&mut self, passage: &mut Passage) -> Option<Kind> {
-        self.extend(passage, |line| line.starts_with(b".cp \\n(0C"));
-        let numbered = self.source.peek(0)?.starts_with(b".lf ");
-        if self.source.peek(usize::from(numbered))? != b"\\*(10\n" {
+    fn spliced(&mut self) -> Option<Kind> {
+        self.extend(|line| line.starts_with(b".cp \\n(0C"));
+        if self.past_numbering()? != b"\\*(10\n" {
             return Some(Kind::Region);
         }
-        self.extend(passage, |line| !line.starts_with(b".lf "));
+        self.extend(|line| !line.starts_with(b".lf "));
         Some(Kind::Spliced)
     }
 
-    fn troff_input(&mut self, passage: &mut Passage) -> Kind {
-        if passage.text.starts_with(b"\\#") || passage.text == b"\\\n" {
-            return Kind::Comment;
+    /// The next line that is not a `.lf` request.
+    fn past_numbering(&mut self) -> Option<&[u8]> {
+        let mut index = 0;
+        while self.lines.peek(index)?.starts_with(b".lf ") {
+            index += 1;
         }
-        if passage.text.starts_with(b".[") {
-            passage.citation = Some(0);
-            self.extend(passage, |line| line.starts_with(b".]"));
-        } else {
-            self.join_continued(passage);
-        }
-        let kind = match Control::parse(&passage.text) {
-            Some(control) if control.is_comment() => Kind::Comment,
-            Some(control) => match region_end(control, self.compatible) {
-                Some(end) => {
-                    self.extend(passage, |line| ends_region(line, &end));
-                    return Kind::Region;
-                }
-                None => self.control_line(passage),
-            },
-            None => text_kind(passage),
-        };
-        while self
-            .source
-            .peek(0)
+        self.lines.peek(index)
+    }
+
+    /// Whether refer will add a label to the last line read.
+    fn is_cited(&mut self) -> bool {
+        self.past_numbering()
             .is_some_and(|line| line.starts_with(b".["))
-        {
-            passage.citation.get_or_insert(passage.text.len());
-            if !self.extend(passage, |line| line.starts_with(b".]")) {
+    }
+
+    fn troff_input(&mut self) -> Kind {
+        let text = &self.passage.text;
+        let kind = if text.starts_with(b"\\#") || text == b"\\\n" {
+            Kind::Comment
+        } else if text.starts_with(b".[") {
+            self.passage.citation = Some(0);
+            self.extend(|line| line.starts_with(b".]"));
+            Kind::Call
+        } else {
+            self.join_continued();
+            match Control::parse(&self.passage.text) {
+                Some(control) if control.is_comment() => Kind::Comment,
+                Some(control) => match region_end(control, self.reader.compatible) {
+                    Some(end) => {
+                        self.extend(|line| ends_region(line, &end));
+                        return Kind::Region;
+                    }
+                    None => self.control_line(),
+                },
+                None => text_kind(&self.passage),
+            }
+        };
+        while self.is_cited() {
+            self.passage.citation.get_or_insert(self.passage.text.len());
+            if !self.extend(|line| line.starts_with(b".]")) {
                 break;
             }
         }
-        match kind {
-            Kind::Plain if passage.citation.is_some() => Kind::Text,
-            Kind::Comment if passage.citation.is_some() => Kind::Call,
-            kind => kind,
+        match (kind, self.passage.citation) {
+            (Kind::Plain, Some(_)) => Kind::Text,
+            (Kind::Comment, Some(_)) => Kind::Call,
+            // The backslash escapes the first character of the label.
+            (Kind::Text, Some(at)) if is_continued(&self.passage.text[..at]) => Kind::Call,
+            _ => kind,
         }
     }
 
-    fn join_continued(&mut self, passage: &mut Passage) {
-        // The line after `\{\` begins a block, and is read as any other unless it is indented.
-        let mut is_whole = !is_continued(&passage.text);
-        while !is_whole {
-            let opens_block =
-                passage.text.ends_with(b"\\{\\\n") && Control::parse(&passage.text).is_some();
-            if opens_block
+    fn join_continued(&mut self) {
+        let mut is_whole = !is_continued(&self.passage.text);
+        while !is_whole && !self.is_cited() {
+            // The line after `\{\` begins a block, and is read as any other unless it is indented.
+            let text = &self.passage.text;
+            if text.ends_with(b"\\{\\\n")
+                && Control::parse(text).is_some()
                 && self
-                    .source
+                    .lines
                     .peek(0)
                     .is_some_and(|line| !line[0].is_ascii_whitespace())
             {
                 break;
             }
-            let has_more = self.extend(passage, |line| {
+            let has_more = self.extend(|line| {
                 is_whole = !is_continued(line);
                 true
             });
             is_whole |= !has_more;
         }
-        if let Some((open, close)) = self.delimiters
-            && has_open_equation(&passage.text, (open, close))
-        {
+        if let Some(delimiters) = self.reader.delimiters {
             for _ in 0..MAX_EQUATION_LINES {
-                if !self.extend(passage, |_| true)
-                    || !has_open_equation(&passage.text, (open, close))
-                {
+                if !has_open_equation(&self.passage.text, delimiters) || !self.extend(|_| true) {
                     break;
                 }
             }
         }
     }
 
-    fn control_line(&mut self, passage: &mut Passage) -> Kind {
-        let mut depth = brace_balance(&passage.text);
+    fn control_line(&mut self) -> Kind {
+        let mut depth = brace_balance(&self.passage.text);
         if depth <= 0 {
             return Kind::Call;
         }
-        if memchr::memmem::find(&passage.text, b"while").is_none() {
+        if memchr::memmem::find(&self.passage.text, b"while").is_none() {
             return Kind::Branch(depth);
         }
-        self.extend(passage, |line| {
+        self.extend(|line| {
             depth += brace_balance(line);
             depth <= 0 && !is_continued(line)
         });
@@ -276,59 +354,23 @@ impl Reader {
     }
 
     /// Adds lines up to and including the first that `is_last`. False if there is none.
-    fn extend(&mut self, passage: &mut Passage, mut is_last: impl FnMut(&[u8]) -> bool) -> bool {
-        while passage.text.len() <= MAX_PASSAGE
-            && self.source.peek(0).is_some()
-            && let Some(line) = self.source.next_line()
+    fn extend(&mut self, mut is_last: impl FnMut(&[u8]) -> bool) -> bool {
+        while self.passage.text.len() <= MAX_PASSAGE
+            && let Some(line) = self.lines.next_line()
         {
-            self.watch(&line.text);
-            passage.text.extend_from_slice(&line.text);
-            passage.next = following(&line.origin, &line.text);
+            self.reader.watch(&line.text);
+            self.passage.text.extend_from_slice(&line.text);
+            self.passage.next = self.passage.next.after(&line.text);
             if is_last(&line.text) {
                 return true;
             }
         }
         false
     }
-
-    /// Sees every line as the preprocessors do, whatever troff will make of it.
-    fn watch(&mut self, line: &[u8]) {
-        if self.in_equation {
-            self.in_equation = !calls(line, b"EN");
-            let mut words = line
-                .split(u8::is_ascii_whitespace)
-                .filter(|word| !word.is_empty());
-            self.delimiters = match words.find(|word| word == b"delim").and(words.next()) {
-                Some(b"off") => None,
-                Some(b"on") => self.last_delimiters,
-                Some(&[open, close, ..]) => Some((open, close)),
-                _ => self.delimiters,
-            };
-            self.last_delimiters = self.delimiters.or(self.last_delimiters);
-        } else if line.starts_with(b".") {
-            self.in_equation = calls(line, b"EQ") && !self.already_run.eqn;
-            // Each preprocessor begins its output by defining its macros, in case no package has.
-            let test = line.strip_prefix(b".do ").unwrap_or(&line[1..]);
-            match test.strip_prefix(b"if !d").map(<[u8]>::trim_ascii) {
-                Some(b"TS .ds TS") => self.already_run.tbl = true,
-                Some(b"EQ .ds EQ") => self.already_run.eqn = true,
-                Some(b"PS .ds PS") => self.already_run.pic = true,
-                _ => {}
-            }
-        }
-    }
-}
-
-/// Whether a preprocessor would take the line for its macro `name`.
-fn calls(line: &[u8], name: &[u8]) -> bool {
-    let rest = line
-        .strip_prefix(b".")
-        .and_then(|rest| rest.strip_prefix(name));
-    rest.is_some_and(|rest| rest.first().is_none_or(u8::is_ascii_whitespace))
 }
 
 /// The name that ends the region which this line begins, if it begins one and names it outright.
-fn region_end(control: Control, compatible: bool) -> Option<Vec<u8>> {
+pub fn region_end(control: Control, compatible: bool) -> Option<Vec<u8>> {
     let end = match control.name {
         // In compatibility mode the first argument needs no space before it.
         [b'd', b'e', b'A'..=b'Z', ..] | [b'a', b'm', b'A'..=b'Z', ..] if compatible => {
@@ -341,7 +383,7 @@ fn region_end(control: Control, compatible: bool) -> Option<Vec<u8>> {
     Some(end.unwrap_or(b".").to_vec()).filter(|end| !end.contains(&b'\\'))
 }
 
-fn ends_region(line: &[u8], end: &[u8]) -> bool {
+pub fn ends_region(line: &[u8], end: &[u8]) -> bool {
     let rest = line.strip_prefix(b".").map(<[u8]>::trim_ascii_start);
     let rest = rest.and_then(|rest| rest.strip_prefix(end));
     matches!(rest, Some([b' ' | b'\n', ..] | [b'\\', b'"' | b'#', ..]))

@@ -53,7 +53,17 @@ fn a_file_in_a_skipped_block_is_not_read() {
 fn a_file_named_by_a_string_loses_nothing() {
     let (_dir, search) = shelf(&[("middle", PROSE)]);
     let document = column(".ds name middle\n") + ".so \\*[name]\n" + PROSE;
-    Trial::sound(document, &search, "").assert_same_text();
+    let trial = Trial::sound(document, &search, "");
+    trial.assert_same_text();
+    let reasons: Vec<&str> = trial.unplanned().iter().map(|left| left.1).collect();
+    assert!(
+        reasons
+            .iter()
+            .any(|reason| reason
+                .contains("middle is left to troff: a macro, a condition or a string")),
+        "{reasons:?}"
+    );
+    assert_eq!((trial.count("planned_paragraphs"), reasons.len()), (0, 2));
 }
 
 #[test]
@@ -83,12 +93,22 @@ fn warnings_and_reasons_name_the_included_file() {
 
 #[test]
 fn a_cycle_is_refused_by_name_and_the_rest_is_written() {
-    let (_dir, search) = shelf(&[("hen", "cluck\n.so egg\n"), ("egg", ".so hen\n")]);
-    let ran = kpfill(".so hen\nthe end\n", &search);
+    let (dir, search) = shelf(&[("hen", "cluck\n.so egg\n"), ("egg", ".so hen\n")]);
+    let ran = kpfill(column(".nh\n.so hen\n"), &search);
     assert_eq!(ran.code, Some(1));
-    let cause = "egg:1: .so makes a cycle: hen includes egg includes hen";
-    assert!(ran.stderr.contains(cause), "{}", ran.stderr);
-    assert_eq!(texts(&set(ran.stdout, "")), ["cluck the end"]);
+    let told = ran
+        .stderr
+        .replace(&format!("{}/", dir.path().display()), "");
+    assert_eq!(
+        told,
+        "kpfill: egg:1: .so makes a cycle: hen includes egg includes hen\n"
+    );
+    // The paragraph runs through both files and on, and every break in it is planned.
+    let breaks = ran.text().matches("\n.kp-spread ").count();
+    let proof = set(ran.stdout, "");
+    assert_eq!(breaks + 1, proof.lines.len());
+    assert_eq!(proof.messages, [""; 0]);
+    assert!(texts(&proof)[0].starts_with("cluck The office"));
 }
 
 #[test]

@@ -130,5 +130,9 @@ fn hanging_punctuation_does_not_widen_a_table() {
 fn a_preprocessor_that_is_not_named_among_others_is_not_expected() {
     let requests = ".de PS\n.br\n.in 2P\n..\n.de PE\n.br\n.in 0\n..\n";
     let document = format!("{}.PS\nint main(void);\n.PE\n{PROSE}", column(requests));
-    Trial::sound(document, "-t", "");
+    let trial = Trial::sound(document, "-t", "");
+    let reason = "this is for pic, which the options do not name";
+    assert_eq!(trial.unplanned(), [(18, reason)]);
+    assert_eq!(trial.count("planned_paragraphs"), 2);
+    line_with(trial.filled(), "int main(void);");
 }

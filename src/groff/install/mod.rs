@@ -1,16 +1,22 @@
 //! Finds the user's groff and the directories it searches.
 
+mod stages;
 #[cfg(test)]
 pub mod testing;
 
 use std::env;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::{Arc, OnceLock};
 
 use super::options::GroffOptions;
+use super::process::whole;
+use crate::troff::tool::{Tool, Tools};
+use stages::Stage;
 
 /// The largest font, macro or pattern file that is read. A font for all of Unicode takes 4 MiB.
 pub const MAX_FILE_SIZE: u64 = 32 << 20;
@@ -20,6 +26,8 @@ pub const MAX_FILE_SIZE: u64 = 32 << 20;
 pub enum InstallationError {
     #[error("cannot find groff on PATH; install the groff package (apt install groff)")]
     NoGroff,
+    #[error("groff does not say what it would run (groff -V): {0}")]
+    Refused(String),
 }
 
 /// A file of the installation that could not be read.
@@ -48,12 +56,20 @@ impl Version {
     }
 }
 
-/// One installed groff, with the search paths it has under the user's options.
+/// One installed groff, and what it does under the user's options.
 #[derive(Clone, Debug)]
 pub struct Installation {
     groff: PathBuf,
+    /// The options that it was asked about.
+    arguments: Vec<OsString>,
+    /// The preprocessors that it would run.
+    stages: Vec<Stage>,
+    /// How it would run each of them, if the user had named them all.
+    all_stages: Arc<OnceLock<Vec<Stage>>>,
+    troff: Stage,
+    /// What a wrapper script leaves in the environment. Empty if there is none.
+    environment: Vec<(OsString, OsString)>,
     tool_dirs: Vec<PathBuf>,
-    tool_prefix: String,
     device: String,
     user_font_dirs: Vec<PathBuf>,
     user_macro_dirs: Vec<PathBuf>,
@@ -72,40 +88,103 @@ struct StandardDirs {
 }
 
 impl Installation {
-    /// Finds the groff on `PATH`. No process is started.
+    /// Finds the groff on `PATH`, and asks it what these options mean.
     pub fn find(options: &GroffOptions) -> Result<Installation, InstallationError> {
-        let path = env_dirs("PATH");
-        let groff = find_program(&path, "groff").ok_or(InstallationError::NoGroff)?;
-        let real = fs::canonicalize(&groff).unwrap_or_else(|_| groff.clone());
+        Installation::find_with(options, &[])
+    }
 
-        // groff looks for its tools beside itself, or in GROFF_BIN_PATH, before it tries PATH.
-        let mut tool_dirs = env_dirs("GROFF_BIN_PATH");
-        if tool_dirs.is_empty() {
-            tool_dirs.extend(real.parent().map(Path::to_path_buf));
-        }
-        tool_dirs.extend(path);
-
-        let device = options
-            .device
-            .clone()
-            .or_else(|| env_text("GROFF_TYPESETTER"));
+    /// The same, with some of groff's options that [`GroffOptions`] has no field for.
+    pub fn find_with(
+        options: &GroffOptions,
+        others: &[OsString],
+    ) -> Result<Installation, InstallationError> {
+        let path = env::var_os("PATH").map(|path| split(&path));
+        let path = path.unwrap_or_default();
+        let groff = find_program(&path, "groff".as_ref()).ok_or(InstallationError::NoGroff)?;
+        let mut arguments = [&options.as_given(), others].concat();
+        let mut device = None;
+        let asked = stages::ask(&groff, &arguments).or_else(|complaint| {
+            // Loading the device will tell better what is wrong with it, and ascii is always there.
+            let usual = || env::var("GROFF_TYPESETTER").ok();
+            device = Some(options.device.clone().or_else(usual).ok_or(complaint)?);
+            arguments.push("-Tascii".into());
+            stages::ask(&groff, &arguments)
+        });
+        let mut stages = asked.map_err(InstallationError::Refused)?;
+        let troff = stages.pop().ok_or(InstallationError::NoGroff)?;
+        let asked_device = troff.values("-T").last().unwrap_or_default();
         let mut found = Installation {
+            device: device.unwrap_or_else(|| asked_device.to_string_lossy().into()),
             groff,
-            tool_dirs,
-            tool_prefix: env_text("GROFF_COMMAND_PREFIX").unwrap_or_default(),
-            device: device.unwrap_or_else(|| "ps".into()),
-            user_font_dirs: [options.font_dirs.clone(), env_dirs("GROFF_FONT_PATH")].concat(),
-            user_macro_dirs: [options.macro_dirs.clone(), env_dirs("GROFF_TMAC_PATH")].concat(),
-            home: env_text("HOME").map(PathBuf::from),
+            arguments,
+            stages,
+            all_stages: Arc::default(),
+            troff,
+            environment: Vec::new(),
+            tool_dirs: Vec::new(),
+            user_font_dirs: Vec::new(),
+            user_macro_dirs: Vec::new(),
+            home: None,
             standard: StandardDirs::default(),
             version: None,
         };
-        found.standard = found
-            .tool("troff")
-            .and_then(|troff| StandardDirs::compiled_into(&troff))
-            .unwrap_or_else(|| StandardDirs::usual(found.prefix().as_path(), None));
+        found.find_directories(options);
         found.version = found.standard.version();
+        if found.version.is_none() {
+            found.ask_version();
+        }
         Ok(found)
+    }
+
+    fn find_directories(&mut self, options: &GroffOptions) {
+        // groff's programs lie beside it, unless it is a script or has been moved.
+        let real = fs::canonicalize(&self.groff).unwrap_or_else(|_| self.groff.clone());
+        let beside: Vec<PathBuf> = real.parent().map(Into::into).into_iter().collect();
+        let mut head = [0; 2];
+        _ = File::open(&real).and_then(|mut file| file.read_exact(&mut head));
+        if head == *b"#!" || find_program(&beside, &self.troff.program).is_none() {
+            let fonts = options.font_dirs.iter();
+            let fonts: Vec<_> = fonts.flat_map(|dir| ["-F".into(), dir.into()]).collect();
+            self.environment = stages::environment(&self.groff, &fonts).unwrap_or_default();
+        }
+        if self.environment.is_empty() {
+            let chosen = self.dirs_in("GROFF_BIN_PATH");
+            self.tool_dirs = if chosen.is_empty() { beside } else { chosen };
+            let fonts = options.font_dirs.iter();
+            self.user_font_dirs = fonts.flat_map(|list| split(list.as_ref())).collect();
+        }
+        self.tool_dirs.extend(self.dirs_in("PATH"));
+        self.user_font_dirs.extend(self.dirs_in("GROFF_FONT_PATH"));
+        self.user_macro_dirs = self.troff.values("-M").flat_map(split).collect();
+        self.user_macro_dirs.extend(self.dirs_in("GROFF_TMAC_PATH"));
+        // No program is run in unsafe mode here, but it must find the files that it would find.
+        if self.is_unsafe() {
+            self.user_macro_dirs.push(".".into());
+        }
+        self.home = self.dirs_in("HOME").into_iter().next();
+        self.standard = StandardDirs::compiled_into(&self.program(&self.troff.program))
+            .unwrap_or_else(|| StandardDirs::usual(&self.prefix(), None));
+    }
+
+    fn ask_version(&mut self) {
+        let answer = whole::run(self.troff(&self.device).arg("-v"), b"");
+        let answer = answer.map(|answer| answer.stdout).unwrap_or_default();
+        if let Some((_, rest)) = String::from_utf8_lossy(&answer).split_once("version ") {
+            self.set_version(rest.lines().next().unwrap_or_default());
+        }
+    }
+
+    /// The directories that a variable lists for groff's programs.
+    fn dirs_in(&self, variable: &str) -> Vec<PathBuf> {
+        let list = match &self.environment[..] {
+            [] => env::var_os(variable),
+            all => all
+                .iter()
+                .find(|(name, _)| name == variable)
+                .map(|(_, list)| list.clone()),
+        };
+        let list = list.filter(|list| !list.is_empty());
+        list.map_or_else(Vec::new, |list| split(&list))
     }
 
     /// The `groff` program.
@@ -113,13 +192,84 @@ impl Installation {
         &self.groff
     }
 
-    /// The program that this groff runs as `troff`, `eqn`, `tbl`, `pic` or `refer`.
-    pub fn tool(&self, name: &str) -> Option<PathBuf> {
-        // Beside another troff, groff's tools are installed as gtroff, geqn and so on.
-        let names = [format!("{}{name}", self.tool_prefix), format!("g{name}")];
-        self.tool_dirs
-            .chunks(1)
-            .find_map(|dir| names.iter().find_map(|name| find_program(dir, name)))
+    /// The preprocessors that groff would run.
+    pub fn tools(&self) -> Tools {
+        let runs = |tool: &Tool| self.stages.iter().any(|stage| stage.is(tool.name()));
+        Tool::ALL.into_iter().filter(runs).collect()
+    }
+
+    /// A preprocessor as groff would run it if asked to, though never in unsafe mode.
+    pub fn tool(&self, tool: Tool) -> Command {
+        let ask_for_all = || {
+            let switches = Tool::ALL.map(|tool| tool.switch().into());
+            stages::ask(&self.groff, &[&self.arguments[..], &switches].concat()).unwrap_or_default()
+        };
+        let is_it = |stage: &&Stage| stage.is(tool.name());
+        let stage = self.stages.iter().find(is_it);
+        let stage = stage.or_else(|| self.all_stages.get_or_init(ask_for_all).iter().find(is_it));
+        let mut command = self.command(stage.map_or(tool.name().as_ref(), |stage| &stage.program));
+        let arguments = stage.iter().flat_map(|stage| &stage.arguments);
+        command.args(arguments.filter(|argument| *argument != "-U"));
+        command
+    }
+
+    /// Whether a preprocessor is installed. grap is no part of groff.
+    pub fn has_tool(&self, tool: Tool) -> bool {
+        Path::new(self.tool(tool).get_program()).is_file()
+    }
+
+    /// The values that groff would give to an option of a preprocessor that it runs.
+    pub fn tool_values(&self, tool: Tool, option: &'static str) -> impl Iterator<Item = &OsStr> {
+        let stages = self
+            .stages
+            .iter()
+            .filter(move |stage| stage.is(tool.name()));
+        stages.flat_map(move |stage| stage.values(option))
+    }
+
+    /// What groff would tell troff that bears on how the document is set, apart from the macro
+    /// packages and what [`Self::troff`] passes.
+    pub fn troff_arguments(&self) -> impl Iterator<Item = &OsString> {
+        self.troff.arguments.iter().filter(|argument| {
+            matches!(argument.as_encoded_bytes(), [b'-', letter, ..] if b"CIacdfnor".contains(letter))
+        })
+    }
+
+    /// The macro packages that groff would load, by the names that follow `-m`.
+    pub fn packages(&self) -> Vec<String> {
+        let names = self.troff.values("-m");
+        names.map(|name| name.to_string_lossy().into()).collect()
+    }
+
+    /// Whether groff would start troff in compatibility mode.
+    pub fn is_compatible(&self) -> bool {
+        self.troff.values("-C").next().is_some()
+    }
+
+    /// Whether groff would let the document write files and run commands.
+    pub fn is_unsafe(&self) -> bool {
+        self.troff.values("-U").next().is_some()
+    }
+
+    /// The file that troff would open for `.so`.
+    pub fn included_file(&self, name: &Path) -> Option<PathBuf> {
+        let dirs = self.troff.values("-I").flat_map(split);
+        let paths = dirs.map(|dir| dir.join(name));
+        paths.chain([name.into()]).find(|path| path.exists())
+    }
+
+    fn program(&self, name: &OsStr) -> PathBuf {
+        find_program(&self.tool_dirs, name).unwrap_or_else(|| name.into())
+    }
+
+    fn command(&self, name: &OsStr) -> Command {
+        let mut command = Command::new(self.program(name));
+        command.envs(self.environment.iter().cloned());
+        // groff passes on `-F` in this way.
+        if let Ok(dirs) = env::join_paths(&self.user_font_dirs) {
+            command.env("GROFF_FONT_PATH", dirs);
+        }
+        command
     }
 
     /// Records the version that groff itself reports, such as `1.22.4`.
@@ -135,7 +285,7 @@ impl Installation {
         self.version.is_some_and(|own| own >= version)
     }
 
-    /// The device that `-T` or `GROFF_TYPESETTER` names, or else `ps`.
+    /// The device that groff would set for.
     pub fn device(&self) -> &str {
         &self.device
     }
@@ -146,34 +296,41 @@ impl Installation {
         find_file(dirs, &format!("dev{device}/{name}"))
     }
 
-    /// The macro or pattern file that groff would open. As in its safer mode, the working
-    /// directory is not searched.
+    /// The macro or pattern file that groff would open.
     pub fn macro_file(&self, name: &str) -> Option<PathBuf> {
         let dirs = self.user_macro_dirs.iter().chain(&self.home);
         find_file(dirs.chain(&self.standard.macros), name)
     }
 
-    /// Whether `-m` with this name (`s` for `-ms`) would find a package.
-    pub fn has_package(&self, name: &str) -> bool {
+    /// The same, if it is the user's own and not one of groff's.
+    pub fn user_macro_file(&self, name: &str) -> Option<PathBuf> {
+        find_file(self.user_macro_dirs.iter().chain(&self.home), name)
+    }
+
+    /// The name of the file that `-m` loads for a package (`s` for `-ms`), if there is one.
+    pub fn package_file(&self, name: &str) -> Option<String> {
         [format!("{name}.tmac"), format!("tmac.{name}")]
-            .iter()
-            .any(|file| self.macro_file(file).is_some())
+            .into_iter()
+            .find(|file| self.macro_file(file).is_some())
+    }
+
+    pub fn has_package(&self, name: &str) -> bool {
+        self.package_file(name).is_some()
     }
 
     /// The troff that this groff runs for a device, with the user's font and macro directories.
     pub fn troff(&self, device: &str) -> Command {
-        let mut command = Command::new(self.tool("troff").unwrap_or("troff".into()));
+        let mut command = self.command(&self.troff.program);
         command.arg(format!("-T{device}"));
-        for (option, dirs) in [("-F", &self.user_font_dirs), ("-M", &self.user_macro_dirs)] {
-            for dir in dirs {
-                command.arg(option).arg(dir);
-            }
+        for dir in &self.user_macro_dirs {
+            command.arg("-M").arg(dir);
         }
         command
     }
 
     fn prefix(&self) -> PathBuf {
-        let real = fs::canonicalize(&self.groff).unwrap_or_else(|_| self.groff.clone());
+        let preconv = self.program("preconv".as_ref());
+        let real = fs::canonicalize(&preconv).unwrap_or(preconv);
         real.ancestors().nth(2).unwrap_or(Path::new("/usr")).into()
     }
 }
@@ -260,20 +417,15 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>, FileError> {
     }
 }
 
-fn env_text(name: &str) -> Option<String> {
-    env::var(name).ok().filter(|value| !value.is_empty())
-}
-
-fn env_dirs(name: &str) -> Vec<PathBuf> {
-    let list = env::var_os(name).filter(|list| !list.is_empty());
-    list.map_or_else(Vec::new, |list| env::split_paths(&list).collect())
+fn split(list: &OsStr) -> Vec<PathBuf> {
+    env::split_paths(list).collect()
 }
 
 fn find_file<'a>(dirs: impl Iterator<Item = &'a PathBuf>, name: &str) -> Option<PathBuf> {
     dirs.map(|dir| dir.join(name)).find(|path| path.is_file())
 }
 
-fn find_program(dirs: &[PathBuf], name: &str) -> Option<PathBuf> {
+fn find_program(dirs: &[PathBuf], name: &OsStr) -> Option<PathBuf> {
     // An empty entry in PATH is the working directory, and a bare name would be searched again.
     let mut paths = dirs.iter().map(|dir| Path::new(".").join(dir).join(name));
     paths.find(|path| {

@@ -2,7 +2,7 @@ use super::testing::{groff, installation, installation_with};
 use super::*;
 
 #[test]
-fn the_version_and_packages_are_found_without_running_groff() {
+fn the_version_and_packages_are_found() {
     let found = installation();
     let document = b".tm \\n[.x].\\n[.y]\n";
     let report = groff(&found, &["-z"], document).stderr;
@@ -44,11 +44,14 @@ fn the_users_directories_come_first() {
 #[test]
 fn tools_lie_beside_groff() {
     let found = installation();
-    for name in ["troff", "eqn", "tbl", "pic", "refer"] {
+    let tools = Tool::ALL.into_iter().filter(|&tool| tool != Tool::Grap);
+    for command in tools
+        .map(|tool| found.tool(tool))
+        .chain([found.troff("ps")])
+    {
         assert_eq!(
-            found.tool(name).unwrap().parent(),
+            Path::new(command.get_program()).parent(),
             Some(found.prefix().join("bin").as_path())
         );
     }
-    assert_eq!(found.tool("no-such-tool"), None);
 }

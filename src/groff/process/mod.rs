@@ -2,3 +2,4 @@
 
 pub mod coprocess;
 pub mod running;
+pub mod whole;

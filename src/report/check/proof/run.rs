@@ -13,6 +13,7 @@ use crate::groff::font::device::DeviceError;
 use crate::groff::install::{Installation, InstallationError};
 use crate::groff::options::GroffOptions;
 use crate::groff::process::running::Running;
+use crate::troff::tool::Tool;
 
 /// The most output that is read: some twenty thousand pages.
 const MAX_OUTPUT: usize = 256 << 20;
@@ -124,8 +125,8 @@ impl Groff {
         arguments: impl IntoIterator<Item = impl AsRef<OsStr>>,
         stdin: &[u8],
     ) -> Result<(Vec<u8>, Vec<String>), GroffError> {
-        let program = self.installation.tool("soelim").unwrap_or("soelim".into());
-        output_of(Command::new(program).args(arguments), stdin)
+        let soelim = self.installation.tool(Tool::Soelim);
+        output_of(Command::new(soelim.get_program()).args(arguments), stdin)
     }
 }
 
