@@ -58,6 +58,19 @@ pub enum EditKind {
         height: ScaledPoints,
     },
     Unscale(ScaledPoints),
+    /// Control lines, as they stand.
+    Lines(Rc<[u8]>),
+}
+
+impl EditKind {
+    /// Whether it switches some change of spacing on or off.
+    pub fn is_switch(&self) -> bool {
+        use EditKind::*;
+        matches!(
+            self,
+            Track(..) | Ligatures(_) | Spacing(..) | Scale { .. } | Unscale(_)
+        )
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -68,4 +81,16 @@ pub struct Edit {
     /// troff is in compatibility mode here.
     pub compatible: bool,
     pub(super) paragraph: usize,
+}
+
+impl Edit {
+    /// Control lines that belong to no paragraph.
+    pub(super) fn lines(at: usize, lines: Vec<u8>) -> Edit {
+        Edit {
+            at,
+            kind: EditKind::Lines(lines.into()),
+            compatible: false,
+            paragraph: 0,
+        }
+    }
 }

@@ -6,6 +6,7 @@ mod line;
 mod queue;
 mod request;
 mod span;
+mod strings;
 #[cfg(test)]
 mod tests;
 mod write;

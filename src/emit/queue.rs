@@ -5,15 +5,23 @@ use std::io;
 use std::rc::Rc;
 
 use super::edit::{Edit, EditKind};
+use super::strings::WrittenOut;
 use crate::paragraph::{Paragraph, Position};
 use crate::troff::reader::Passage;
+use crate::troff::strings::StringUse;
+
+struct Entry {
+    passage: Rc<Passage>,
+    /// Those at each place are in the order in which they take effect.
+    edits: Vec<Edit>,
+    strings: Option<WrittenOut>,
+}
 
 #[derive(Default)]
 pub struct Queue {
     /// The number of the first.
     first: usize,
-    /// The edits at each place are in the order in which they take effect.
-    passages: VecDeque<(Rc<Passage>, Vec<Edit>)>,
+    passages: VecDeque<Entry>,
 }
 
 impl Queue {
@@ -23,17 +31,28 @@ impl Queue {
     }
 
     pub fn push(&mut self, passage: Passage) -> usize {
-        self.passages.push_back((passage.into(), Vec::new()));
+        self.passages.push_back(Entry {
+            passage: passage.into(),
+            edits: Vec::new(),
+            strings: None,
+        });
         self.end() - 1
     }
 
     pub fn get(&self, number: usize) -> &Rc<Passage> {
-        &self.passages[number - self.first].0
+        &self.passages[number - self.first].passage
+    }
+
+    /// Replaces a passage by a form of it with some strings written out.
+    pub fn write_out(&mut self, number: usize, passage: Passage, uses: Vec<StringUse>) {
+        let entry = &mut self.passages[number - self.first];
+        let original = std::mem::replace(&mut entry.passage, passage.into());
+        entry.strings = Some(WrittenOut { original, uses });
     }
 
     pub fn edit(&mut self, of: &Paragraph, edits: impl IntoIterator<Item = (Position, EditKind)>) {
         for (Position { passage, at }, kind) in edits {
-            self.passages[passage - self.first].1.push(Edit {
+            self.passages[passage - self.first].edits.push(Edit {
                 at,
                 kind,
                 compatible: of.format().opening.compatible,
@@ -44,7 +63,7 @@ impl Queue {
 
     /// Takes back every edit of a paragraph.
     pub fn undo(&mut self, paragraph: usize) {
-        for (_, edits) in &mut self.passages {
+        for Entry { edits, .. } in &mut self.passages {
             edits.retain(|edit| edit.paragraph != paragraph);
         }
     }
@@ -56,11 +75,14 @@ impl Queue {
         mut write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
     ) -> io::Result<()> {
         while self.first < keep
-            && let Some((passage, mut edits)) = self.passages.pop_front()
+            && let Some(mut entry) = self.passages.pop_front()
         {
             self.first += 1;
-            edits.sort_by_key(|edit| edit.at);
-            write(&passage, &edits)?;
+            entry.edits.sort_by_key(|edit| edit.at);
+            if let Some(strings) = entry.strings {
+                entry.passage = strings.resolve(entry.passage, &mut entry.edits);
+            }
+            write(&entry.passage, &entry.edits)?;
         }
         Ok(())
     }

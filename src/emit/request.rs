@@ -35,6 +35,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
             writeln!(out, "{IF_PLANNED}{dot}kp-scale {} {}", size.0, height.0)
         }
         EditKind::Unscale(size) => writeln!(out, "{IF_PLANNED}{dot}kp-unscale {}", size.0),
+        EditKind::Lines(lines) => out.write_all(lines),
         // These change the text itself.
         EditKind::CutGap(_)
         | EditKind::CutCall

@@ -7,6 +7,7 @@ mod macros;
 mod marked;
 mod measured;
 mod split;
+mod strings;
 
 use crate::groff::font_state::FontState;
 use crate::paragraph::{Insertable, PassageKind};
@@ -21,6 +22,7 @@ use macros::Macros;
 pub use marked::MarkedLine;
 pub use measured::{Adds, Measured};
 use measured::{Editable, Piece, PieceKind};
+pub use strings::Strings;
 
 /// What the probe showed when it was sent a passage in a paragraph, and when it was next seen there.
 #[derive(Clone, Debug)]

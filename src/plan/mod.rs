@@ -15,7 +15,7 @@ use memchr::memmem;
 use crate::emit::Edit;
 use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
-use crate::measure::{Adds, Effect, Interval, MarkedLine, Measured, Measurer, items};
+use crate::measure::{Adds, Effect, Interval, MarkedLine, Measured, Measurer, Strings, items};
 use crate::paragraph::{Directives, Position, Reason};
 use crate::probe::{Probe, Probed, Reports, State};
 use crate::settings::Settings;
@@ -30,6 +30,7 @@ const BATCH: usize = 200;
 pub struct Planner<'a> {
     probe: Probe,
     measurer: Measurer,
+    strings: Strings,
     words: WordSetter,
     directives: Directives,
     filler: Filler<'a>,
@@ -48,6 +49,7 @@ impl<'a> Planner<'a> {
         let mut planner = Planner {
             probe,
             measurer: Measurer::default(),
+            strings: Strings::default(),
             words: WordSetter::new(fonts),
             directives: Directives::new(settings.clone()),
             filler,
@@ -165,7 +167,7 @@ impl<'a> Planner<'a> {
     /// it or do nothing, and only the probe can tell which.
     fn call(&mut self, number: usize, code: Option<&[u8]>) -> Probed {
         self.flush_batch()?;
-        let passage = self.passage(number);
+        let mut passage = self.passage(number);
         let expected = self.measurer.expect(&passage);
         let is_inline = expected == Some(Effect::Inline);
         // Between paragraphs there is no need to wait for troff.
@@ -174,8 +176,10 @@ impl<'a> Planner<'a> {
         if matters {
             self.refresh()?;
         }
+        self.strings.watch(&passage);
         if is_inline {
             self.open(number, 0)?;
+            passage = self.write_out_strings(number, 0)?;
         }
         let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
         let was_in_paragraph = self.suspend(number, may_disrupt)?;
@@ -294,7 +298,7 @@ impl<'a> Planner<'a> {
 
     /// A text line that troff must measure, from offset `start` on.
     fn marked_line(&mut self, number: usize, start: usize) -> Probed {
-        let passage = self.passage(number);
+        let passage = self.write_out_strings(number, start)?;
         self.suspend(number, passage.citation.is_some())?;
         let line = MarkedLine::send(&passage, start, self.words.fonts(), &mut self.probe)?;
         let reports = self.probe.ask()?;
@@ -313,6 +317,17 @@ impl<'a> Planner<'a> {
         }
         self.obey_requests();
         self.slide_window()
+    }
+
+    /// The passage as it is to be planned, with the strings that a line could break in written out.
+    fn write_out_strings(&mut self, number: usize, start: usize) -> Probed<Rc<Passage>> {
+        let passage = self.passage(number);
+        if self.filler.current().is_some()
+            && let Some((new, uses)) = self.strings.write_out(&passage, start, &mut self.probe)?
+        {
+            self.filler.queue().write_out(number, new, uses);
+        }
+        Ok(self.passage(number))
     }
 
     /// Sends the probe a text line that is in no planned paragraph.

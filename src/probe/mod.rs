@@ -36,6 +36,9 @@ const BACKLOG: usize = 1 << 18;
 /// The pending line of a paragraph is longer than this.
 const ENDLESS: Units = Units(1_008_000_000);
 
+/// The escape character while a string is shown, so that its own escapes are not obeyed.
+const OTHER_ESCAPE: u8 = 2;
+
 /// Planning stops for good when a program that it depends on is lost.
 pub type Probed<T = ()> = Result<T, Lost>;
 
@@ -437,6 +440,44 @@ impl Probe {
         let prefix = &self.channel.names().prefix;
         let line = format!("\\!'do {prefix}refill {paragraph}\n");
         self.channel.send(line.as_bytes());
+    }
+}
+
+/// Questions about strings.
+impl Probe {
+    /// The text of a string as it is stored, with no escape in it obeyed. `None` if it has more
+    /// than one line.
+    pub fn string(&mut self, name: &[u8]) -> Probed<Option<Vec<u8>>> {
+        let prefix = self.channel.names().prefix.clone();
+        let (prefix, escape) = (prefix.as_bytes(), &[OTHER_ESCAPE][..]);
+        let call = [
+            b"'",
+            prefix,
+            b"show \"|",
+            escape,
+            b"*[",
+            name,
+            b"]",
+            escape,
+            b")\"\n",
+        ];
+        self.channel.send(&[b"'ec ", escape, b"\n"].concat());
+        self.channel.send(&call.concat());
+        self.channel.send(&[b".", prefix, b"end\n"].concat());
+        let shown = self.ask_aside()?.reports.requests.pop();
+        Ok(shown.and_then(|shown| {
+            let text = shown.arguments.strip_prefix(b"|")?;
+            let text = text.strip_suffix(&[OTHER_ESCAPE, b')'])?;
+            let restore = |&byte| if byte == OTHER_ESCAPE { b'\\' } else { byte };
+            Some(text.iter().map(restore).collect())
+        }))
+    }
+
+    /// Whether a condition of `.if` holds.
+    pub fn is_true(&mut self, condition: &[u8]) -> Probed<bool> {
+        self.channel.send(&[b"'if ", condition, b" "].concat());
+        self.channel.report("1", "1");
+        Ok(!self.ask_aside()?.reports.numbers.is_empty())
     }
 }
 

@@ -7,4 +7,5 @@ pub mod guess;
 pub mod names;
 pub mod reader;
 pub mod source;
+pub mod strings;
 pub mod tool;

@@ -22,5 +22,6 @@ mod reasons;
 mod settings;
 mod shapes;
 mod snapshots;
+mod strings;
 mod trial;
 mod typography;
