@@ -134,6 +134,9 @@ impl Breakpoints {
                     scan.push(Break::Penalty(penalty), index);
                 }
                 Item::Penalty(_) => scan.push(Break::Forced, index),
+                Item::Discretionary(choice) if choice.join == Join::Reserve => {
+                    scan.add(&choice.replace)
+                }
                 Item::Discretionary(choice) => {
                     scan.settle(index, &choice.replace);
                     let mut point = scan.here(Break::Word(choice.join), index);

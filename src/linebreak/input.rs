@@ -52,7 +52,7 @@ impl Input<'_> {
     }
 
     /// Whether `line` may end in an added hyphen, after `run` lines that do.
-    pub(super) fn allows_hyphen(&self, line: usize, run: u32) -> bool {
+    pub fn allows_hyphen(&self, line: usize, run: u32) -> bool {
         self.max_hyphen_run.is_none_or(|most| run < most)
             && !self.unhyphenated_lines.contains(&line)
     }

@@ -64,6 +64,8 @@ pub enum Join {
     Free,
     /// After a separator of a URL or path: no hyphen, and only to save a gaping line.
     Separator,
+    /// A hyphen that groff would add where it may mislead, as in code. The breakers pass it by.
+    Reserve,
 }
 
 /// A possible break inside a word. troff adds nothing to the line after one, so unlike TeX's it

@@ -15,7 +15,7 @@ mod tests;
 mod tex;
 pub mod trace;
 
-use crate::units::Units;
+use crate::units::{Permille, Units};
 use breakpoints::{Breakpoint, Breakpoints, Span};
 pub use input::{Fit, Input, Layout, Line, Shape, Tier};
 pub use policy::{Model, Policy};
@@ -53,7 +53,29 @@ impl Breaker {
             Model::Blend if paragraph.justified => tex::break_in_tiers(&job, log),
             _ => smooth::break_lines(&job, &mut self.smooth, log),
         };
-        for (number, &line) in (paragraph.line_offset + 1..).zip(&broken.lines) {
+        self.finish(job, broken, log)
+    }
+
+    /// The smooth model's best layout in which no gap grows by more than `bound` of a space, if
+    /// there is one.
+    pub fn plan_within(
+        &mut self,
+        bound: Permille,
+        paragraph: &Input,
+        policy: &Policy,
+        trace: Option<&mut Trace>,
+    ) -> Option<Layout> {
+        let job = Prepared {
+            bound: Some(bound.0.into()),
+            ..Prepared::new(paragraph, policy, std::mem::take(&mut self.points))
+        };
+        let log = &mut Log(trace);
+        let broken = smooth::break_lines(&job, &mut self.smooth, log);
+        Some(self.finish(job, broken, log)).filter(|layout| !layout.lines.is_empty())
+    }
+
+    fn finish(&mut self, job: Prepared, broken: Broken, log: &mut Log) -> Layout {
+        for (number, &line) in (job.paragraph.line_offset + 1..).zip(&broken.lines) {
             log.note(|| Event::Set { number, line });
         }
         let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
@@ -85,6 +107,8 @@ struct Prepared<'a> {
     points: Vec<Breakpoint>,
     has_infinite_glue: bool,
     spacer: Spacer<'a>,
+    /// The greatest deviation of any line under the smooth model, the last included.
+    bound: Option<i64>,
 }
 
 impl<'a> Prepared<'a> {
@@ -96,6 +120,7 @@ impl<'a> Prepared<'a> {
             points: breakpoints.all,
             has_infinite_glue: breakpoints.has_infinite_glue,
             spacer: Spacer::new(paragraph, policy),
+            bound: None,
         }
     }
 

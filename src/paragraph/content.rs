@@ -84,7 +84,10 @@ impl Content {
         let Some(Item::Discretionary(point)) = self.items.get(item) else {
             return false;
         };
-        matches!(point.join, Join::Pattern { .. } | Join::Marked)
+        matches!(
+            point.join,
+            Join::Pattern { .. } | Join::Marked | Join::Reserve
+        )
     }
 
     /// Whether groff might find a break in this line that kpfill cannot make.

@@ -1,11 +1,13 @@
 //! A paragraph while it is being planned. Nothing here talks to troff.
 
+mod bound;
 mod content;
 mod directives;
 mod format;
 mod hand_hyphens;
 mod measures;
 mod outcome;
+mod rival;
 mod source;
 
 use std::ops::Range;
@@ -21,6 +23,7 @@ pub use format::Format;
 use measures::Extent;
 pub use measures::Measures;
 pub use outcome::{Reason, Tally};
+use rival::Rival;
 pub use source::{
     CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position, WidthError,
 };
@@ -70,6 +73,8 @@ pub struct Paragraph {
     ends_in_hyphen: bool,
     /// The breaks, unless something has changed since they were chosen.
     layout: Option<Layout>,
+    /// How groff would have filled the lines that are settled.
+    rival: Rival,
     /// `None` unless a trace is wanted; empty until there is one.
     trace: Option<Option<(Trace, Vec<usize>)>>,
     declined: Option<Reason>,
@@ -89,6 +94,7 @@ impl Paragraph {
             unhyphenated: Vec::new(),
             ends_in_hyphen: false,
             layout: None,
+            rival: Rival::at(0),
             trace: None,
             declined: None,
         }
@@ -204,7 +210,8 @@ impl Paragraph {
             return layout.lines.len();
         }
         let mut trace = self.trace.is_some().then(Trace::default);
-        let layout = breaker.plan(&self.input(open_ended), &self.format.policy, trace.as_mut());
+        let input = self.input(open_ended);
+        let layout = self.plan(breaker, &input, &self.format.policy, trace.as_mut());
         if let Some(trace) = trace {
             let first = self.content.start().position.passage;
             let passage = |source: &ItemSource| source.position.passage.max(first);
@@ -226,7 +233,7 @@ impl Paragraph {
             looseness: self.format.policy.looseness + lines,
             ..self.format.policy.clone()
         };
-        let other = breaker.plan(&self.input(false), &policy, None);
+        let other = self.plan(breaker, &self.input(false), &policy, None);
         // One line left over from an earlier page would be a widow.
         let least = if self.settled_lines > 0 { 2 } else { 1 };
         let is_changed = other.lines.len() as i32 == layout.lines.len() as i32 + lines;
@@ -287,6 +294,9 @@ impl Paragraph {
         for line in &mut layout.lines {
             (line.start, line.end) = (line.start - next, line.end - next);
         }
+        if next < all {
+            self.follow_groff(next, count);
+        }
         let settled = Settled {
             content: self.content.take_before(lines[count - 1].line.end, next),
             lines,
@@ -317,7 +327,7 @@ impl Paragraph {
                 return Some(Reason::HiddenBreaks);
             }
         }
-        None
+        self.why_outdone(layout)
     }
 
     /// The indent and measure of each line of the shape that the author has set.

@@ -7,6 +7,7 @@ pub enum Reason {
     Unreadable,
     Overfull,
     HiddenBreaks,
+    Looser,
     HandFitted,
     Refilled,
     Delimiter,
@@ -28,6 +29,10 @@ impl Reason {
             Reason::HiddenBreaks => (
                 "a good break lies inside a string, a macro's output or a line that a trap counts",
                 "split that text over several input lines",
+            ),
+            Reason::Looser => (
+                "every layout that kpfill can make has a line looser than groff's loosest",
+                "allow another break, or give --allow-looser",
             ),
             Reason::HandFitted => (
                 "an input line ends in a hyphen, which may count on groff's break",

@@ -180,6 +180,14 @@ impl Settings {
         self.values.hyphenate_code
     }
 
+    /// Whether a line may be looser than groff's. Whoever names an algorithm, or asks for another
+    /// number of lines, gets just that.
+    pub(crate) fn allows_looser(&self) -> bool {
+        let values = &*self.values;
+        let is_default = (values.algorithm, values.preset) == Default::default();
+        values.allows_looser || !is_default || values.looseness != 0 || values.shape.is_some()
+    }
+
     pub(crate) fn track_monospace(&self) -> bool {
         self.values.track_monospace
     }

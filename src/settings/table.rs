@@ -159,6 +159,8 @@ parameters! {
         "Hyphenate option names, identifiers and words in a monospaced font";
     "track-monospace", track_monospace: bool = Switch, "off",
         "Letterspace text in a monospaced font";
+    "allow-looser", allows_looser: bool = Switch, "off",
+        "Allow a loose line that is looser than any of groff's in its paragraph (preset default)";
     "page-limit", page_limit: i32 = DEMERITS, "40000",
         "Most demerits that mending a page may add to a paragraph";
 

@@ -61,6 +61,8 @@ pub struct Spelling<'a> {
     pub language: &'a str,
     /// The value of `.hy`, or 0 if the author has marked the word's points.
     pub mode: u32,
+    /// Its font marks it as code.
+    pub is_code: bool,
 }
 
 /// Replaces `out` with each break, in order, by the number of glyphs before it.
@@ -106,7 +108,8 @@ pub fn find(word: &Spelling, fonts: &FontState, settings: &Settings, out: &mut V
         }
     }
 
-    if class == Class::Prose || settings.hyphenate_code() {
+    let is_prose = class == Class::Prose && !word.is_code || settings.hyphenate_code();
+    if is_prose || !settings.allows_looser() {
         let is_hyphen = |&(at, _): &(usize, Join)| matches!(character(at - 1), '-' | '\u{2010}');
         let in_compound = out.iter().any(is_hyphen);
         let mut points = Vec::new();
@@ -124,7 +127,7 @@ pub fn find(word: &Spelling, fonts: &FontState, settings: &Settings, out: &mut V
                 after: letters(&mut (at..glyphs.len())),
                 in_compound,
             };
-            out.push((at, join));
+            out.push((at, if is_prose { join } else { Join::Reserve }));
         }
     }
 }

@@ -22,7 +22,7 @@ pub type Table = FxHashMap<Box<[u8]>, SetWord>;
 
 /// Everything that the setting of a plain word depends on, besides the settings and the requests
 /// that the font state follows.
-type Context = (TextState, u32, bool);
+type Context = (TextState, bool, bool);
 
 #[derive(Default)]
 pub struct WordCache {
@@ -46,7 +46,7 @@ impl WordCache {
             self.settings = settings.clone();
             self.clear();
         }
-        let context = (state.clone(), style.hyphenation, style.locks_track);
+        let context = (state.clone(), style.is_code, style.locks_track);
         let known = self.tables.iter().rposition(|(other, _)| *other == context);
         let index = known.unwrap_or_else(|| {
             self.tables.push((context, Table::default()));

@@ -57,10 +57,8 @@ impl WordSetter {
             face,
             shaping: state.shaping,
             tracked: is_tracked.then(|| content.font_id(&state.font)),
-            hyphenation: match is_code && !settings.hyphenate_code() {
-                true => 0,
-                false => state.hyphenation,
-            },
+            hyphenation: state.hyphenation,
+            is_code,
             // Letterspacing must be switched off in the very font that it was switched on in.
             locks_track: self.fonts.is_tracked_by_author() || *self.fonts.mounts() != format.mounts,
             locks_scale: self.fonts.is_tracked_by_author(),

@@ -55,8 +55,10 @@ pub struct Style {
     pub shaping: Shaping,
     /// The font, if it is one to letterspace.
     pub tracked: Option<FontId>,
-    /// The value of `.hy`, or 0 in a font that is not to be hyphenated.
+    /// The value of `.hy`.
     pub hyphenation: u32,
+    /// The font is monospaced, and the paragraph's is not.
+    pub is_code: bool,
     pub locks_track: bool,
     pub locks_scale: bool,
     pub cut: CutMethod,

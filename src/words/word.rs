@@ -160,6 +160,8 @@ impl Word {
             glyphs: &self.glyphs,
             language,
             mode: styles.min().filter(|_| !self.unhyphenated).unwrap_or(0),
+            is_code: (self.parts.iter())
+                .any(|part| matches!(part, Part::Run(_, style, _) if style.is_code)),
         };
         let mut breaks = Vec::new();
         if !self.is_whole {
@@ -300,7 +302,7 @@ impl Setter<'_> {
     /// The break before a glyph. `None` if it needs a hyphen and has none.
     fn point(&self, at: usize, join: Join, style: Option<&Style>) -> Option<Discretionary> {
         let (glyph, width) = match join {
-            Join::Pattern { .. } | Join::Marked => {
+            Join::Pattern { .. } | Join::Marked | Join::Reserve => {
                 let hyphen = self.fonts.hyphen();
                 (hyphen, style?.face.width(hyphen)? + style?.hyphen_extra)
             }

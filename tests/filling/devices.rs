@@ -23,7 +23,7 @@ fn every_typesetter_meets_its_margins() {
 #[test]
 fn terminals_are_planned_in_whole_cells() {
     for device in ["-Tutf8", "-Tascii", "-Tlatin1"] {
-        let sweep = Sweep::planned("", &mixed(), device, "--microtype");
+        let sweep = Sweep::planned("", &mixed(), device, "--microtype --allow-looser");
         assert_eq!(sweep.count("planned_lines"), sweep.lines().len());
         for (lines, margin) in sweep.copies() {
             for line in &lines[..lines.len() - 1] {

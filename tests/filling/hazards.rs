@@ -299,7 +299,7 @@ fn a_macro_that_takes_a_requests_name_is_called_only_by_the_document() {
 fn macros_for_blank_lines_and_leading_spaces_are_called_as_often() {
     let macros = ".de B\n.br\n(blank)\n..\n.blm B\n.de L\n(\\\\n[lsn] spaces)\n..\n.lsm L\n";
     let lines = format!("\n{LONG_LINE}   {LONG_LINE}");
-    Sweep::planned(macros, &prose_with(&lines), "", "");
+    Sweep::planned(macros, &prose_with(&lines), "", "--allow-looser");
 }
 
 #[test]
@@ -337,7 +337,7 @@ fn a_field_is_never_cut() {
         ".fc # ^\n.ta 1i 2i\n",
         &prose_with("#a b^c d# and so on\n"),
         "",
-        "",
+        "--allow-looser",
     );
     assert_eq!(sweep.whole("a b c d"), 2.0);
 }

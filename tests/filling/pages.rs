@@ -81,7 +81,11 @@ fn assert_mended(preamble: &str, openings: &[&str], options: &str) {
         .map(|document| (Trial::planned(&document, options, ""), document))
         .find(|(trial, _)| faults(trial).len() >= 3)
         .expect("a book with faults to mend");
-    let after = Trial::planned(document, options, "--pages --page-limit=1000000");
+    let after = Trial::planned(
+        document,
+        options,
+        "--pages --page-limit=1000000 --allow-looser",
+    );
     let (found, left) = (faults(&before), faults(&after));
     assert!(left.len() <= found.len() / 2, "{found:?} became {left:?}");
     let admitted = listed(&after, false);

@@ -12,12 +12,13 @@ const MEASURES: [usize; 8] = [29, 31, 33, 35, 37, 41, 45, 51];
 const DEPTH: usize = 20;
 
 /// A test for each entry: [`Sweep::justified`] on prose with these lines in it, after any requests.
+/// Looser lines are allowed, so that no copy is left to groff for a break that only it can make.
 macro_rules! stays_justified {
     ($($name:ident: $($requests:literal =>)? [$($line:literal),+ $(,)?];)*) => {$(
         #[test]
         fn $name() {
             let paragraph = $crate::trial::prose_with(concat!($($line, "\n"),+));
-            $crate::sweep::Sweep::justified(concat!($($requests)?), &paragraph, "", "");
+            $crate::sweep::Sweep::justified(concat!($($requests)?), &paragraph, "", "--allow-looser");
         }
     )*};
 }

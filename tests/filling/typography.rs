@@ -76,7 +76,7 @@ fn microtype_evens_the_gaps_further() {
 #[test]
 fn punctuation_hangs_in_both_margins() {
     let text = "\\(lqmoon,\\(rq \\(lqnun\\(rq moon, in sun, \\(lqnoon\\(rq union.\n".repeat(6);
-    let sweep = Sweep::planned(".nh\n", &text, "", "--hang --no-letterspace");
+    let sweep = Sweep::planned(".nh\n", &text, "", "--hang --no-letterspace --allow-looser");
     for (line, margin) in full_lines(&sweep) {
         let hangs = (line.left < INCH, line.right > margin);
         let is_mark = |character: char| !character.is_alphabetic();
@@ -89,7 +89,7 @@ fn punctuation_hangs_in_both_margins() {
 #[test]
 fn the_table_of_overhangs_may_be_overridden() {
     let text = "moon, sun in noon, union on\n".repeat(9);
-    let options = "--hang --no-letterspace --hang-table=n=0:1/2";
+    let options = "--hang --no-letterspace --hang-table=n=0:1/2 --allow-looser";
     let sweep = Sweep::planned(".nh\n", &text, "", options);
     let mut overhangs: Vec<_> = (full_lines(&sweep).iter())
         .map(|(line, margin)| (line.text.chars().last().unwrap(), line.right - margin))
@@ -169,7 +169,7 @@ fn options_identifiers_and_monospaced_words_are_not_hyphenated() {
     ] {
         let text = format!("so we use {word} as it is\n").repeat(8);
         let hyphens = |options| Sweep::planned("", &text, "", options).count("hyphenated_lines");
-        assert_eq!(hyphens(""), 0, "{word}");
+        assert_eq!(hyphens("--allow-looser"), 0, "{word}");
         assert!(hyphens("--hyphenate-code") > 0, "{word}");
     }
 }

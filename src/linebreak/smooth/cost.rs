@@ -108,7 +108,10 @@ impl<'a> Costs<'a> {
     ) -> Option<Look> {
         let (paragraph, weights) = (self.job.paragraph, &self.weights);
         let may_fill = paragraph.justified && !paragraph.open_ended && span.gaps > 0;
-        let mut look = if slack < Units::ZERO || (may_fill && slack < weights.last_line_gap) {
+        let is_bounded = |bound| slack.0 * 1000 <= bound * span.gaps * self.space;
+        let fills =
+            may_fill && slack < weights.last_line_gap && self.job.bound.is_none_or(is_bounded);
+        let mut look = if slack < Units::ZERO || fills {
             self.justified(span, slack, measure)?
         } else {
             Look {

@@ -42,7 +42,12 @@ pub(super) fn break_lines(job: &Prepared, workspace: &mut Workspace, log: &mut L
         ),
         (3, "lastpass", None),
     ];
-    for (number, name, limit) in passes {
+    let bounded = [(2, "boundedpass", job.bound)];
+    let passes = match job.bound {
+        Some(_) => &bounded[..],
+        None => &passes,
+    };
+    for &(number, name, limit) in passes {
         log.note(|| Event::Pass(name.into()));
         let endings = search.run(limit, log).unwrap_or_default();
         let graph = &search.graph;

@@ -112,7 +112,7 @@ impl<'a> Search<'a> {
     #[inline(never)]
     fn try_break(&mut self, to: &Breakpoint, limit: i64, log: &mut Log) {
         let (limit, most) = match to.kind {
-            Break::Forced | Break::End => (i64::MAX, usize::MAX),
+            Break::Forced | Break::End => (self.job.bound.unwrap_or(i64::MAX), usize::MAX),
             _ => (limit, MAX_STARTS),
         };
         let end = self.reach.ending(to);

@@ -90,7 +90,7 @@ impl Search<'_> {
             Break::Start | Break::Glue | Break::Kern | Break::Word(Join::Free) => 0,
             Break::Penalty(penalty) => penalty,
             Break::Forced | Break::End => -INFINITE_PENALTY,
-            Break::Word(Join::Pattern { .. } | Join::Marked) => tex.hyphen_penalty,
+            Break::Word(Join::Pattern { .. } | Join::Marked | Join::Reserve) => tex.hyphen_penalty,
             Break::Word(Join::Explicit) => tex.ex_hyphen_penalty,
             Break::Word(Join::Separator) => tex.separator_penalty,
         }
