@@ -567,3 +567,16 @@ fn a_loose_line_is_not_listed_if_groff_has_a_looser_one_in_the_paragraph() {
         assert_eq!(check.looser, [], "{trap}");
     }
 }
+
+#[test]
+fn groff_alone_gets_the_insertions_that_kpfill_has_read() {
+    let letter = format!("Dear\n.rd\n{PROSE}");
+    let found = check_files(&[("letter", &letter)], "letter", "Harbour Master,\n");
+    assert_eq!(found["baseline"], "groff letter");
+}
+
+#[test]
+fn groff_alone_gets_the_default_encoding() {
+    let found = check_files(&[("text", PROSE)], "-k -Dlatin2 text", "");
+    assert_eq!(found["baseline"], "groff -k -D latin2 text");
+}

@@ -94,7 +94,7 @@ pub const PASSED_ON: [GroffOption; 22] = [
 ];
 
 /// Those of them that bear on what is set or what is reported, and so go to `--check` too.
-pub const CHECKED: &str = "wWcgGjJN";
+pub const CHECKED: &str = "wWcDgGjJN";
 
 /// The whole command. `-h` shows what is not hidden from the short help.
 pub fn command() -> Command {

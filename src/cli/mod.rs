@@ -23,6 +23,7 @@ use memchr::memmem;
 use serde::Serialize;
 
 use crate::groff::install::InstallationError;
+use crate::input::Insertions;
 use crate::pipeline;
 use crate::report::check::proof::{Groff, GroffError};
 use crate::report::check::source::Source;
@@ -264,6 +265,8 @@ fn examine(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         outcome => outcome?,
     };
     let (others, Outcome { stats, groff, .. }) = (outcome.other_switches(), outcome);
+    let insertions = request.invocation.insertions.as_ref();
+    source.set_insertions(insertions.and_then(Insertions::bytes).unwrap_or_default());
     let planning = Planning {
         with_groffs_patterns: request.job.language.is_none() && request.job.patterns.is_none(),
         chose_preprocessors: options.switches().ne(groff.switches()) || !others.is_empty(),

@@ -12,13 +12,19 @@ use crate::troff::source::Origin;
 pub struct Insertions(OnceCell<Vec<u8>>);
 
 impl Insertions {
+    /// The input as it came, if it has been read.
+    pub fn bytes(&self) -> Option<&[u8]> {
+        self.0.get().map(Vec::as_slice)
+    }
+
     /// Macros that hold each insertion, and an `.rd` that calls the next of them.
     pub fn definitions(&self, origin: &Origin) -> Vec<Passage> {
-        let input = self.0.get_or_init(|| decoded(io::stdin()));
+        let bytes = || io::stdin().lock().bytes().map_while(Result::ok).collect();
+        let input = decoded(&self.0.get_or_init(bytes)[..]);
         let mut added = vec![(Kind::Call, b".do rm rd\n".to_vec())];
         let rd = ".do de rd\n.do nr kp-rd +1\n.do shift\n.do if d kp-rd\\\\n[kp-rd] .do kp-rd\\\\n[kp-rd] \\\\$@\n..\n";
         added.push((Kind::Region, rd.into()));
-        for (number, insertion) in (1..).zip(split(input)) {
+        for (number, insertion) in (1..).zip(split(&input)) {
             let mut definition = format!(".do de kp-rd{number}\n").into_bytes();
             for line in insertion.split_inclusive(|&byte| byte == b'\n') {
                 // The escape keeps a line from ending the definition or reaching a preprocessor.

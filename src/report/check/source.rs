@@ -29,6 +29,8 @@ pub struct Source {
     encoding: Option<String>,
     include_dirs: Vec<PathBuf>,
     inputs: Vec<InputFile>,
+    /// Standard input, if it is there for `.rd` and is no part of the document.
+    insertions: Vec<u8>,
     /// The letters and digits of the text, as `letters` gives them.
     letters: Vec<u8>,
     /// The letters beyond ASCII that the text holds as UTF-8.
@@ -62,6 +64,8 @@ pub(crate) enum Encoding {
     /// The file has a coding tag.
     Tagged,
     Utf8,
+    /// It begins with a byte-order mark, which preconv would print if it were told the order.
+    Utf16,
     Utf16Le,
     Utf16Be,
 }
@@ -76,8 +80,9 @@ impl Encoding {
         };
         match bytes {
             _ if bytes.is_ascii() && !bytes.contains(&0) => None,
-            [0xFF, 0xFE, ..] | [1..=255, 0, 1..=255, 0, ..] => Some(Encoding::Utf16Le),
-            [0xFE, 0xFF, ..] | [0, 1..=255, 0, 1..=255, ..] => Some(Encoding::Utf16Be),
+            [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Some(Encoding::Utf16),
+            [1..=255, 0, 1..=255, 0, ..] => Some(Encoding::Utf16Le),
+            [0, 1..=255, 0, 1..=255, ..] => Some(Encoding::Utf16Be),
             [0xEF, 0xBB, 0xBF, ..] => Some(Encoding::Utf8),
             _ if lines.clone().take(2).any(is_tag) => Some(Encoding::Tagged),
             _ => lines.any(is_utf8).then_some(Encoding::Utf8),
@@ -89,6 +94,7 @@ impl Encoding {
         match self {
             Encoding::Tagged => "-k",
             Encoding::Utf8 => "-Kutf-8",
+            Encoding::Utf16 => "-Kutf-16",
             Encoding::Utf16Le => "-Kutf-16le",
             Encoding::Utf16Be => "-Kutf-16be",
         }
@@ -129,10 +135,14 @@ impl Source {
         &self.inputs
     }
 
+    pub(crate) fn set_insertions(&mut self, bytes: &[u8]) {
+        self.insertions = bytes.into();
+    }
+
     /// The bytes of standard input.
     pub(crate) fn stdin(&self) -> &[u8] {
         let stdin = self.inputs.iter().find(|input| input.is_stdin());
-        stdin.map_or(&[], |input| &input.bytes)
+        stdin.map_or(&self.insertions, |input| &input.bytes)
     }
 
     /// The value of `-K`.
