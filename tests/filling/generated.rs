@@ -6,7 +6,7 @@
 //! A failing document is shrunk and kept, with the command that shows the failure.
 //!
 //! Constructs that kpfill cannot yet handle have a switch. [`SWITCHES_ON`] names those that are on,
-//! and `KPFILL_SWITCHES=breaks,words` adds to them for one run. `breaks` also asserts that no line
+//! and `KPFILL_SWITCHES=guards,words` adds to them for one run. `looser` asserts that no line
 //! is looser than groff's. A seed's document depends on the switches and on groff's version.
 
 mod author;
@@ -85,19 +85,27 @@ fn check(document: &Document) -> Result<Value, Fault> {
     let baseline = found["baseline"].as_str().unwrap();
     let withheld = document.withheld_options();
     let words: Vec<&str> = baseline.split(' ').collect();
-    let is_used = |option: &&str| words.contains(option) || words.contains(&"-mandoc");
+    let is_used = |option: &&str| match *option {
+        "-man" | "-mdoc" if words.contains(&"-mandoc") => true,
+        // kpfill follows the files itself.
+        "-s" => true,
+        option => words.contains(&option),
+    };
     if !withheld.iter().all(is_used) {
         return fault("not recognised", &format!("{withheld:?} in {baseline}"));
     }
     let may_add_options = document.needs_decoding || !withheld.is_empty();
     for note in found["notes"].as_array().unwrap() {
         let note = note.as_str().unwrap();
-        if !(may_add_options && note.starts_with("groff alone needs more options")) {
+        let adds_options = note.starts_with("groff alone needs more options");
+        // groff says this of a ligature in one of mom's PDF bookmarks.
+        let is_harmless = note.ends_with("transparently output node at top level");
+        if !(may_add_options && adds_options || is_harmless) {
             return fault("not a full check", &note);
         }
     }
     match first("looser") {
-        Some(line) if is_on("breaks") => fault("looser than groff", line),
+        Some(line) if is_on("looser") => fault("looser than groff", line),
         _ if found["stats"]["planned_lines"].as_u64() < Some(2) => {
             fault("nothing planned", &found["stats"])
         }
@@ -120,7 +128,11 @@ fn keep(seed: u64, mut document: Document, mut fault: Fault, shrinks: bool) -> S
     let inputs = document.write(&dir);
     let quote = |word: &&str| format!("'{}'", word.replace('\'', r"'\''"));
     let words: Vec<_> = arguments(&document, &inputs).iter().map(quote).collect();
-    let stdin = if inputs.contains(&"-") { " <stdin" } else { "" };
+    let stdin = if dir.join("stdin").exists() {
+        " <stdin"
+    } else {
+        ""
+    };
     let command = format!("kpfill {}{stdin}", words.join(" "));
     fs::write(dir.join("command"), format!("{command}\n")).unwrap();
     let names = BTreeSet::from_iter(document.parts.iter().map(|part| part.name));

@@ -33,24 +33,31 @@ const ACCENTED: [(&str, &str); 4] = [
     ("Zürich", r"Z\(:urich"),
 ];
 
-/// An encoding of the input files, the option that announces it, and its switch.
-const ENCODINGS: [(Encoding, Option<&str>, Option<&str>); 12] = [
-    (Encoding::Ascii, None, None),
-    (Encoding::Ascii, None, None),
-    (Encoding::Ascii, None, None),
-    (Encoding::Utf8, None, None),
-    (Encoding::Utf8, Some("-k"), None),
-    (Encoding::Utf8, Some("-Kutf-8"), None),
-    (Encoding::Utf8WithMark, Some("-k"), None),
-    (Encoding::Latin1, None, None),
-    (Encoding::Latin1, Some("-Klatin1"), None),
-    (Encoding::Latin1WithTag, Some("-k"), None),
-    (Encoding::Utf16WithMark, Some("-Kutf-16le"), Some("input")),
-    (Encoding::Cp850, Some("-Kcp850"), Some("input")),
+/// An encoding of the input files, and the options that announce it.
+const ENCODINGS: [(Encoding, &[&str]); 16] = [
+    (Encoding::Ascii, &[]),
+    (Encoding::Ascii, &[]),
+    (Encoding::Ascii, &[]),
+    (Encoding::Ascii, &[]),
+    (Encoding::Ascii, &[]),
+    (Encoding::Utf8, &[]),
+    (Encoding::Utf8, &["-k"]),
+    (Encoding::Utf8, &["-Kutf-8"]),
+    (Encoding::Utf8WithMark, &["-k"]),
+    (Encoding::Latin1, &[]),
+    (Encoding::Latin1, &["-Klatin1"]),
+    (Encoding::Latin1, &["-k", "-Dlatin1"]),
+    (Encoding::Latin1WithTag, &["-k"]),
+    (Encoding::Utf16WithMark, &[]),
+    (Encoding::Utf16WithMark, &["-Kutf-16"]),
+    (Encoding::Cp850, &["-Kcp850"]),
 ];
 
+/// The options of the constructs that make groff run a preprocessor.
+const PREPROCESSING: [&str; 8] = ["-t", "-e", "-p", "-R", "-g", "-j", "-s", "-Iinc"];
+
 const INPUT_NAMES: [&str; 5] = ["main", "-", "part one", "thé.tr", "a'b\"c"];
-const KPFILL_OPTIONS: [&str; 8] = [
+const KPFILL_OPTIONS: [&str; 9] = [
     "",
     "",
     "",
@@ -59,6 +66,7 @@ const KPFILL_OPTIONS: [&str; 8] = [
     "--algorithm=schaffter",
     "--pages",
     "--language=en",
+    "--language=cs",
 ];
 
 static VOCABULARY: LazyLock<Vec<&str>> = LazyLock::new(|| {
@@ -88,7 +96,10 @@ pub struct Author {
     /// The line length in points.
     length: u16,
     encoding: Encoding,
-    encoding_option: Option<&'static str>,
+    encoding_options: &'static [&'static str],
+    /// Whether troff is to read the files itself, and have standard input for `.rd`.
+    is_bare: bool,
+    used: Vec<&'static Construct>,
     included_encoding: Encoding,
     /// Whether the text being written is for an included file.
     is_including: bool,
@@ -100,25 +111,23 @@ impl Author {
     /// Seeds take the packages in turn.
     pub fn new(seed: u64) -> Author {
         let mut random = Rng::with_seed(seed);
-        let encodings = ENCODINGS.iter();
-        let encodings: Vec<_> = encodings
-            .filter(|(_, _, switch)| switch.is_none_or(is_on))
-            .collect();
-        let &(encoding, encoding_option, _) = match random.choice(encodings).unwrap() {
-            (Encoding::Utf16WithMark | Encoding::Cp850, ..) if !*HAS_ICONV => &ENCODINGS[0],
+        let (encoding, encoding_options) = match random.choice(ENCODINGS).unwrap() {
+            (Encoding::Utf16WithMark | Encoding::Cp850, ..) if !*HAS_ICONV => ENCODINGS[0],
             chosen => chosen,
         };
         let included_encoding = match (random.u8(..4), encoding) {
             (0, Encoding::Ascii | Encoding::Utf8) => Encoding::Utf8,
-            (1, _) if is_on("input") => Encoding::Latin1,
+            (1, _) => Encoding::Latin1,
             _ => Encoding::Ascii,
         };
         Author {
             package: PACKAGES[seed as usize % PACKAGES.len()],
             length: random.u16(200..400),
+            is_bare: [encoding, included_encoding] == [Encoding::Ascii; 2] && random.bool(),
+            used: Vec::new(),
             random,
             encoding,
-            encoding_option,
+            encoding_options,
             included_encoding,
             is_including: false,
             number: 10,
@@ -156,22 +165,26 @@ impl Author {
             .iter()
             .any(|part| part.options.contains(&"-Tpdf".into()));
         let device = self.pick(&[None, None, None, Some("-Tpdf"), Some("-Tutf8")]);
-        let device = device.filter(|_| !links_need_pdf);
-        let soelim = (self.random.u8(..6) == 0).then_some("-s");
+        // From groff 1.23, mom refuses to typeset for a terminal.
+        let is_refused = self.package == "mom" && device == Some("-Tutf8");
+        let device = device.filter(|_| !links_need_pdf && !is_refused);
+        let soelim = (self.random.u8(..6) == 0 && !self.is_bare).then_some("-s");
         Document {
             parts,
             encoding: self.encoding,
-            options: Vec::from_iter([self.encoding_option, device, soelim].into_iter().flatten()),
+            options: [self.encoding_options, device.as_slice(), soelim.as_slice()].concat(),
             kpfill_options: self.pick(&KPFILL_OPTIONS),
             is_unannounced: self.random.u8(..4) == 0,
             needs_decoding: self.included_encoding == Encoding::Utf8
-                || (self.encoding == Encoding::Utf8 && self.encoding_option != Some("-Kutf-8")),
+                || (matches!(self.encoding, Encoding::Utf8 | Encoding::Utf16WithMark)
+                    && !self.encoding_options.concat().starts_with("-K")),
         }
     }
 
     /// Shares the parts among one to three inputs, which may begin in mid-paragraph.
     fn divide(&mut self, parts: &mut [Part]) {
-        let mut names = INPUT_NAMES;
+        let mut names = Vec::from(INPUT_NAMES);
+        names.retain(|&name| !(self.is_bare && name == "-"));
         self.random.shuffle(&mut names);
         parts[0].begins_input = Some(names[0]);
         for name in &names[1..self.pick(&[1, 1, 2, 3])] {
@@ -189,10 +202,11 @@ impl Author {
         match condition {
             "no-preconv" => {
                 matches!(self.encoding, Encoding::Ascii | Encoding::Utf8)
-                    && self.encoding_option.is_none()
+                    && self.encoding_options.is_empty()
                     && self.included_encoding != Encoding::Latin1
             }
             "no-utf8-includes" => self.included_encoding != Encoding::Utf8,
+            "no-preprocessors" => self.is_bare,
             _ => panic!("unknown condition {condition}"),
         }
     }
@@ -201,10 +215,14 @@ impl Author {
         CONSTRUCTS.iter().filter(move |construct| {
             let holds =
                 |name, test: &dyn Fn(&str) -> bool| construct.attribute(name).is_none_or(test);
+            let clashes = |other: &&Construct| {
+                construct.lists("without", other.name) || other.lists("without", construct.name)
+            };
+            let needs = |option: &&str| construct.lists("options", option);
             construct.kind == kind
-                && holds("for", &|list| {
-                    list.split(' ').any(|name| name == self.package)
-                })
+                && holds("for", &|_| construct.lists("for", self.package))
+                && !self.used.iter().any(clashes)
+                && !(self.is_bare && PREPROCESSING.iter().any(needs))
                 && holds("since", &is_since)
                 && holds("before", &|release| !is_since(release))
                 && holds("when", &|condition| self.meets(condition))
@@ -224,6 +242,7 @@ impl Author {
     fn part(&mut self, kind: Kind) -> Part {
         let (construct, form) = self.form(kind);
         self.number += 1;
+        self.used.push(construct);
         let options = self.expand(construct.attribute("options").unwrap_or_default());
         let text = self.expand(&form.text);
         self.is_including = true;

@@ -34,12 +34,20 @@ impl Construct {
         found.map(|&(_, value)| value)
     }
 
+    /// Whether an attribute that is a list holds `item`.
+    pub fn lists(&self, name: &str, item: &str) -> bool {
+        let list = self.attribute(name).unwrap_or_default();
+        list.split(' ').any(|listed| listed == item)
+    }
+
     fn new(heading: &'static str) -> Construct {
         let mut fields = heading.split("; ").map(|field| field.split_once(' '));
         let (kind, name) = fields.next().flatten().expect(heading);
         let attributes: Vec<_> = fields.map(|field| field.expect(heading)).collect();
         for (name, _) in &attributes {
-            let known = ["for", "options", "since", "before", "when", "switch"];
+            let known = [
+                "for", "options", "since", "before", "when", "without", "switch",
+            ];
             assert!(known.contains(name), "unknown attribute in {heading}");
         }
         let kind = match kind {

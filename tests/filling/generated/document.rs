@@ -71,8 +71,8 @@ pub struct Document {
 }
 
 /// The options that kpfill finds for itself.
-const RECOGNISED: [&str; 10] = [
-    "-ms", "-me", "-mm", "-mom", "-man", "-mdoc", "-t", "-e", "-p", "-R",
+const RECOGNISED: [&str; 11] = [
+    "-ms", "-me", "-mm", "-mom", "-man", "-mdoc", "-t", "-e", "-p", "-R", "-s",
 ];
 
 impl Document {
@@ -89,7 +89,9 @@ impl Document {
         for (name, bytes) in self.parts.iter().flat_map(|part| &part.files) {
             let path = dir.join(name);
             fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, bytes).unwrap();
+            // Each `.rd` adds its insertion to standard input.
+            let earlier = fs::read(&path).unwrap_or_default();
+            fs::write(path, [&earlier[..], bytes].concat()).unwrap();
         }
         names
     }
