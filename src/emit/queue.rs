@@ -15,6 +15,8 @@ struct Entry {
     /// Those at each place are in the order in which they take effect.
     edits: Vec<Edit>,
     strings: Option<WrittenOut>,
+    /// The author's passage, and the paragraph for whose sake it was replaced.
+    replaced: Option<(Rc<Passage>, usize)>,
 }
 
 #[derive(Default)]
@@ -35,6 +37,7 @@ impl Queue {
             passage: passage.into(),
             edits: Vec::new(),
             strings: None,
+            replaced: None,
         });
         self.end() - 1
     }
@@ -50,6 +53,13 @@ impl Queue {
         entry.strings = Some(WrittenOut { original, uses });
     }
 
+    /// Replaces a passage, unless the paragraph is left to groff after all.
+    pub fn replace(&mut self, number: usize, passage: Passage, paragraph: usize) {
+        let entry = &mut self.passages[number - self.first];
+        let original = std::mem::replace(&mut entry.passage, passage.into());
+        entry.replaced = Some((original, paragraph));
+    }
+
     pub fn edit(&mut self, of: &Paragraph, edits: impl IntoIterator<Item = (Position, EditKind)>) {
         for (Position { passage, at }, kind) in edits {
             self.passages[passage - self.first].edits.push(Edit {
@@ -63,8 +73,11 @@ impl Queue {
 
     /// Takes back every edit of a paragraph.
     pub fn undo(&mut self, paragraph: usize) {
-        for Entry { edits, .. } in &mut self.passages {
-            edits.retain(|edit| edit.paragraph != paragraph);
+        for entry in &mut self.passages {
+            entry.edits.retain(|edit| edit.paragraph != paragraph);
+            if let Some((original, _)) = entry.replaced.take_if(|it| it.1 == paragraph) {
+                (entry.passage, entry.strings) = (original, None);
+            }
         }
     }
 

@@ -8,6 +8,7 @@ mod marked;
 mod measured;
 mod split;
 mod strings;
+mod tabs;
 
 use crate::groff::font_state::FontState;
 use crate::paragraph::{Insertable, PassageKind};
@@ -23,6 +24,7 @@ pub use marked::MarkedLine;
 pub use measured::{Adds, Measured};
 use measured::{Editable, Piece, PieceKind};
 pub use strings::Strings;
+pub use tabs::Tabs;
 
 /// What the probe showed when it was sent a passage in a paragraph, and when it was next seen there.
 #[derive(Clone, Debug)]

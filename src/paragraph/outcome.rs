@@ -27,7 +27,7 @@ impl Reason {
                 "allow a break in it with \\% or \\:",
             ),
             Reason::HiddenBreaks => (
-                "a good break lies inside a string, a macro's output or a line that a trap counts",
+                "a good break lies inside a string, a macro's output or a line that a trap counts, or before a tab",
                 "split that text over several input lines",
             ),
             Reason::Looser => (

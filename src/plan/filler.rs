@@ -265,6 +265,9 @@ impl<'a> Filler<'a> {
         let Identity { number, origin, .. } = paragraph.identity();
         match paragraph.declined() {
             Some(reason) => {
+                if tally.lines == 0 {
+                    self.queue.undo(*number);
+                }
                 self.page.add_drift(paragraph.settled_lines());
                 self.findings.unplanned.push((origin.clone(), reason));
             }

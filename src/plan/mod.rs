@@ -15,7 +15,9 @@ use memchr::memmem;
 use crate::emit::Edit;
 use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
-use crate::measure::{Adds, Effect, Interval, MarkedLine, Measured, Measurer, Strings, items};
+use crate::measure::{
+    Adds, Effect, Interval, MarkedLine, Measured, Measurer, Strings, Tabs, items,
+};
 use crate::paragraph::{Directives, Position, Reason};
 use crate::probe::{Probe, Probed, Reports, State};
 use crate::settings::Settings;
@@ -31,6 +33,7 @@ pub struct Planner<'a> {
     probe: Probe,
     measurer: Measurer,
     strings: Strings,
+    tabs: Tabs,
     words: WordSetter,
     directives: Directives,
     filler: Filler<'a>,
@@ -50,6 +53,7 @@ impl<'a> Planner<'a> {
             probe,
             measurer: Measurer::default(),
             strings: Strings::default(),
+            tabs: Tabs::default(),
             words: WordSetter::new(fonts),
             directives: Directives::new(settings.clone()),
             filler,
@@ -231,6 +235,12 @@ impl<'a> Planner<'a> {
         self.flush_batch()?;
         self.refresh()?;
         let start = self.begin_text(number)?;
+        let passage = self.passage(number);
+        if let Some(paragraph) = self.filler.current().map(|it| it.identity().number)
+            && let Some(new) = self.tabs.as_motion(&passage, &mut self.probe)?
+        {
+            self.filler.queue().replace(number, new, paragraph);
+        }
         let is_plain = self.passage(number).kind == Kind::Plain && !self.probe.is_trapped();
         match self.filler.current().map(|paragraph| paragraph.content()) {
             None => self.pass_over(number, start),
@@ -424,6 +434,7 @@ impl<'a> Planner<'a> {
         for request in self.probe.take_requests() {
             match request.name.as_str() {
                 "refill" => self.filler.read_back(&request),
+                "tc" | "linetabs" => self.tabs.obey(&request),
                 "kpfill" => {
                     let arguments = String::from_utf8_lossy(&request.arguments);
                     if let Err(refusal) = self.directives.obey(&arguments, self.filler.current()) {

@@ -10,3 +10,4 @@ mod includes;
 mod options;
 mod preprocessors;
 mod recognition;
+mod tabs;
