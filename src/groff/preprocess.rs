@@ -179,12 +179,10 @@ impl Preprocessors {
             Tool::Tbl => self.tbl.run(piece),
             Tool::Eqn => self.eqn.run(piece),
             Tool::Refer => self.cite(piece),
-            // These read all their input before they answer. grap is no part of groff, and where
-            // it is missing the plan can do without the height of a graph.
-            _ => match start_on(&self.installation, tool, &[], piece) {
-                Ok(program) => whole_output(program),
-                Err(_) => Ok(Vec::new()),
-            },
+            // It would run the document's commands. The plan can do without the height of a graph.
+            Tool::Grap => Ok(Vec::new()),
+            // These read all their input before they answer.
+            _ => whole_output(start_on(&self.installation, tool, &[], piece)?),
         }
     }
 

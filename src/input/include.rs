@@ -14,7 +14,7 @@ use memchr::memmem;
 
 use super::source::{Context, MAX_DEPTH, decoding};
 use crate::groff::install::{Installation, Version};
-use crate::troff::control::{Control, brace_balance, requests};
+use crate::troff::control::{Control, brace_balance, is_continued, requests};
 use crate::troff::encoding::{Decoder, is_comment};
 use crate::troff::escape::Delimiters;
 use crate::troff::reader::{ends_region, region_end};
@@ -26,6 +26,7 @@ pub enum Refusal {
     Indirect,
     Unseen(Tool),
     Written,
+    Verbatim,
     MacroEndsFile,
     ReadsInput,
     Unbalanced,
@@ -56,9 +57,13 @@ impl Refusal {
                 "the document may write it first",
                 "make the file before groff runs",
             ),
+            Refusal::Verbatim => (
+                "it has characters beyond ASCII, and is read with escapes off",
+                "include it before .eo or after .ec",
+            ),
             Refusal::MacroEndsFile => (
-                "a macro calls .nx, which must end that file alone",
-                "write .nx outside the macro",
+                "it may call .nx from a macro or with escapes off, which must end that file alone",
+                "write .nx outside the macro, and after .ec",
             ),
             Refusal::ReadsInput => (
                 "it calls .rd, which would take the rest of it for standard input",
@@ -159,6 +164,8 @@ pub struct Hazards {
     collecting: Option<Vec<u8>>,
     has_other_control: bool,
     has_other_so: bool,
+    /// Escapes are off, or begin with another character.
+    has_other_escape: bool,
     pub macro_ends_file: bool,
     pub reads_input: bool,
     /// The arguments of the requests that can write a file.
@@ -182,7 +189,11 @@ impl Hazards {
             return;
         };
         match request.name {
-            b"nx" => self.macro_ends_file |= self.collecting.is_some(),
+            b"nx" => self.macro_ends_file |= self.collecting.is_some() || self.has_other_escape,
+            b"eo" | b"ec" | b"ecr" if self.collecting.is_none() => {
+                let is_other = request.argument(0).is_some_and(|new| new != b"\\");
+                self.has_other_escape = request.name == b"eo" || is_other;
+            }
             b"rd" => self.reads_input = true,
             b"cc" if self.collecting.is_none() => {
                 self.has_other_control = request.argument(0).is_some_and(|new| new != b".");
@@ -217,6 +228,8 @@ pub struct Survey {
     /// The preprocessors that would act on its lines.
     tools: Tools,
     is_balanced: bool,
+    /// It has characters that kpfill would write as escapes, where troff would print those.
+    is_verbatim: bool,
     pub has_text: bool,
     /// Its last line has no end, so troff joins the next to it.
     pub runs_on: bool,
@@ -238,7 +251,9 @@ impl Survey {
         let (mut hazards, mut tools) = (before.clone(), Tools::default());
         let (mut depth, mut least_depth, mut has_text) = (0, 0, false);
         let mut seen = vec![path.into()];
+        let (mut goes_on, mut is_verbatim) = (false, false);
         let runs_on = each_line(context, path, |line| {
+            let is_recoded = !line.is_ascii() || memmem::find(line, br"\[u").is_some();
             let is_control = Control::parse(line).is_some();
             if let Some(block) = Block::opened_by(line, compatible) {
                 tools.insert(block.tool);
@@ -249,7 +264,10 @@ impl Survey {
             if is_control && !line.is_ascii() && !is_comment(line) {
                 tools.insert(Tool::Preconv);
             }
+            is_verbatim |= hazards.has_other_escape && is_recoded;
+            let is_begun = std::mem::replace(&mut goes_on, is_continued(line));
             has_text |= !is_control
+                && !is_begun
                 && !is_comment(line)
                 && !line.trim_ascii().is_empty()
                 && hazards.collecting.is_none();
@@ -264,6 +282,7 @@ impl Survey {
         Survey {
             tools,
             is_balanced: depth == 0 && least_depth == 0,
+            is_verbatim,
             has_text,
             runs_on,
             hazards,
@@ -284,6 +303,7 @@ impl Survey {
         match self.tools.iter().find(would_see) {
             _ if place.hazards.may_write(path, groff) => Some(Refusal::Written),
             Some(tool) => Some(Refusal::Unseen(tool)),
+            _ if self.is_verbatim => Some(Refusal::Verbatim),
             _ if self.hazards.macro_ends_file => Some(Refusal::MacroEndsFile),
             _ if self.hazards.reads_input
                 && !place.hazards.reads_input

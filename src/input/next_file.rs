@@ -49,7 +49,12 @@ impl Exits {
         let (name, rest) = (request.name_span(), request.rest());
         let length = memchr::memmem::find(rest, b"\\}").unwrap_or(rest.len());
         self.arguments.push(rest[..length].into());
-        let set = format!("do nr {} {}", self.register, self.arguments.len());
+        // Without the increment, groff 1.24 would take a closing brace for one.
+        let mut set = format!("nr {} {} 0", self.register, self.arguments.len());
+        // In groff 1.23, `.do do` would switch compatibility mode on.
+        if !passage.text[..name.start].trim_ascii_end().ends_with(b"do") {
+            set.insert_str(0, "do ");
+        }
         passage
             .text
             .splice(name.start..name.end + length, set.bytes());

@@ -12,7 +12,7 @@ use crate::linebreak::Breaker;
 use crate::page::PageMender;
 use crate::plan::{Filler, Planner};
 use crate::probe::Probe;
-use crate::troff::tool::Tool;
+use crate::troff::tool::{Tool, Tools};
 use crate::units::ScaledPoints;
 
 /// A document, and the groff that is to set it.
@@ -55,9 +55,8 @@ impl<'a> Opened<'a> {
     /// What the passages that have been read show of the document's needs.
     pub fn outcome(&self) -> Outcome {
         let named = self.installation.tools();
-        let is_lacking = |&tool: &Tool| {
-            !named.contains(tool) && (tool != Tool::Grap || self.installation.has_tool(tool))
-        };
+        let may_add = |tool| Tools::default().expects(tool);
+        let is_lacking = |&tool: &Tool| !named.contains(tool) && may_add(tool);
         let mut outcome = Outcome {
             groff: self.options.clone(),
             files: self.document.log().files.clone(),

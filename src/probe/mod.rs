@@ -84,14 +84,17 @@ impl Probe {
         channel.request(format_args!(
             "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
         ));
-        channel.request(format_args!("mso troffrc"));
+        let [first, last] = ["troffrc", "troffrc-end"].map(|name| installation.startup_file(name));
+        if let Some(file) = first {
+            channel.request(format_args!("mso {file}"));
+        }
         channel.send(b".cp 0\n");
         channel.send(MACROS.replace('@', &prefix).as_bytes());
         if installation.is_compatible() {
             channel.send(b".cp 1\n");
         }
         let files = packages.iter().map(|name| installation.package_file(name));
-        for file in files.flatten().chain(["troffrc-end".into()]) {
+        for file in files.flatten().chain(last) {
             channel.request(format_args!("mso {file}"));
         }
         channel.flush();

@@ -79,9 +79,10 @@ impl Tools {
             .any(|tool| self.contains(tool))
     }
 
-    /// Whether a preprocessor is taken to run, if the document has input for it.
+    /// Whether a preprocessor is taken to run, if the document has input for it. grap has no safer
+    /// mode to keep a document from running commands, so only the user may choose it.
     pub fn expects(self, tool: Tool) -> bool {
-        self.contains(tool) || !self.is_complete()
+        self.contains(tool) || !self.is_complete() && tool != Tool::Grap
     }
 }
 

@@ -101,6 +101,16 @@ fn the_encoding_of_the_document_is_not_that_of_the_files_it_includes() {
 }
 
 #[test]
+fn a_listing_that_is_read_with_escapes_off_keeps_its_accents() {
+    let folder = Folder::with(column() + ".nf\n.eo\n.so listing\n.ec\n");
+    let folder = folder.file("listing", b"puts(\"bou\xE9e\\n\");\n");
+    let set = folder.piped("-Kutf8").has("bou<'e>e\\n");
+    assert_eq!(set.planned, 1);
+    let folder = folder.file("listing", "Shown.\n.nx\nHidden.\n");
+    assert_eq!(folder.piped("").has("Shown.").lacks("Hidden").planned, 1);
+}
+
+#[test]
 fn names_with_accents_stay_what_they_are() {
     let requests = ".de bouée\nMacro.\n..\n.ds marée String.\n.nr jetée 7\n.nf\n\
                     .bouée\n\\*[marée]\\n[jetée]\n.if t .so écluse\n.fi\n\
@@ -108,7 +118,9 @@ fn names_with_accents_stay_what_they_are() {
     let folder = Folder::with(requests.to_owned() + &column())
         .file("écluse", ".nop File.\n")
         .file("équation.eq", "define x 'y'\n");
-    folder.piped("-e").planned(1).has("Macro.String.7File.");
+    // groff 1.24 takes no such name for a string or a register.
+    let set = folder.piped("-e").planned(1).has("Macro.").has("File.");
+    assert!(groff_is_at_least(1, 24) || set.glyphs.contains("String.7"));
 }
 
 #[test]

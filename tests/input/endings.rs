@@ -54,7 +54,7 @@ fn a_macro_that_ends_a_file_keeps_that_file_apart() {
         .file("part", ".so macros\nShown.\n.br\n.stop\nHidden.\n")
         .file("macros", ".de stop\n.nx\n..\n");
     let set = folder.piped("").has("Shown.Theoffice");
-    assert_eq!(set.left("doc:1: part", "a macro calls .nx").planned, 1);
+    assert_eq!(set.left("doc:1: part", "call .nx from a macro").planned, 1);
 }
 
 #[test]

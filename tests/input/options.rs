@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::symlink;
 
-use crate::common::{PROSE, path_with, script};
+use crate::common::{PROSE, groff_is_at_least, path_with, script};
 use crate::folder::{Folder, column, installed};
 
 /// A package without which the plan would be for another measure, and the guard would say so.
@@ -40,6 +40,14 @@ fn a_package_is_loaded_before_the_last_startup_file() {
 }
 
 #[test]
+fn no_startup_file_is_taken_from_the_working_or_the_home_directory() {
+    let folder = Folder::with(format!(".ll -25P\n{PROSE}"))
+        .file("troffrc", NARROW)
+        .file("home/troffrc-end", ".ll 50P\n");
+    folder.env("HOME", "home").piped("-U").planned(1);
+}
+
+#[test]
 fn every_option_that_troff_can_see_reaches_the_plan() {
     for (options, test) in [
         ("-c", "!\\n[.color]"),
@@ -48,9 +56,20 @@ fn every_option_that_troff_can_see_reaches_the_plan() {
         ("-dside=port", "'\\*[side]'port'"),
         ("-TXps", "r .X"),
     ] {
-        let folder = Folder::with(format!(".br\n.if {test} .ll 14P\n{PROSE}"));
+        let document = format!(".br\n.if {test} .ll 14P\n.tm measure \\n(.l\n{PROSE}");
+        let folder = Folder::with(document);
+        let told = folder.groff(&format!("{options} doc")).stderr;
+        let measure = told
+            .lines()
+            .find_map(|line| line.strip_prefix("measure "))
+            .unwrap();
+        // groff 1.24 does not show -c in the register.
+        assert!(measure == "168000" || options == "-c" && groff_is_at_least(1, 24));
         let filled = folder.kpfill(&format!("{options} doc")).succeeded().text();
-        assert!(filled.contains(".kp-open 168000 "), "{options}");
+        assert!(
+            filled.contains(&format!(".kp-open {measure} ")),
+            "{options}"
+        );
     }
 }
 

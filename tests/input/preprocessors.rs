@@ -60,6 +60,8 @@ fn drawings_are_not_filled() {
     let folder = Folder::with(format!(".ll 9P\n{graph}{}", column()));
     let filled = folder.kpfill("-G doc").succeeded().text();
     assert!(filled.contains(graph) && filled.contains(".kp-spread"));
+    let told = folder.kpfill("--run -z --stats doc").succeeded().stderr;
+    assert!(told.contains("doc:2: this is for grap"), "{told}");
 }
 
 #[test]

@@ -73,6 +73,8 @@ pub struct Installation {
     device: String,
     user_font_dirs: Vec<PathBuf>,
     user_macro_dirs: Vec<PathBuf>,
+    /// Searched for macro files in unsafe mode only.
+    working_dir: Option<PathBuf>,
     home: Option<PathBuf>,
     standard: StandardDirs,
     version: Option<Version>,
@@ -124,6 +126,7 @@ impl Installation {
             tool_dirs: Vec::new(),
             user_font_dirs: Vec::new(),
             user_macro_dirs: Vec::new(),
+            working_dir: None,
             home: None,
             standard: StandardDirs::default(),
             version: None,
@@ -157,10 +160,7 @@ impl Installation {
         self.user_font_dirs.extend(self.dirs_in("GROFF_FONT_PATH"));
         self.user_macro_dirs = self.troff.values("-M").flat_map(split).collect();
         self.user_macro_dirs.extend(self.dirs_in("GROFF_TMAC_PATH"));
-        // No program is run in unsafe mode here, but it must find the files that it would find.
-        if self.is_unsafe() {
-            self.user_macro_dirs.push(".".into());
-        }
+        self.working_dir = self.is_unsafe().then(|| ".".into());
         self.home = self.dirs_in("HOME").into_iter().next();
         self.standard = StandardDirs::compiled_into(&self.program(&self.troff.program))
             .unwrap_or_else(|| StandardDirs::usual(&self.prefix(), None));
@@ -211,11 +211,6 @@ impl Installation {
         let arguments = stage.iter().flat_map(|stage| &stage.arguments);
         command.args(arguments.filter(|argument| *argument != "-U"));
         command
-    }
-
-    /// Whether a preprocessor is installed. grap is no part of groff.
-    pub fn has_tool(&self, tool: Tool) -> bool {
-        Path::new(self.tool(tool).get_program()).is_file()
     }
 
     /// The values that groff would give to an option of a preprocessor that it runs.
@@ -298,13 +293,25 @@ impl Installation {
 
     /// The macro or pattern file that groff would open.
     pub fn macro_file(&self, name: &str) -> Option<PathBuf> {
-        let dirs = self.user_macro_dirs.iter().chain(&self.home);
-        find_file(dirs.chain(&self.standard.macros), name)
+        let standard = || find_file(self.standard.macros.iter(), name);
+        self.user_macro_file(name).or_else(standard)
     }
 
     /// The same, if it is the user's own and not one of groff's.
     pub fn user_macro_file(&self, name: &str) -> Option<PathBuf> {
-        find_file(self.user_macro_dirs.iter().chain(&self.home), name)
+        let dirs = self.user_macro_dirs.iter().chain(&self.working_dir);
+        find_file(dirs.chain(&self.home), name)
+    }
+
+    /// The name by which `.mso` finds the `troffrc` or `troffrc-end` that troff would load. For
+    /// these troff passes over the working and home directories, which `.mso` does not.
+    pub fn startup_file(&self, name: &str) -> Option<String> {
+        let dirs = self.user_macro_dirs.iter().chain(&self.standard.macros);
+        let path = find_file(dirs, name)?;
+        let is_shadowed = self.macro_file(name).as_ref() != Some(&path);
+        let full = fs::canonicalize(path).ok().filter(|_| is_shadowed);
+        let full = full.and_then(|full| full.into_os_string().into_string().ok());
+        Some(full.unwrap_or_else(|| name.into()))
     }
 
     /// The name of the file that `-m` loads for a package (`s` for `-ms`), if there is one.
@@ -322,7 +329,8 @@ impl Installation {
     pub fn troff(&self, device: &str) -> Command {
         let mut command = self.command(&self.troff.program);
         command.arg(format!("-T{device}"));
-        for dir in &self.user_macro_dirs {
+        // It is never run in unsafe mode here, but it must find the files that it would find.
+        for dir in self.user_macro_dirs.iter().chain(&self.working_dir) {
             command.arg("-M").arg(dir);
         }
         command
