@@ -65,7 +65,7 @@ const SETTING_WORDS: [(&str, &str); 6] = [
     ),
 ];
 
-const ENVIRONMENT: [(&str, &str); 3] = [
+const ENVIRONMENT: [(&str, &str); 4] = [
     (
         "KPFILL_TIMEOUT",
         "How many seconds groff may be silent before it is taken to hang. The default is 10.",
@@ -77,6 +77,10 @@ const ENVIRONMENT: [(&str, &str); 3] = [
     (
         "GROFF_FONT_PATH, GROFF_TMAC_PATH",
         "More directories of fonts and of macros, as for groff.",
+    ),
+    (
+        "GROFF_BIN_PATH, GROFF_COMMAND_PREFIX",
+        "Where troff and the preprocessors are, and how their names begin, as for groff.",
     ),
 ];
 

@@ -1,7 +1,7 @@
 //! `.rd`, which reads troff's standard input. After kpfill that is the document itself.
 
 use std::cell::OnceCell;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read, Write};
 
 use crate::troff::encoding::Decoder;
 use crate::troff::reader::{Kind, Passage};
@@ -19,7 +19,16 @@ impl Insertions {
 
     /// Macros that hold each insertion, and an `.rd` that calls the next of them.
     pub fn definitions(&self, origin: &Origin) -> Vec<Passage> {
-        let bytes = || io::stdin().lock().bytes().map_while(Result::ok).collect();
+        let bytes = || {
+            if io::stdin().is_terminal() {
+                let how = "end each with an empty line, and the last with Ctrl-D";
+                _ = writeln!(
+                    io::stderr(),
+                    "kpfill: {origin}: type the insertions for .rd; {how}"
+                );
+            }
+            io::stdin().lock().bytes().map_while(Result::ok).collect()
+        };
         let input = decoded(&self.0.get_or_init(bytes)[..]);
         let mut added = vec![(Kind::Call, b".do rm rd\n".to_vec())];
         let rd = ".do de rd\n.do nr kp-rd +1\n.do shift\n.do if d kp-rd\\\\n[kp-rd] .do kp-rd\\\\n[kp-rd] \\\\$@\n..\n";
