@@ -580,3 +580,34 @@ fn groff_alone_gets_the_default_encoding() {
     let found = check_files(&[("text", PROSE)], "-k -Dlatin2 text", "");
     assert_eq!(found["baseline"], "groff -k -D latin2 text");
 }
+
+#[test]
+fn a_pasted_character_that_groff_drops_may_do_what_it_means() {
+    let is_sound = |word: &str, set: &str| {
+        let document = |word| broken("", word);
+        compare(document(word), document(set), "-Kutf-8").sound
+    };
+    for (pasted, set) in [
+        ("\u{2011}", "-"),
+        (r"\[u2011]", "-"),
+        ("\u{202F}", r"\0"),
+        ("\u{200B}", "/"),
+    ] {
+        let set = format!("harbour{set}master");
+        assert!(is_sound(&format!("harbour{pasted}master"), &set), "{set}");
+        assert!(!is_sound("harbourmaster", &set), "{set}");
+    }
+}
+
+#[test]
+fn a_gap_beside_code_is_measured_in_the_spaces_of_the_text() {
+    let words = r"\f(CRab\fP to \f(CRcd\fP of \f(CRef\fP at";
+    let document = format!(".ll 100p\n.nh\n{words} in the harbour of the town\n");
+    let check = compare(&document, document.replace(" at", r"\p at"), "");
+    let line = &check.filled.proof.lines[0];
+    // A space of Times at 10 points is 2,500 units wide.
+    assert_eq!(
+        check.looser[0].gap,
+        line.median_gap().unwrap() as f64 / 2500.0
+    );
+}

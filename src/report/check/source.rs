@@ -36,7 +36,7 @@ pub struct Source {
     /// The letters beyond ASCII that the text holds as UTF-8.
     alphabet: FxHashSet<char>,
     lines: Vec<SourceLine>,
-    /// Each `\:` and tab, between the characters on either side of it.
+    /// Each of the [`JOINTS`], between the characters on either side of it.
     joints: FxHashSet<[char; 3]>,
     numbers_lines: bool,
     included: FxHashSet<PathBuf>,
@@ -216,7 +216,7 @@ impl Source {
         let characters: Vec<char> = shown.chars().collect();
         let joints = characters
             .windows(3)
-            .filter(|three| matches!(three[1], BREAK_POINT | TAB));
+            .filter(|three| JOINTS.contains(&three[1]));
         self.joints.extend(joints.map(|three| {
             [
                 ascii_or_special(three[0]),
@@ -336,6 +336,11 @@ fn ascii_or_special(character: char) -> char {
 pub const BREAK_POINT: char = '\u{200B}';
 pub const TAB: char = '\t';
 const SPECIAL: char = '\u{FFFD}';
+/// groff drops these two where it has no glyph, and kpfill then sets a hyphen and a thin space.
+pub const FIXED_HYPHEN: char = '\u{2011}';
+pub const NARROW_SPACE: char = '\u{202F}';
+/// What may join two letters differently in the two settings.
+const JOINTS: [char; 4] = [BREAK_POINT, TAB, FIXED_HYPHEN, NARROW_SPACE];
 
 /// Roughly what `text` prints. A mistake here costs at most the line number in a message.
 fn without_escapes(text: &[u8]) -> String {
@@ -346,6 +351,9 @@ fn without_escapes(text: &[u8]) -> String {
                 shown.push(byte);
                 continue;
             }
+            Kind::Special(b"u200B") => BREAK_POINT,
+            Kind::Special(b"u2011") => FIXED_HYPHEN,
+            Kind::Special(b"u202F") => NARROW_SPACE,
             Kind::Special(_) => SPECIAL,
             Kind::Space => ' ',
             Kind::Positional => TAB,

@@ -4,11 +4,13 @@
 //! groff's output does not mark paragraphs. Here two lines, of either setting, are in one paragraph
 //! if they share a letter, or if one is justified and the text goes on in the other.
 
+use std::cmp::min_by_key;
+
 use serde::Serialize;
 
 use super::headers::Role;
 use super::{Comparison, Text};
-use crate::report::check::proof::{Line, Proof};
+use crate::report::check::proof::{Line, Proof, Style};
 use crate::report::check::spacing::{LOOSE, Margins};
 use crate::report::stats::Place;
 
@@ -18,6 +20,8 @@ const LEEWAY: f64 = 0.05;
 const SURE_LENGTH: usize = 4;
 /// The next line of a paragraph lies no more than this many ems lower, even if double-spaced.
 const MAX_LEADING: f64 = 3.0;
+/// Only a monospaced font has a space of more than this many ems.
+const WIDE_SPACE: f64 = 0.45;
 
 /// A line that kpfill has set worse than groff sets any line of the paragraph.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -94,19 +98,20 @@ impl Comparison<'_> {
                 let gap = median(&gaps).filter(|_| is_stretched)?;
                 let groff_gap = loosest[paragraphs.find(offset + number)]?;
                 (gap > groff_gap + LEEWAY).then(|| LooserLine {
-                place: first_letters[number].and_then(|at| self.place(at)),
-                gap,
-                groff_gap,
-                message: format!(
-                    "“{}” has gaps of {gap:.2} spaces, and groff's loosest line in the paragraph \
-                     has {groff_gap:.2}",
-                    line.text
-                ),
-                number,
-            })
+                    place: first_letters[number].and_then(|at| self.place(at)),
+                    gap,
+                    groff_gap,
+                    message: describe(line, gap, groff_gap),
+                    number,
+                })
             });
         looser.collect()
     }
+}
+
+fn describe(Line { text, .. }: &Line, gap: f64, groff_gap: f64) -> String {
+    let groffs = format!("groff's loosest line in the paragraph has {groff_gap:.2}");
+    format!("“{text}” has gaps of {gap:.2} spaces, and {groffs}")
 }
 
 /// The widths of a line's word spaces in natural spaces, the narrowest first. Unlike
@@ -116,7 +121,11 @@ fn word_gaps(proof: &Proof, line: &Line) -> Vec<f64> {
     let mut gaps: Vec<f64> = spaces
         .map(|pair| {
             let width = pair[1].x - pair[0].end() - line.track;
-            width as f64 / proof.style(&pair[0]).space.max(1) as f64
+            // Between two fonts, the space is seldom that of the code or of the emphasis.
+            let (before, after) = (proof.style(&pair[0]), proof.style(&pair[1]));
+            let oddness =
+                |style: &&Style| (style.ems(style.space) > WIDE_SPACE, **style != line.style);
+            width as f64 / min_by_key(before, after, oddness).space.max(1) as f64
         })
         .collect();
     gaps.sort_unstable_by(f64::total_cmp);

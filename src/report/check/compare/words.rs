@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
-use crate::report::check::source::{BREAK_POINT, Source, TAB};
+use crate::report::check::source::{BREAK_POINT, FIXED_HYPHEN, NARROW_SPACE, Source, TAB};
 
 /// Footnotes on one page are numbered no higher than this.
 const MAX_FOOTNOTE: u64 = 99;
@@ -143,17 +143,19 @@ impl Comparison<'_> {
                 && (other.gap < Gap::Space
                     || (other.gap == Gap::LineEnd && (!in_word() || broken.carried > 0)))
         };
-        if plain.hyphens != filled.hyphens {
-            // Whether groff allows the hyphen, and whether the author wrote one, is asked later.
-            return adds_hyphen(plain, filled) || adds_hyphen(filled, plain);
-        }
         let joined_by = |joint| {
             let (before, after) = self.plain.context(at + 1, 1);
             self.source.joins(&before, joint, &after)
         };
+        if plain.hyphens != filled.hyphens {
+            // Whether groff allows the hyphen, and whether the author wrote one, is asked later.
+            return adds_hyphen(plain, filled)
+                || adds_hyphen(filled, plain)
+                || ((plain.hyphens, filled.hyphens) == (0, 1) && joined_by(FIXED_HYPHEN));
+        }
         match (plain.gap.min(filled.gap), plain.gap.max(filled.gap)) {
             // The width of a tab depends on where the line began, and may be next to nothing.
-            (Gap::None, Gap::Space) => joined_by(TAB),
+            (Gap::None, Gap::Space) => joined_by(TAB) || joined_by(NARROW_SPACE),
             (Gap::None, Gap::LineEnd) if plain.hyphens == 0 => {
                 let harmful = in_word() || self.plain.is_closing_punctuation(at + 1);
                 !harmful || joined_by(BREAK_POINT)
