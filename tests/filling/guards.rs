@@ -118,6 +118,29 @@ fn the_options_to_give_are_told_once() {
 }
 
 #[test]
+fn the_message_says_what_differs() {
+    let text = prose_with("by \\*[who] and\n");
+    let document = format!(".ll 13P\n.ds who Throgmorton\n.if d change .\\*[change]\n{text}");
+    let filled = fill_planned(&document, "", 1);
+    for (change, told) in [
+        ("ll 20P", "the measure is 240000u, not 156000u"),
+        ("ps 11", "the type size is 11000s, not 10000s"),
+        ("ft I", "the font is TI, not TR"),
+        ("ad l", "the adjustment mode is another"),
+        ("nf", "the text is not filled"),
+        ("ds who I", "a line is "),
+    ] {
+        let changed = [format!(".ds change {change}\n").as_bytes(), &filled].concat();
+        let messages = set(changed, "-rkp-verbose=1").messages;
+        let is_told = |message: &String| message.contains(told);
+        assert!(
+            messages.len() == 2 && messages.iter().all(is_told),
+            "{messages:?}"
+        );
+    }
+}
+
+#[test]
 fn text_of_another_width_stands_down_its_own_paragraph_only() {
     let varying = prose_with("written by \\*[who] and\n");
     let document = format!(".ll 13P\n.hy 4\n{varying}.bp\n{PROSE}");

@@ -19,11 +19,11 @@ pub fn new_in(filled: &Proof, plain: &Proof) -> Vec<Difference> {
         .iter()
         .any(|message| message.starts_with(STOOD_DOWN));
     let new = filled.messages.iter().filter_map(|message| {
+        let guard;
         let (kind, text) = if message.starts_with(STOOD_DOWN) {
-            (
-                Harm::Guard,
-                "a guard stood down: groff's line is not the one that was planned",
-            )
+            let why = place(message).map_or("", |(_, why)| why);
+            guard = format!("a guard stood down:{why}");
+            (Harm::Guard, guard.as_str())
         } else if message.starts_with("kpfill:") {
             (!located).then_some((Harm::Guard, message.as_str()))?
         } else {
