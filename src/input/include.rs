@@ -12,12 +12,12 @@ use std::rc::Rc;
 
 use memchr::memmem;
 
+use super::hazards::Hazards;
 use super::source::{Context, MAX_DEPTH, decoding};
 use crate::groff::install::{Installation, Version};
 use crate::troff::control::{Control, brace_balance, is_continued, requests};
 use crate::troff::encoding::{Decoder, is_comment};
 use crate::troff::escape::Delimiters;
-use crate::troff::reader::{ends_region, region_end};
 use crate::troff::tool::{Block, Tool, Tools};
 
 /// Why a file is left for troff to read.
@@ -157,72 +157,6 @@ fn each_line(context: &Rc<Context>, path: &Path, mut visit: impl FnMut(&[u8]) ->
     decoder.runs_on()
 }
 
-/// What the lines so far have done that bears on later inclusions.
-#[derive(Clone, Debug, Default)]
-pub struct Hazards {
-    /// The name that ends the definition or ignored block that troff may be in.
-    collecting: Option<Vec<u8>>,
-    has_other_control: bool,
-    has_other_so: bool,
-    /// Escapes are off, or begin with another character.
-    has_other_escape: bool,
-    pub macro_ends_file: bool,
-    pub reads_input: bool,
-    /// The arguments of the requests that can write a file.
-    written: Vec<u8>,
-    /// One of them may write a file that it does not name.
-    writes_unnamed: bool,
-}
-
-impl Hazards {
-    pub fn see(&mut self, line: &[u8], compatible: bool) {
-        if self
-            .collecting
-            .take_if(|end| ends_region(line, end))
-            .is_some()
-        {
-            return;
-        }
-        // Whatever the control character has become, this sets it back.
-        self.has_other_control &= !matches!(line, [_, b'c', b'c', b' ' | b'\n', ..]);
-        let Some(request) = requests(line).last() else {
-            return;
-        };
-        match request.name {
-            b"nx" => self.macro_ends_file |= self.collecting.is_some() || self.has_other_escape,
-            b"eo" | b"ec" | b"ecr" if self.collecting.is_none() => {
-                let is_other = request.argument(0).is_some_and(|new| new != b"\\");
-                self.has_other_escape = request.name == b"eo" || is_other;
-            }
-            b"rd" => self.reads_input = true,
-            b"cc" if self.collecting.is_none() => {
-                self.has_other_control = request.argument(0).is_some_and(|new| new != b".");
-            }
-            b"de" | b"de1" | b"am" | b"rn" | b"rm" | b"als" => {
-                self.has_other_so |= request.argument(0) == Some(b"so");
-            }
-            b"open" | b"opena" | b"sy" | b"pso" => {
-                self.written.extend_from_slice(request.rest());
-                self.writes_unnamed |= request.name == b"sy" || request.rest().contains(&b'\\');
-            }
-            _ => {}
-        }
-        if self.collecting.is_none() {
-            self.collecting = region_end(request, compatible);
-        }
-    }
-
-    /// Whether a line that looks like `.so` is sure to be that request, and obeyed where it stands.
-    pub fn is_plain(&self) -> bool {
-        self.collecting.is_none() && !self.has_other_control && !self.has_other_so
-    }
-
-    fn may_write(&self, path: &Path, groff: &Installation) -> bool {
-        let name = path.file_name().unwrap_or_default().as_bytes();
-        memmem::find(&self.written, name).is_some() || self.writes_unnamed && groff.is_unsafe()
-    }
-}
-
 /// What one reading of a file shows.
 pub struct Survey {
     /// The preprocessors that would act on its lines.
@@ -231,7 +165,7 @@ pub struct Survey {
     /// It has characters that kpfill would write as escapes, where troff would print those.
     is_verbatim: bool,
     pub has_text: bool,
-    /// Its last line has no end, so troff joins the next to it.
+    /// Its last line has no end, or an escaped one, so troff joins the next to it.
     pub runs_on: bool,
     /// As they stand after the file and all that it includes.
     pub hazards: Hazards,
@@ -270,7 +204,7 @@ impl Survey {
                 && !is_begun
                 && !is_comment(line)
                 && !line.trim_ascii().is_empty()
-                && hazards.collecting.is_none();
+                && !hazards.is_collecting();
             depth += brace_balance(line);
             least_depth = least_depth.min(depth);
             hazards.see(line, compatible);
@@ -284,7 +218,7 @@ impl Survey {
             is_balanced: depth == 0 && least_depth == 0,
             is_verbatim,
             has_text,
-            runs_on,
+            runs_on: runs_on || goes_on,
             hazards,
         }
     }

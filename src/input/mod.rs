@@ -6,31 +6,34 @@
 mod citations;
 mod data;
 mod delimiters;
+mod hazards;
 mod include;
 mod insertions;
 mod next_file;
 mod source;
+mod unfollowed;
 
 use std::cell::RefMut;
 use std::collections::VecDeque;
 use std::fs;
 use std::io::{Cursor, Read};
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use crate::groff::install::Installation;
 use crate::groff::request::Request;
-use crate::troff::control::{Control, brace_balance, requests};
+use crate::troff::control::{brace_balance, is_continued};
 use crate::troff::guess::{Guess, Package};
 use crate::troff::reader::{Kind, Passage, Reader};
 use crate::troff::source::{Lines, Origin};
 use crate::troff::tool::{Block, Tool, Tools};
 use delimiters::Eqn;
-use include::{Hazards, Place, Refusal, Survey};
+use hazards::Hazards;
+use include::{Place, Refusal, Survey};
 pub use insertions::Insertions;
 use next_file::Exits;
 pub use source::{Bytes, Log, Omission, SourceError};
 use source::{Context, Included, Source};
+use unfollowed::Unfollowed;
 
 /// How many lines, outside definitions, are read in search of a macro package.
 const MAX_GUESSING: usize = 1000;
@@ -51,10 +54,7 @@ pub struct Document<'a> {
     reader: Reader,
     eqn: Eqn,
     hazards: Hazards,
-    /// The files that were left for troff, why, and where they are included.
-    refused: Vec<(PathBuf, Refusal, Origin)>,
-    /// The first line that may have troff read the output of a command.
-    piped: Option<Origin>,
+    unfollowed: Unfollowed,
     /// Passages that come before any more are read.
     ready: VecDeque<Passage>,
     /// Where the next line would come from.
@@ -88,8 +88,7 @@ impl<'a> Document<'a> {
             reader: Reader::new(tools, groff.is_compatible()),
             eqn,
             hazards: Hazards::default(),
-            refused: Vec::new(),
-            piped: None,
+            unfollowed: Unfollowed::default(),
             ready: VecDeque::new(),
             next: Origin::start_of("-"),
             insertions,
@@ -203,7 +202,7 @@ impl<'a> Document<'a> {
             return;
         };
         self.ready.extend(file.exits.closing(&self.next));
-        let sequels = file.exits.sequels();
+        let sequels = file.exits.sequels(self.files.is_empty());
         if !sequels.is_empty() {
             let source = Source::of_text(&self.context, &sequels, &self.next);
             self.open(source, file.included);
@@ -212,6 +211,7 @@ impl<'a> Document<'a> {
 
     /// Makes a passage ready, or whatever is to stand in its place.
     fn study(&mut self, mut passage: Passage) {
+        self.bridge(&mut passage);
         self.next = passage.next.clone();
         if let Some(tool) = passage.tool() {
             self.need(tool, &passage);
@@ -248,6 +248,22 @@ impl<'a> Document<'a> {
         self.ready.extend(added);
     }
 
+    /// Keeps the `.lf` that stands between two files in the output from being taken for text.
+    fn bridge(&mut self, passage: &mut Passage) {
+        if self.hazards.has_other_control && passage.origin != self.next {
+            passage.origin = self.next.clone();
+            passage.next = (passage.lines()).fold(self.next.clone(), |at, line| at.after(line));
+        }
+        let has_more = self.files.len() > 1;
+        if has_more
+            && matches!(passage.kind, Kind::Text | Kind::Call)
+            && is_continued(&passage.text)
+            && (self.files.last_mut()).is_some_and(|file| file.source.peek(0).is_none())
+        {
+            passage.text.push(b'\n');
+        }
+    }
+
     /// Notes that a passage is written for a preprocessor.
     fn need(&mut self, tool: Tool, passage: &Passage) {
         self.needs.insert(tool);
@@ -274,12 +290,7 @@ impl<'a> Document<'a> {
             let mut files = Vec::new();
             see(line);
             include::walk(context, line, &mut files, &mut see);
-            if let Some(file) = files.first() {
-                (self.refused).push((file.clone(), Refusal::Indirect, passage.origin.clone()));
-            }
-            if requests(line).any(|request| request.name == b"pso") {
-                self.piped.get_or_insert_with(|| passage.origin.clone());
-            }
+            self.unfollowed.see(line, files.first(), &passage.origin);
         }
         if let Some(tool) = passage.tool() {
             data::note_commands(context, tool, &passage.text);
@@ -337,7 +348,7 @@ impl<'a> Document<'a> {
             None => survey.refusal(&path, &place, groff),
         };
         if let Some(refusal) = refusal {
-            self.refused.push((path, refusal, passage.origin.clone()));
+            self.unfollowed.refuse(path, refusal, &passage.origin);
             return false;
         }
         let Ok(file) = fs::File::open(&path) else {
@@ -379,38 +390,9 @@ impl<'a> Document<'a> {
     }
 
     /// Takes note of what the probe has read itself, and lists the text in it as left to groff.
-    pub fn note_reads(&mut self, reads: &[Request]) {
+    pub fn note_reads(&self, reads: &[Request]) {
         for read in reads {
-            let line = [b".", read.context.as_bytes(), b" ", &read.arguments].concat();
-            data::note_request(&self.context, &line);
-            let omission = Control::parse(&line).and_then(|request| self.omission(&request));
-            self.log().omissions.extend(omission);
+            self.unfollowed.note_read(&self.context, read);
         }
-    }
-
-    fn omission(&self, request: &Control) -> Option<Omission> {
-        let groff = &self.context.groff;
-        if request.name == b"pso" {
-            return Some(Omission {
-                origin: self.piped.clone().filter(|_| groff.is_unsafe())?,
-                cause: "troff reads the output of a command, which kpfill does not run".into(),
-                advice: "save the output first, and include that file",
-            });
-        }
-        let name = include::file_name(request, groff)?;
-        let path = include::find(name, groff).filter(|_| request.name != b"psbb")?;
-        self.log().add_file(&path);
-        let name = name.to_string_lossy();
-        let (refusal, origin) = match self.refused.iter().find(|refused| refused.0 == path) {
-            Some((_, refusal, origin)) => (*refusal, origin.clone()),
-            None => (Refusal::Indirect, Origin::start_of(&name)),
-        };
-        let (cause, advice) = refusal.explained();
-        let survey = Survey::of(&self.context, &path, &Hazards::default(), None);
-        survey.has_text.then(|| Omission {
-            origin,
-            cause: format!("{name} is left to troff: {cause}"),
-            advice,
-        })
     }
 }

@@ -83,8 +83,9 @@ impl Exits {
         vec![brace; self.blocks.len() + unclosed as usize]
     }
 
-    /// The lines that then include whichever file was named.
-    pub fn sequels(&self) -> Vec<u8> {
+    /// The lines that then include whichever file was named. After the last file they end the
+    /// input too, as the request would have, so that troff never sees what refer adds there.
+    pub fn sequels(&self, is_last: bool) -> Vec<u8> {
         let mut lines = Vec::new();
         for (number, argument) in (1..).zip(&self.arguments) {
             if !argument.trim_ascii().is_empty() {
@@ -93,6 +94,9 @@ impl Exits {
                 // soelim must not take this for its own.
                 lines.extend([test.as_bytes(), b".do so", argument, b"\n.\\}\n"].concat());
             }
+        }
+        if is_last && !self.arguments.is_empty() {
+            lines.extend(format!(".do if r {} .do nx\n", self.register).bytes());
         }
         lines
     }

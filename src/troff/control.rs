@@ -175,8 +175,10 @@ pub fn brace_balance(text: &[u8]) -> i64 {
     copied_escapes(text).map(step).sum()
 }
 
-/// Whether troff joins the next line to this one.
-pub fn is_continued(line: &[u8]) -> bool {
+/// Whether troff joins the next line to the last of these.
+pub fn is_continued(lines: &[u8]) -> bool {
+    let line = lines.split_inclusive(|&byte| byte == b'\n').next_back();
+    let line = line.unwrap_or_default();
     matches!(copied_escapes(line).last(), Some((_, b'\n' | b'#')))
 }
 
@@ -223,6 +225,7 @@ mod tests {
     fn a_comment_hides_braces_and_continuations() {
         assert_eq!(brace_balance(b".if n \\{\\{\\} \\\" \\}\n"), 1);
         assert!(is_continued(b"a\\\n") && is_continued(b"a\\# b\n"));
+        assert!(!is_continued(b"a\\\nb\n"));
         assert!(!is_continued(b"a\\\\\n") && !is_continued(b"a\\\" b\\\n"));
     }
 }

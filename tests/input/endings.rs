@@ -76,6 +76,13 @@ fn a_file_that_soelim_includes_is_no_file_to_troff() {
 }
 
 #[test]
+fn what_refer_adds_at_the_end_comes_after_the_request() {
+    let cited = ".R1\naccumulate\n.R2\n.LP\nSee\n.[\n%A J. Hale\n%T On Soundings\n.]\n";
+    let folder = Folder::with(format!("{cited}.nx part\n")).file("part", column());
+    folder.piped("-ms -R").planned(2).lacks("Soundings");
+}
+
+#[test]
 fn insertions_come_from_standard_input() {
     let letter = format!(
         ".de name\n.rd name Mrs\n.br\n..\n.nf\n.rd\n.name\n.fi\n{}",

@@ -181,6 +181,25 @@ fn a_last_line_without_an_end_runs_on_as_in_troff() {
 }
 
 #[test]
+fn a_last_line_with_an_escaped_end_runs_on() {
+    let folder = Folder::with(column() + ".so word\nmaster\n").file("word", "harbour\\\n");
+    folder.piped("").planned(2).has("harbourmaster");
+    let set = folder.piped_as("", "", "word doc");
+    assert!(set.glyphs.starts_with("harbourTheoffice"), "{}", set.glyphs);
+}
+
+#[test]
+fn a_file_may_leave_another_control_character() {
+    let folder = Folder::with(format!(".so hash\n#nf\nPlain.\n#fi\n#cc\n{}", column()));
+    let folder = folder
+        .file("hash", ".cc #\n")
+        .file("rest", format!("#cc\n{}", column()));
+    for files in ["doc", "hash rest"] {
+        assert_eq!(folder.piped_as("", "", files).lacks(".lf").planned, 1);
+    }
+}
+
+#[test]
 fn the_library_lists_the_files_that_were_read() {
     let folder = Folder::with("")
         .file("inner", column())
@@ -199,4 +218,30 @@ fn the_library_lists_the_files_that_were_read() {
         kpfill::fill(&Default::default(), vec![input], &mut Vec::new(), &mut drop).unwrap();
     assert_eq!(outcome.stats.planned_paragraphs, 1);
     assert_eq!(outcome.files, [outer, macros, inner]);
+}
+
+#[test]
+fn the_list_has_packages_data_and_names_that_only_troff_can_work_out() {
+    let folder = Folder::with("")
+        .file("quay.tmac", ".mso more.tmac\n")
+        .file("more.tmac", ".ll 15P\n")
+        .file("signs", "delim $$\n")
+        .file("shape", "box\n")
+        .file("works", "%A J. Hale\n")
+        .file("late", ".nr x 1\n");
+    let dir = folder.path().display();
+    let document = format!(
+        ".EQ\ninclude \"{dir}/signs\"\n.EN\n.PS\ncopy \"{dir}/shape\"\n.PE\n\
+         .R1\ndatabase {dir}/works\n.R2\n.ds name late\n.so {dir}/\\*[name]\n"
+    );
+    let mut job = kpfill::Job::default();
+    job.groff.macros.push("quay".into());
+    job.groff.macro_dirs.push(folder.path().into());
+    let input = kpfill::Input {
+        name: "book".into(),
+        reader: Box::new(std::io::Cursor::new(document)),
+    };
+    let outcome = kpfill::fill(&job, vec![input], &mut Vec::new(), &mut drop).unwrap();
+    let names = ["quay.tmac", "more.tmac", "signs", "shape", "works", "late"];
+    assert_eq!(outcome.files, names.map(|name| folder.path().join(name)));
 }
