@@ -99,6 +99,7 @@ pub struct Author {
     encoding_options: &'static [&'static str],
     /// Whether troff is to read the files itself, and have standard input for `.rd`.
     is_bare: bool,
+    is_unannounced: bool,
     used: Vec<&'static Construct>,
     included_encoding: Encoding,
     /// Whether the text being written is for an included file.
@@ -124,6 +125,7 @@ impl Author {
             package: PACKAGES[seed as usize % PACKAGES.len()],
             length: random.u16(200..400),
             is_bare: [encoding, included_encoding] == [Encoding::Ascii; 2] && random.bool(),
+            is_unannounced: random.u8(..4) == 0,
             used: Vec::new(),
             random,
             encoding,
@@ -174,7 +176,7 @@ impl Author {
             encoding: self.encoding,
             options: [self.encoding_options, device.as_slice(), soelim.as_slice()].concat(),
             kpfill_options: self.pick(&KPFILL_OPTIONS),
-            is_unannounced: self.random.u8(..4) == 0,
+            is_unannounced: self.is_unannounced,
             needs_decoding: self.included_encoding == Encoding::Utf8
                 || (matches!(self.encoding, Encoding::Utf8 | Encoding::Utf16WithMark)
                     && !self.encoding_options.concat().starts_with("-K")),
@@ -206,6 +208,7 @@ impl Author {
                     && self.included_encoding != Encoding::Latin1
             }
             "no-utf8-includes" => self.included_encoding != Encoding::Utf8,
+            "no-soelim-needed" => self.meets("no-utf8-includes") && !self.is_unannounced,
             "no-preprocessors" => self.is_bare,
             _ => panic!("unknown condition {condition}"),
         }
