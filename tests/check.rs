@@ -611,3 +611,10 @@ fn a_gap_beside_code_is_measured_in_the_spaces_of_the_text() {
         line.median_gap().unwrap() as f64 / 2500.0
     );
 }
+
+#[test]
+fn a_space_that_has_closed_up_is_quoted_as_it_looks() {
+    let check = compare("The tide turned.\n", ".ss 1\nThe tide turned.\n", "");
+    let message = "“The tide turned.” becomes “Thetideturned.”";
+    assert_eq!(check.differences[0].message, message);
+}

@@ -194,7 +194,7 @@ fn is_rule(character: char) -> bool {
     matches!(character, '_' | '‾' | '\u{2500}'..='\u{257F}')
 }
 
-fn gap(line: &Line, before: &Glyph, after: &Glyph) -> Gap {
+pub fn gap(line: &Line, before: &Glyph, after: &Glyph) -> Gap {
     let width = line.style.ems(after.x - before.end());
     match after.spaced {
         true if width >= CLOSED_SPACE => Gap::Space,

@@ -11,13 +11,13 @@ mod words;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
-use super::proof::{Line, Proof, Style};
+use super::proof::{Glyph, Line, Proof, Style};
 use super::source::Source;
 use super::spacing::Margins;
 use crate::report::stats::Place;
 use align::Tile;
 use headers::{Role, without_digits};
-use letters::{Alphabet, Kind, Letter};
+use letters::{Alphabet, Gap, Kind, Letter, gap};
 pub use looser::LooserLine;
 pub use messages::errors_in;
 
@@ -293,9 +293,11 @@ impl<'a> Text<'a> {
         let [from, to] = ends.map(|at| &self.letters[at.min(last)]);
         let mut quote = String::new();
         for number in from.line..=to.line {
-            let glyphs = self.proof.glyphs(&self.proof.lines[number as usize]);
+            let line = &self.proof.lines[number as usize];
+            let is_joined =
+                |last: &_, next: &Glyph| !next.spaced || gap(line, last, next) == Gap::None;
             let mut place = 0;
-            for word in glyphs.chunk_by(|_, next| !next.spaced) {
+            for word in self.proof.glyphs(line).chunk_by(is_joined) {
                 let start = (number, place);
                 place += word.len() as u32;
                 if (number, place) > (from.line, from.glyph) && start <= (to.line, to.glyph) {
