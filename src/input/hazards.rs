@@ -51,7 +51,7 @@ impl Hazards {
                 self.has_other_control = request.argument(0).is_some_and(|new| new != b".");
             }
             b"de" | b"de1" | b"am" | b"rn" | b"rm" | b"als" => {
-                self.has_other_so |= request.argument(0) == Some(b"so");
+                self.has_other_so |= matches!(request.argument(0), Some(b"so" | b"INCLUDE"));
             }
             b"open" | b"opena" | b"sy" | b"pso" => {
                 self.written.extend_from_slice(request.rest());

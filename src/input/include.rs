@@ -128,7 +128,7 @@ fn walk_within(
     let path = requests(line)
         .last()
         .and_then(|request| match request.name {
-            b"so" | b"soquiet" | b"nx" => find(file_name(&request, groff)?, groff),
+            b"so" | b"soquiet" | b"nx" | b"INCLUDE" => find(file_name(&request, groff)?, groff),
             b"mso" | b"msoquiet" => groff.user_macro_file(file_name(&request, groff)?.to_str()?),
             _ => None,
         });

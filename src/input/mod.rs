@@ -62,6 +62,8 @@ pub struct Document<'a> {
     /// What `.rd` is to read, until the output holds it.
     insertions: Option<&'a Insertions>,
     has_insertions: bool,
+    /// That package has `.INCLUDE` as another name for `.so`.
+    has_mom: bool,
     /// Included files are copied into the output.
     pub follows: bool,
     /// refer is run here. If not, citations are left for a later one.
@@ -93,6 +95,7 @@ impl<'a> Document<'a> {
             next: Origin::start_of("-"),
             insertions,
             has_insertions: insertions.is_some(),
+            has_mom: false,
             follows: true,
             runs_refer: tools.contains(Tool::Refer),
             needs: Tools::default(),
@@ -324,7 +327,8 @@ impl<'a> Document<'a> {
             self.follows
                 && stands_alone
                 && self.hazards.is_plain()
-                && include::is_inclusion(request, groff)
+                && (include::is_inclusion(request, groff)
+                    || self.has_mom && request.name == b"INCLUDE")
         });
         let name = request.and_then(|request| include::file_name(&request, groff));
         let Some((name, path)) = name.and_then(|name| Some((name, include::find(name, groff)?)))
@@ -373,8 +377,9 @@ impl<'a> Document<'a> {
         Some(is_troffs.then(|| source.next_line())??.text)
     }
 
-    /// Lists the files of a macro package, if it is the user's own.
-    pub fn note_package(&self, name: &str) {
+    /// Takes note of a macro package, and lists its files if it is the user's own.
+    pub fn note_package(&mut self, name: &str) {
+        self.has_mom |= Package::loaded_by(name) == Some(Package::Mom);
         if let Some(file) = self.context.groff.package_file(name) {
             let line = format!(".mso {file}\n");
             include::walk(

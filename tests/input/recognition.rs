@@ -50,6 +50,16 @@ fn the_package_may_show_only_in_a_chapter_or_a_later_file() {
 }
 
 #[test]
+fn moms_name_for_the_request_is_followed_under_mom_alone() {
+    let folder = Folder::with(".PRINTSTYLE TYPESET\n.START\n.INCLUDE chapter\n");
+    let folder = folder.file("chapter", format!(".PP\n{PROSE}"));
+    folder.run("", "-mom").planned(1);
+    let folder = folder.file("doc", column() + ".INCLUDE chapter\n");
+    let set = folder.piped("").planned(1);
+    assert_eq!(set.glyphs.matches("Theoffice").count(), 1);
+}
+
+#[test]
 fn whatever_is_passed_over_is_listed() {
     let folder = Folder::with(column());
     let told = folder.kpfill("-Thtml --stats doc").succeeded().stderr;
