@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::groff::font::mounts::FontAddress;
+use crate::paragraph::{Slot, SlotPlace};
 use crate::units::{ScaledPoints, Units};
 
 /// The end of a planned line.
@@ -14,6 +15,7 @@ pub struct Break {
     pub most: Option<Units>,
     pub next_measure: Units,
     pub spread: bool,
+    pub place: SlotPlace,
     pub hyphen: Option<Rc<[u8]>>,
 }
 
@@ -21,10 +23,8 @@ pub struct Break {
 pub enum EditKind {
     /// Ends the input line in place of this many spaces.
     CutGap(usize),
-    /// The cut here takes effect when the macro reads its argument for this time.
-    Reading(u8),
-    /// Ends a macro call at a gap, and calls the macro again for the rest.
-    CutCall,
+    /// The edits here are in a macro's argument.
+    Slot(Slot),
     /// Ends the input line inside a word.
     CutWord,
     /// Ends the input line after its leading spaces, which have begun the output line.

@@ -9,7 +9,7 @@ use crate::linebreak::item::Item;
 use crate::linebreak::{Fit, Line};
 use crate::paragraph::{
     Content, CutMethod, Format, Insertable, ItemSource, PassageKind, PassageRun, Position, Settled,
-    SettledLine,
+    SettledLine, SlotPlace,
 };
 use crate::probe::Mode;
 use crate::units::{Permille, ScaledPoints, Units};
@@ -63,11 +63,20 @@ impl LineEditor<'_> {
                 _ => None,
             };
             let least = width - hyphen.unwrap_or_default() - taken - error;
+            let place = match self.end.map(|end| end.cut) {
+                Some(CutMethod::Slot(slot)) => slot.place,
+                _ => SlotPlace::AtBreak,
+            };
             let ending = Break {
                 least: (least - self.format.scale.em / 2).max(Units(1)),
                 most: hyphen.map(|hyphen| room - hyphen),
-                next_measure: placed.next_given,
+                next_measure: match place {
+                    // The guard looks before groff has broken the line.
+                    SlotPlace::AroundGap => placed.given,
+                    _ => placed.next_given,
+                },
                 spread: line.fit == Fit::Justified || self.format.mode != Mode::Justified,
+                place,
                 hyphen: (self.content.adds_hyphen(line.end)).then(|| self.format.hyphen.clone()),
             };
             self.edits.push((self.span.to, EditKind::Break(ending)));
@@ -99,8 +108,8 @@ impl LineEditor<'_> {
             // Every glyph's width is rounded anew, and the hyphen is not scaled.
             error += line.natural * 6 / em.0.max(1) + line.natural / 2000 + line.scale.of(em).abs();
         }
-        // The error of a gap at the start goes with the gap, unless a second call adds to the line.
-        if self.start.space == Units::ZERO || self.start.cut == CutMethod::SecondCall {
+        // The error of a gap at the start goes with the gap.
+        if self.start.space == Units::ZERO {
             error += self.start.error.width;
         }
         error + self.end.map_or(Units::ZERO, |end| end.error.width)
@@ -116,7 +125,7 @@ impl LineEditor<'_> {
             let amounts = [1, 2, 4, i64::MAX].map(|part| needed + (excess - needed) / part);
             return amounts
                 .into_iter()
-                .find_map(|amount| self.span.narrow(amount));
+                .find_map(|amount| self.span.narrow(amount, line.fit == Fit::Last));
         }
         // groff spreads every line but the last.
         let is_widened = line.fit == Fit::Last && line.gap_slack > Units::ZERO && line.gaps > 0;
@@ -141,19 +150,14 @@ impl LineEditor<'_> {
             }
             self.switch(gaps, run, true, position);
         }
-        if let Gaps::Moved(distance) = gaps
-            && distance != Units::ZERO
-        {
-            let moves = self.span.movable();
-            (self.edits).extend(moves.map(|position| (position, EditKind::Move(distance))));
+        for (gap, distance) in self.span.motions(gaps) {
+            self.enter_slot(gap);
+            self.edits.push((gap.position, EditKind::Move(distance)));
         }
         if let Some(end) = self.end {
-            if let CutMethod::Slot(reading) = end.cut {
-                self.edits.push((to, EditKind::Reading(reading)));
-            }
+            self.enter_slot(end);
             let cut = match self.content.items().get(self.line.end) {
                 Some(Item::Discretionary(_)) => EditKind::CutWord,
-                _ if end.cut == CutMethod::SecondCall => EditKind::CutCall,
                 _ => EditKind::CutGap(end.spaces as usize),
             };
             self.edits.push((to, cut));
@@ -163,10 +167,17 @@ impl LineEditor<'_> {
         }
     }
 
+    /// Says that the edits at an item are in a slot, if they are.
+    fn enter_slot(&mut self, item: &ItemSource) {
+        if let CutMethod::Slot(slot) = item.cut {
+            self.edits.push((item.position, EditKind::Slot(slot)));
+        }
+    }
+
     fn switch(&mut self, gaps: Gaps, run: &PassageRun, on: bool, position: Position) {
         let line = self.line;
         let mut put = |kind| self.edits.push((position, kind));
-        if let (Gaps::Narrowed(narrow), Some((space, sentence))) = (gaps, run.spacing)
+        if let (Gaps::Narrowed { to: narrow, .. }, Some((space, sentence))) = (gaps, run.spacing)
             && run.kind != PassageKind::Aside
         {
             put(EditKind::Spacing(if on { narrow } else { space }, sentence));

@@ -5,6 +5,7 @@ mod guard;
 mod line;
 mod queue;
 mod request;
+mod slot;
 mod span;
 mod strings;
 #[cfg(test)]

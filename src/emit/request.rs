@@ -5,6 +5,7 @@ use std::io::Write;
 
 use super::edit::{Break, Edit, EditKind};
 use crate::groff::font::mounts::FontAddress;
+use crate::paragraph::SlotPlace;
 use crate::units::Units;
 
 /// Begins a request that holds only while the paragraph goes as planned.
@@ -38,8 +39,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         EditKind::Lines(lines) => out.write_all(lines),
         // These change the text itself.
         EditKind::CutGap(_)
-        | EditKind::CutCall
-        | EditKind::Reading(_)
+        | EditKind::Slot(_)
         | EditKind::CutWord
         | EditKind::Indent
         | EditKind::Move(_) => return,
@@ -48,6 +48,11 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         // `.do` reads the first token of the next line before the mode is back.
         out.extend(b".\n");
     }
+}
+
+/// Appends a motion that holds only while the paragraph goes as planned.
+pub fn motion(distance: Units, out: &mut Vec<u8>) {
+    _ = write!(out, "\\h'\\n(k_u*{distance}u'");
 }
 
 fn track(
@@ -74,11 +79,16 @@ fn track(
 
 fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()> {
     let (least, next) = (ending.least, ending.next_measure);
-    if ending.spread && ending.most.is_none() {
+    if ending.spread && ending.most.is_none() && ending.place == SlotPlace::AtBreak {
         return writeln!(out, "{dot}kp-spread {least} {next}");
     }
     let most = ending.most.unwrap_or(Units(i32::MAX.into()));
-    let request = if ending.spread { "brp" } else { "br" };
+    let request = match ending.place {
+        SlotPlace::AtBreak if ending.spread => "brp",
+        SlotPlace::AtBreak => "br",
+        SlotPlace::BeforeGap => "drop",
+        SlotPlace::AroundGap => "at-gap",
+    };
     write!(out, "{dot}kp-break {least} {next} {most} {request}")?;
     if let Some(hyphen) = &ending.hyphen {
         out.push(b' ');

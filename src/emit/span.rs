@@ -13,8 +13,13 @@ pub enum Gaps {
     Natural,
     /// By a motion after each.
     Moved(Units),
-    /// By `.ss`, which reaches the gaps that macros and strings make too.
-    Narrowed(i32),
+    /// By `.ss`, which reaches the gaps that macros and strings make too. The gaps that it does not
+    /// reach lose as much by a motion, and those that take a motion get `back` some.
+    Narrowed {
+        from: i32,
+        to: i32,
+        back: Units,
+    },
 }
 
 /// The input of one line, with sums over its items.
@@ -34,7 +39,7 @@ pub struct Span<'a> {
     hides_breaks: bool,
     /// The width of the boxes that may have gaps inside them.
     hidden: Units,
-    /// The part of the gaps that `.ss` scales.
+    /// The part of the gaps that `.ss` scales, or a motion in its stead.
     spaces: Units,
     /// The least such part of a gap that takes a motion.
     narrowest: Option<Units>,
@@ -69,32 +74,54 @@ impl<'a> Span<'a> {
         span
     }
 
-    /// The end of each gap after which a motion may be put.
-    pub fn movable(&self) -> impl Iterator<Item = Position> + use<'a> {
+    /// The gaps after which a motion may be put.
+    fn movable(&self) -> impl Iterator<Item = &'a ItemSource> + use<'a> {
         let all = self.items.iter().zip(self.sources);
         all.filter(|(item, gap)| {
             matches!(item, Item::Glue(_)) && gap.insertable == Insertable::Anything
         })
-        .map(|(_, gap)| gap.position)
+        .map(|(_, gap)| gap)
     }
 
-    /// How to take at least `excess` out of the gaps, and the most that this may take.
-    pub fn narrow(&self, excess: Units) -> Option<(Gaps, Units)> {
+    /// The gaps that get a motion, each with its own.
+    pub fn motions(&self, gaps: Gaps) -> impl Iterator<Item = (&'a ItemSource, Units)> + use<'a> {
+        let motion = move |gap: &ItemSource| match gaps {
+            Gaps::Natural => Units::ZERO,
+            Gaps::Moved(distance) => distance,
+            Gaps::Narrowed { from, to, back } if gap.ignores_spacing => {
+                back - Units(
+                    (gap.space.0 * i64::from(from - to) + i64::from(from - 1)) / i64::from(from),
+                )
+            }
+            Gaps::Narrowed { back, .. } => back,
+        };
+        let all = self.movable().map(move |gap| (gap, motion(gap)));
+        all.filter(|&(_, distance)| distance != Units::ZERO)
+    }
+
+    /// How to take at least `excess` out of the gaps, and the most that this may take. Nothing
+    /// spreads the `is_last` line again, so it should lose no more than that.
+    pub fn narrow(&self, excess: Units, is_last: bool) -> Option<(Gaps, Units)> {
         if excess == Units::ZERO {
             return Some((Gaps::Natural, excess));
         }
         let Span { spaces, hidden, .. } = *self;
-        let needs_request = self.has_fixed_gap || self.hides_breaks;
-        let spacing = self.runs.first()?.1.spacing;
-        let is_steady = self.runs.iter().all(|(_, run)| run.spacing == spacing);
-        if let Some((space, _)) = spacing.filter(|_| needs_request && is_steady && spaces > excess)
-        {
-            let less = (excess * space.into() + spaces - Units(1)).0 / spaces.0;
-            let narrowed = space - less as i32;
-            let most = (spaces + hidden) * less;
-            return (narrowed > 0).then(|| (Gaps::Narrowed(narrowed), most / space.into()));
-        }
         let movable = self.movable().count() as i64;
+        let needs_request = self.has_fixed_gap || self.hides_breaks;
+        let mut spacings = self.runs.iter().filter_map(|(_, run)| run.spacing);
+        let steady = (spacings.next()).filter(|&first| spacings.all(|other| other == first));
+        if let Some((from, _)) = steady.filter(|_| needs_request && spaces > excess) {
+            let less = (excess * from.into() + spaces - Units(1)).0 / spaces.0;
+            // `.ss` goes in steps. To give back more than one to a gap would make the line uneven.
+            let step = self.narrowest.unwrap_or_default() / from.into();
+            let spare = spaces * less / from.into() - excess - Units(self.items.len() as i64);
+            let back = match is_last && movable > 0 {
+                true => (spare / movable).clamp(Units::ZERO, step),
+                false => Units::ZERO,
+            };
+            let (to, most) = (from - less as i32, (spaces + hidden) * less / from.into());
+            return (to > 0).then_some((Gaps::Narrowed { from, to, back }, most));
+        }
         let each = Units((excess + Units(movable - 1)).0.checked_div(movable)?);
         let fits = self.narrowest.is_none_or(|space| each < space);
         fits.then_some((Gaps::Moved(-each), each * movable))
@@ -114,7 +141,9 @@ impl<'a> Span<'a> {
     fn add_gap(&mut self, gap: &ItemSource) {
         // Where two gaps have become one, a sentence space may have changed its size.
         self.error.width += gap.error.width / 4;
-        self.spaces += gap.space;
+        if !gap.ignores_spacing || gap.insertable == Insertable::Anything {
+            self.spaces += gap.space;
+        }
         if gap.insertable != Insertable::Anything {
             self.has_fixed_gap = true;
         } else if gap.space != Units::ZERO {

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::edit::{Edit, EditKind};
-use super::request;
+use super::{request, slot};
+use crate::probe::SLOT_MACROS;
 use crate::troff::control::inert;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
@@ -89,9 +90,6 @@ impl<'a> Emitter<'a> {
         self.motions(before);
         match passage.kind {
             Kind::Plain | Kind::Text => self.text(passage, inside),
-            _ if inside.iter().any(|edit| edit.kind == EditKind::CutCall) => {
-                self.calls(passage, inside)
-            }
             _ => self.call(passage, inside),
         }
         self.line = self
@@ -104,7 +102,9 @@ impl<'a> Emitter<'a> {
     }
 
     fn write_guard(&mut self, Head { options, renamed }: &Head, origin: &Origin) {
-        let mut lines = GUARD.split_inclusive('\n');
+        let mut lines = [GUARD, SLOT_MACROS]
+            .into_iter()
+            .flat_map(|file| file.split_inclusive('\n'));
         let code = lines
             .next()
             .into_iter()
@@ -163,7 +163,7 @@ impl<'a> Emitter<'a> {
                 if self.motion.0 != distance || self.motion.1.is_empty() {
                     self.motion.0 = distance;
                     self.motion.1.clear();
-                    _ = write!(self.motion.1, "\\h'\\n(k_u*{distance}u'");
+                    request::motion(distance, &mut self.motion.1);
                 }
                 self.buffer.extend_from_slice(&self.motion.1);
             }
@@ -203,64 +203,17 @@ impl<'a> Emitter<'a> {
         self.buffer.extend_from_slice(&text[copied..]);
     }
 
-    /// Writes a macro call as several, with requests between them.
-    fn calls(&mut self, passage: &Passage, edits: &[Edit]) {
-        let mut copied = 0;
-        for edits in edits.chunk_by(|one, other| one.at == other.at) {
-            let at = edits[0].at;
-            if let Some(division) = passage.control().and_then(|control| control.divide(at)) {
-                self.buffer
-                    .extend_from_slice(&passage.text[copied..division.head.max(copied)]);
-                self.buffer.extend(division.closing);
-                self.line = None;
-                self.requests(edits, passage);
-                self.locate(passage, at);
-                self.buffer.extend(division.opening);
-                copied = at;
-            }
-        }
-        self.buffer.extend_from_slice(&passage.text[copied..]);
-    }
-
-    /// Writes a macro call. Requests inside an argument go in a string, which ends the input line
-    /// when the macro sets the argument. Its name counts the readings, so that it is empty when the
-    /// macro only tests or measures the argument, or keeps it to set again.
+    /// Writes a macro call, with slots for the edits in its arguments.
     fn call(&mut self, passage: &Passage, edits: &[Edit]) {
-        let (mut call, mut copied, mut undo) = (Vec::new(), 0, Vec::new());
-        for edits in edits.chunk_by(|one, other| one.at == other.at) {
-            let (mut body, mut reading) = (b"\n".to_vec(), 1);
-            for edit in edits {
-                match edit.kind {
-                    EditKind::CutWord => _ = body.splice(..0, *b"\\c"),
-                    EditKind::Reading(count) => reading = count,
-                    _ => request::write(edit, passage.origin.line, &mut body),
-                }
-            }
-            self.slots += 1;
-            let slot = format!("kp-{}", self.slots);
-            let string = format!("{slot}-{reading}");
-            for earlier in 1..reading {
-                _ = writeln!(self.buffer, ".ds {slot}-{earlier}");
-            }
-            _ = writeln!(self.buffer, ".nr {slot} 0 1\n.de {string}");
-            for byte in body {
-                self.buffer
-                    .extend(std::iter::repeat_n(byte, 1 + usize::from(byte == b'\\')));
-            }
-            _ = writeln!(
-                self.buffer,
-                "\\&\n..\n.chop {string}\n.if \\n(k_=0 .ds {string}"
-            );
-            call.extend_from_slice(
-                &passage.text[std::mem::replace(&mut copied, edits[0].at)..copied],
-            );
-            _ = write!(call, "\\E*[{slot}-\\En+[{slot}]]");
-            _ = writeln!(undo, ".ds {string}\n.nr {slot} {reading} 0");
-            self.line = None;
+        if edits.is_empty() {
+            return self.buffer.extend_from_slice(&passage.text);
         }
+        let slotted = slot::write(passage, edits, &mut self.slots);
+        self.buffer.extend(slotted.before);
+        self.line = None;
         self.locate(passage, 0);
-        self.buffer
-            .extend(call.iter().chain(&passage.text[copied..]).chain(&undo));
+        self.buffer.extend(slotted.text);
+        self.buffer.extend(slotted.after);
     }
 }
 

@@ -5,6 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::troff::control::Control;
 use crate::troff::reader::{Kind, Passage};
 
+/// Each look costs a wait, and may find the macro where no paragraph can open, as in a display.
+const MAX_OPENINGS: u8 = 16;
+
 /// What calls of one name have done so far. It decides only how much work is done beforehand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {
@@ -19,10 +22,10 @@ pub enum Effect {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MacroFacts {
     effect: Option<Effect>,
+    /// How often it has been watched outside a paragraph, in case it opens one.
+    openings: u8,
     /// It lets groff hyphenate the start of an argument.
     pub hyphenates: bool,
-    /// The document defines it, and may count on how often it is called.
-    pub is_authors: bool,
     /// Its definition stores an argument, which may be written out later.
     pub keeps_arguments: bool,
 }
@@ -58,6 +61,23 @@ impl Macros {
         facts.effect = facts.effect.max(Some(effect));
     }
 
+    /// Whether a call outside a paragraph is to be watched, in case it opens one.
+    pub fn may_open(&mut self, call: &Passage, has_text: impl FnOnce() -> bool) -> bool {
+        let facts = self.facts(call);
+        let may = facts.effect <= Some(Effect::Idle) && facts.openings < MAX_OPENINGS && has_text();
+        if may {
+            self.facts_mut(call).openings += 1;
+        }
+        may
+    }
+
+    pub fn learn_opening(&mut self, call: &Passage, is_inline: bool) {
+        self.facts_mut(call).openings = MAX_OPENINGS;
+        if is_inline {
+            self.learn(call, Effect::Inline);
+        }
+    }
+
     /// Notes what a passage defines, if anything.
     pub fn read_definition(&mut self, passage: &Passage) {
         let first = passage.text.split(|&byte| byte == b'\n').next();
@@ -78,7 +98,7 @@ impl Macros {
             .and_then(|other| self.0.get(other))
             .is_some_and(|other| other.keeps_arguments);
         let facts = self.0.entry(name.into()).or_default();
-        (facts.is_authors, facts.hyphenates) = (true, false);
+        (facts.openings, facts.hyphenates) = (0, false);
         facts.keeps_arguments |= inherits || passage.text.split(|&byte| byte == b'\n').any(stores);
     }
 }

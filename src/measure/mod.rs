@@ -15,7 +15,6 @@ use crate::paragraph::{Insertable, PassageKind};
 use crate::probe::{Probe, Probed, Reports, State};
 use crate::troff::reader::Passage;
 use crate::units::Units;
-use crate::words::TextState;
 use call::Examiner;
 use glyph_check::GlyphCheck;
 pub use macros::Effect;
@@ -58,6 +57,17 @@ impl Measurer {
     /// Remembers what a control line has done.
     pub fn learn(&mut self, call: &Passage, effect: Effect) {
         self.macros.learn(call, effect);
+    }
+
+    /// Whether a call outside any paragraph may be the first of an inline macro.
+    pub fn may_open(&mut self, call: &Passage) -> bool {
+        let has_text = || !call::arguments(call).is_empty();
+        self.macros.may_open(call, has_text)
+    }
+
+    /// Remembers what such a call has turned out to be.
+    pub fn learn_opening(&mut self, call: &Passage, is_inline: bool) {
+        self.macros.learn_opening(call, is_inline);
     }
 
     /// The document has changed how glyphs are set.
@@ -165,7 +175,7 @@ impl Measurer {
             false => None,
         };
         measured.is_in_probe = !examiner.has_run();
-        let measures = layout.as_ref().is_some_and(|layout| layout.measures());
+        let measures = layout.as_ref().is_some_and(|layout| layout.measures);
         let kind = match layout {
             _ if interval.was_away => PassageKind::Aside,
             Some(_) if !measures => PassageKind::SizedText,
@@ -177,15 +187,10 @@ impl Measurer {
             false => Adds::Call,
         };
         measured.pieces.extend(match layout {
-            Some(layout) => layout.pieces(passage, &before.into()),
+            Some(layout) => layout.pieces(passage, before),
             None => vec![Piece::at(start, PieceKind::WholeCall, width, before.into())],
         });
-        let mut state = TextState::from(after);
-        if interval.was_away {
-            // kpfill's `.ss` is not in force while troff is away, so it cannot narrow this gap.
-            state.space = 0;
-        }
-        let end = (!after.joined).then(|| Piece::at(start, PieceKind::Space, gap, state));
+        let end = (!after.joined).then(|| Piece::at(start, PieceKind::Space, gap, after.into()));
         measured.pieces.extend(end);
         Ok(measured)
     }

@@ -25,7 +25,8 @@ pub use measures::Measures;
 pub use outcome::{Reason, Tally};
 use rival::Rival;
 pub use source::{
-    CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position, WidthError,
+    CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position, Slot,
+    SlotPlace, WidthError,
 };
 
 /// Which paragraph of the document this is.

@@ -31,11 +31,46 @@ pub enum CutMethod {
     /// By a newline in a text line.
     #[default]
     Newline,
-    /// By a string in a macro's argument, which ends the input line when the macro reads it for
-    /// this time. The earlier readings are tests and measurements.
-    Slot(u8),
-    /// By making two calls of one.
-    SecondCall,
+    Slot(Slot),
+}
+
+/// A string in a macro's argument, which ends the input line when the macro sets it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Slot {
+    /// The macro sets it at this reading, of so many. The others are tests and measurements.
+    pub reading: u8,
+    pub readings: u8,
+    /// The macro has set an input trap, which must not count the lines that the slot adds.
+    pub is_trapped: bool,
+    /// The macro has stopped justifying, and this is its `.ad` mode.
+    pub adjustment: Option<u8>,
+    /// The text is diverted, and set when the diversion is read back.
+    pub is_diverted: bool,
+    pub place: SlotPlace,
+}
+
+/// Where a slot stands, for a break at a gap that the macro makes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SlotPlace {
+    /// Where the next line begins, as for every other break.
+    AtBreak,
+    /// Before a gap that is the macro's own newline.
+    BeforeGap,
+    /// One on each side of the gap. The first has groff break at it.
+    AroundGap,
+}
+
+impl Slot {
+    pub fn of(reading: u8, readings: u8) -> Slot {
+        Slot {
+            reading,
+            readings,
+            is_trapped: false,
+            adjustment: None,
+            is_diverted: false,
+            place: SlotPlace::AtBreak,
+        }
+    }
 }
 
 /// How far a measurement may be from what troff will set.
@@ -59,6 +94,8 @@ pub struct ItemSource {
     pub error: WidthError,
     /// The part of a gap that `.ss` scales.
     pub space: Units,
+    /// The gap is made where kpfill's `.ss` is not in force.
+    pub ignores_spacing: bool,
     /// The font, if it is one to letterspace.
     pub font: Option<FontId>,
     /// groff might find a break here that kpfill cannot make.

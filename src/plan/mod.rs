@@ -3,6 +3,7 @@
 
 mod filler;
 mod findings;
+mod first_call;
 mod open;
 mod stack;
 mod table;
@@ -25,6 +26,8 @@ use crate::troff::reader::{Kind, Passage};
 use crate::words::WordSetter;
 pub use filler::Filler;
 pub use findings::{Findings, Traced};
+
+use first_call::FirstCall;
 
 /// Plain lines wait to be measured together, up to this many.
 const BATCH: usize = 200;
@@ -174,12 +177,19 @@ impl<'a> Planner<'a> {
         let mut passage = self.passage(number);
         let expected = self.measurer.expect(&passage);
         let is_inline = expected == Some(Effect::Inline);
+        let may_open = self.filler.current().is_none() && self.measurer.may_open(&passage);
         // Between paragraphs there is no need to wait for troff.
-        let matters =
-            self.filler.has_paragraph() || is_inline || matches!(passage.kind, Kind::Branch(_));
+        let matters = self.filler.has_paragraph()
+            || is_inline
+            || may_open
+            || matches!(passage.kind, Kind::Branch(_));
         if matters {
             self.refresh()?;
         }
+        let first = match may_open && self.filler.current().is_none() {
+            true => FirstCall::begin(&mut self.probe)?,
+            false => None,
+        };
         self.strings.watch(&passage);
         if is_inline {
             self.open(number, 0)?;
@@ -197,6 +207,13 @@ impl<'a> Planner<'a> {
             let effect = self.after_call(&reports, may_disrupt)?;
             if was_in_paragraph {
                 self.measurer.learn(&passage, effect);
+            }
+        }
+        if let Some(first) = first.filter(|_| self.filler.current().is_none()) {
+            let is_inline = first.take_back(&passage, &mut self.probe)?;
+            self.measurer.learn_opening(&passage, is_inline);
+            if is_inline {
+                return self.call(number, None);
             }
         }
         Ok(())

@@ -15,7 +15,7 @@ use crate::units::Units;
 const WRITTEN: &[u8] = b"'()*+-.=[]_";
 
 /// The probe's state, if a paragraph can be planned from it.
-fn plannable_state(probe: &Probe) -> Option<State> {
+pub fn plannable_state(probe: &Probe) -> Option<State> {
     let can_plan = !probe.is_trapped() && probe.has_real_line();
     probe
         .state()

@@ -146,7 +146,7 @@ impl Stack {
             Some(state) if state.environment == before.environment => {
                 state.diversion != before.diversion && (is_boxed || left.waits)
             }
-            Some(_) if left.waits => true,
+            Some(state) if left.waits || is_boxed && state.diversion != before.diversion => true,
             Some(_) => probe.has_line_in(&before.environment, open.paragraph.identity().depth)?,
         };
         Ok(left.waits)

@@ -15,6 +15,10 @@ pub struct MarkerReport {
     pub pending: Units,
     pub size: ScaledPoints,
     pub hyphenation: u32,
+    /// The mode of `.ad`.
+    pub adjustment: u8,
+    /// An input trap is counting lines.
+    pub is_trapped: bool,
     pub font: Rc<str>,
 }
 
@@ -26,7 +30,7 @@ pub(super) fn write(text: &mut Vec<u8>, tag: &str, marker: usize, deferred: bool
     let e = if deferred { "\\E" } else { "\\" };
     _ = write!(
         text,
-        "{e}$[{tag}_{e}n[.ps]_{e}n[.hy]_{e}n[.fn]_{marker}_{e}n[.k]]"
+        "{e}$[{tag}_{e}n[.ps]_{e}n[.hy]_{e}n(.j{e}n[kp-t]_{e}n[.fn]_{marker}_{e}n[.k]]"
     );
 }
 
@@ -52,12 +56,16 @@ impl MarkerReport {
         let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;
         let (rest, pending) = text.rsplit_once('_')?;
         let (rest, marker) = rest.rsplit_once('_')?;
-        let mut fields = rest.splitn(3, '_');
+        let mut fields = rest.splitn(4, '_');
+        let (size, hyphenation) = (fields.next()?, fields.next()?);
+        let modes: u8 = fields.next()?.parse().ok()?;
         Some(MarkerReport {
             marker: marker.parse().ok()?,
             pending: Units(pending.parse().ok()?),
-            size: ScaledPoints(fields.next()?.parse().ok()?),
-            hyphenation: fields.next()?.parse().unwrap_or(0),
+            size: ScaledPoints(size.parse().ok()?),
+            hyphenation: hyphenation.parse().unwrap_or(0),
+            adjustment: modes / 10,
+            is_trapped: !modes.is_multiple_of(10),
             font: fields.next()?.into(),
         })
     }

@@ -13,14 +13,6 @@ pub struct Control<'a> {
     after_name: usize,
 }
 
-/// What ends the first of two calls made from one, and what begins the second.
-pub struct Division {
-    /// Where the first call's own text ends.
-    pub head: usize,
-    pub closing: Vec<u8>,
-    pub opening: Vec<u8>,
-}
-
 impl<'a> Control<'a> {
     /// `None` for a text line. A leading `do` is passed over.
     pub fn parse(line: &'a [u8]) -> Option<Control<'a>> {
@@ -113,23 +105,6 @@ impl<'a> Control<'a> {
             found.push(start..at);
             at += usize::from(line.get(at) == Some(&b'"'));
         }
-    }
-
-    /// How to make two calls of this one, the second beginning at a gap that ends at `at`.
-    pub fn divide(&self, at: usize) -> Option<Division> {
-        let arguments = self.arguments();
-        let argument = arguments.iter().find(|argument| argument.contains(&at))?;
-        let quote = &self.line[argument.start - 1..argument.start];
-        let quote = if quote == b"\"" { quote } else { b"" };
-        let (end, closing) = match at == argument.start {
-            true => (at - quote.len(), &b""[..]),
-            false => (at, quote),
-        };
-        Some(Division {
-            head: self.line[..end].trim_ascii_end().len(),
-            closing: [closing, b"\n"].concat(),
-            opening: [&self.line[..self.after_name], b" ", quote].concat(),
-        })
     }
 
     /// The text of one argument, counted from 0.

@@ -13,6 +13,9 @@ pub const MAX_PASSAGE: usize = 32 << 20;
 /// How many lines an inline equation may run over.
 const MAX_EQUATION_LINES: usize = 50;
 
+/// How many lines of text a link may have, and still be one passage.
+const MAX_LINK_LINES: usize = 4;
+
 /// What a passage is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -23,6 +26,9 @@ pub enum Kind {
     Comment,
     /// A request, a macro call or a blank line.
     Call,
+    /// A link in a manual page, from the call that opens it to the one that closes it. The second
+    /// may set the arguments of the first, and the text between.
+    Link,
     /// A control line that leaves this many conditional blocks open.
     Branch(i64),
     /// A definition, an ignored block or a loop.
@@ -108,6 +114,18 @@ impl Passage {
     pub fn finds_equation_in(&self, text: &[u8]) -> bool {
         self.delimiters
             .is_some_and(|(open, _)| text.contains(&open))
+    }
+
+    /// The arguments and text lines of a [`Kind::Link`] passage.
+    pub fn link_text(&self) -> Vec<Range<usize>> {
+        let (mut spans, mut start) = (Vec::new(), 0);
+        for line in self.lines() {
+            let text = || std::iter::once(0..line.trim_ascii_end().len()).collect();
+            let own = Control::parse(line).map_or_else(text, |control| control.arguments());
+            spans.extend(own.iter().map(|span| start + span.start..start + span.end));
+            start += line.len();
+        }
+        spans
     }
 
     /// The pieces of the author's text in a [`Kind::Spliced`] passage.
@@ -341,7 +359,7 @@ impl<L: Lines> Reading<'_, L> {
     fn control_line(&mut self) -> Kind {
         let mut depth = brace_balance(&self.passage.text);
         if depth <= 0 {
-            return Kind::Call;
+            return self.link().unwrap_or(Kind::Call);
         }
         if memchr::memmem::find(&self.passage.text, b"while").is_none() {
             return Kind::Branch(depth);
@@ -351,6 +369,33 @@ impl<L: Lines> Reading<'_, L> {
             depth <= 0 && !is_continued(line)
         });
         Kind::Region
+    }
+
+    /// Takes the rest of a link, if its text is no more than a few ordinary lines.
+    fn link(&mut self) -> Option<Kind> {
+        let end: &[u8] = match self.passage.text.get(..4)? {
+            b".UR " => b"UE",
+            b".MT " => b"ME",
+            _ => return None,
+        };
+        let ends = |line: &[u8]| Control::parse(line).is_some_and(|control| control.name == end);
+        for index in 0..=MAX_LINK_LINES {
+            let line = self.lines.peek(index)?;
+            if is_continued(line) || brace_balance(line) != 0 {
+                return None;
+            } else if ends(line) {
+                return self.extend(ends).then_some(Kind::Link);
+            }
+            let is_special = |token: escape::Token| {
+                use escape::Kind::{Comment, Join, Positional};
+                matches!(token.kind, Comment | Join | Positional)
+            };
+            let is_text = !line[0].is_ascii_whitespace() && Control::parse(line).is_none();
+            if !is_text || tokens(line, 0..line.len(), None).any(is_special) {
+                return None;
+            }
+        }
+        None
     }
 
     /// Adds lines up to and including the first that `is_last`. False if there is none.

@@ -1,7 +1,7 @@
 //! The author's own macros inside a paragraph.
 
 use crate::common::PROSE;
-use crate::outcome::Reason::{HiddenBreaks, Overfull, Unreadable};
+use crate::outcome::Reason::{HiddenBreaks, Unreadable};
 use crate::sweep::Sweep;
 use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
 
@@ -58,8 +58,7 @@ fn a_paragraph_may_begin_and_end_with_a_macro() {
     for (lines, margin) in sweep.copies() {
         assert_justified(lines, margin);
     }
-    // groff fills the lines that a macro's very first call completes, if it opens a paragraph.
-    assert!(sweep.count("planned_lines") + 2 >= sweep.lines().len());
+    assert_eq!(sweep.count("planned_lines"), sweep.lines().len());
 }
 
 #[test]
@@ -81,7 +80,7 @@ fn an_argument_that_is_kept_for_a_title_is_kept_whole() {
 fn an_argument_that_is_measured_has_its_own_width() {
     let requests = ".de X\n.nr w \\w'\\\\$1'\n.tm width \\\\nw\n\\fI\\\\$1\\fP\n..\n";
     let sweep = Sweep::sound(requests, &prose_with(&TITLE.replace(".I", ".X")), "", "");
-    sweep.assert_partly_left(Overfull, 2);
+    sweep.assert_planned();
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 
@@ -181,10 +180,10 @@ fn a_macro_that_collects_its_argument_collects_it_once() {
 }
 
 #[test]
-fn a_macro_of_the_authors_is_called_no_more_often() {
+fn a_macro_that_sets_an_input_trap_is_broken_and_called_once() {
     let requests = ".de I\n.nr calls +1\n.ft I\n.it 1 F\n\\\\$1\n..\n.de F\n.ft R\n..\n";
     let sweep = Sweep::sound(requests, &(prose_with(TITLE) + ".tm \\n[calls]\n"), "", "");
-    sweep.assert_all_left(HiddenBreaks);
+    sweep.assert_planned();
     assert_eq!(sweep.filled().messages, sweep.plain().messages);
 }
 

@@ -12,6 +12,7 @@ mod guards;
 mod hazards;
 mod includes;
 mod languages;
+mod links;
 mod looser;
 mod macros;
 mod outcome;

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use crate::measure::macros::MacroFacts;
+use crate::groff::font_state::FontState;
 use crate::measure::measured::{Editable, Piece, PieceKind};
-use crate::measure::split::{pieces, split};
-use crate::paragraph::{CutMethod, Insertable};
-use crate::probe::MarkerReport;
+use crate::measure::split::{has_usual_gaps, pieces, split};
+use crate::paragraph::{CutMethod, Insertable, Slot, SlotPlace};
+use crate::probe::{MarkerReport, Mode, State};
 use crate::troff::reader::{Kind, Passage};
 use crate::units::Units;
 use crate::words::TextState;
@@ -14,209 +14,366 @@ use crate::words::TextState;
 /// An argument shorter than this has no hyphenation point, and may be a keyword of the macro.
 pub const SHORT: usize = 4;
 
-/// Where and how a call may be broken.
+/// Where slots may stand in one argument.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Cuts {
-    pub(super) between_arguments: bool,
-    pub(super) in_gaps: bool,
-    pub(super) in_words: bool,
-    /// By making two calls, and not by a string in the argument.
-    pub(super) divides: bool,
+    /// At its start, after a gap.
+    pub before: bool,
+    pub in_gaps: bool,
+    pub in_words: bool,
+    /// At its end, before a gap that the macro makes.
+    pub after: bool,
+    /// At its start, and at the end of the argument before that gap.
+    pub around: bool,
+}
+
+/// An argument that gets markers.
+#[derive(Clone, Debug)]
+pub struct Argument {
+    pub span: Range<usize>,
+    /// The macro diverts it, so a marker must wait until the diversion is read.
+    pub is_diverted: bool,
+    /// The macro looks at its last character, which is left out of the span.
+    pub is_trimmed: bool,
 }
 
 /// An argument that the call prints.
 pub struct Printed {
-    pub(super) span: Range<usize>,
+    pub argument: Argument,
     /// Before its first piece and after each, with widths counted from the start of the call.
-    pub(super) markers: Vec<MarkerReport>,
-    /// How many times the macro has read it by then.
-    pub(super) reading: u8,
-    /// One word space stands between it and the argument printed before.
-    pub(super) after_space: bool,
+    markers: Vec<MarkerReport>,
+    /// The macro sets it at this reading, of so many.
+    pub readings: (u8, u8),
+    /// The word space at its end.
+    space: Units,
+    pub cuts: Cuts,
 }
 
 pub struct CallLayout {
     /// In the order in which they are set.
-    printed: Vec<Printed>,
-    /// What the call sets before its last gap, and that gap.
+    pub printed: Vec<Printed>,
+    /// What the call sets before its last gap.
     width: Units,
-    gap: Units,
-    /// Its text is written to the terminal, a file or the device, so nothing may be added to it.
-    leaks: bool,
-    measures: bool,
-    cuts: Cuts,
+    /// The macro takes the width of its text, which the line's spacing must not change.
+    pub measures: bool,
     /// The macro lets groff hyphenate the word that begins an argument.
-    hyphenates: bool,
+    pub hyphenates: bool,
+}
+
+impl Printed {
+    /// Finds an argument among the markers of a run. The inner `None` is for one that is not set,
+    /// and the outer for one that is set twice or in pieces.
+    fn find(
+        argument: &Argument,
+        (passage, state): (&Passage, &State),
+        reports: &[MarkerReport],
+        fonts: &mut FontState,
+    ) -> Option<Option<Printed>> {
+        let span = &argument.span;
+        let within = |report: &&MarkerReport| (span.start..=span.end).contains(&report.marker);
+        let own: Vec<MarkerReport> = reports.iter().filter(within).cloned().collect();
+        let readings: Vec<_> = own.chunk_by(|one, next| one.marker < next.marker).collect();
+        // An argument can be read elsewhere, or as a name or number, and then takes no room.
+        let takes_room = |reading: &[MarkerReport]| {
+            let first = reading[0].pending;
+            first >= Units::ZERO && reading.iter().any(|end| end.pending != first)
+        };
+        let mut set = (0..readings.len()).filter(|&index| takes_room(readings[index]));
+        let reading = match (set.next(), set.next()) {
+            (None, _) => return Some(None),
+            (Some(reading), None) => reading,
+            _ => return None,
+        };
+        let (markers, tokens) = (readings[reading], split(passage, span.clone(), None));
+        let end = tokens.last().map(|last| last.span.end);
+        let expected = tokens.iter().map(|token| token.span.start).chain(end);
+        let is_whole = markers.iter().map(|report| report.marker).eq(expected);
+        if !is_whole || !has_usual_gaps(&tokens, markers, fonts.device()) {
+            return None;
+        }
+        let last = markers.last()?;
+        let face = fonts.face(&last.font, last.size).ok();
+        Some(Some(Printed {
+            argument: argument.clone(),
+            markers: markers.to_vec(),
+            readings: (
+                (reading + 1).try_into().ok()?,
+                readings.len().try_into().ok()?,
+            ),
+            space: face.map_or(Units::ZERO, |face| face.space(state.space)),
+            cuts: Cuts::default(),
+        }))
+    }
+
+    fn start(&self) -> Units {
+        self.markers[0].pending
+    }
+
+    fn end(&self) -> Units {
+        self.markers[self.markers.len() - 1].pending
+    }
+
+    /// An input trap is waiting while it is set.
+    pub fn is_trapped(&self) -> bool {
+        self.markers[0].is_trapped
+    }
+
+    fn slot(&self, before: &State) -> Slot {
+        let mode = self.markers[0].adjustment;
+        Slot {
+            is_trapped: self.is_trapped(),
+            is_diverted: self.argument.is_diverted,
+            adjustment: (before.mode == Mode::Justified && mode != 1).then_some(mode),
+            ..Slot::of(self.readings.0, self.readings.1)
+        }
+    }
 }
 
 impl CallLayout {
-    /// A layout that may not be cut.
-    pub(super) fn new(
-        printed: Vec<Printed>,
-        [width, gap]: [Units; 2],
-        leaks: bool,
-        measures: bool,
-    ) -> CallLayout {
-        CallLayout {
+    /// What the markers of a run show, which set `width` in all and began in `state`. `None` unless
+    /// some arguments are printed, side by side. No cut is allowed yet.
+    pub fn read(
+        arguments: &[Argument],
+        call: (&Passage, &State),
+        (reports, width): (&[MarkerReport], Units),
+        fonts: &mut FontState,
+    ) -> Option<CallLayout> {
+        let mut printed = Vec::new();
+        for argument in arguments {
+            printed.extend(Printed::find(argument, call, reports, fonts)?);
+        }
+        printed.sort_by_key(Printed::start);
+        let are_apart = (printed.windows(2)).all(|pair| pair[0].end() <= pair[1].start());
+        (are_apart && printed.last()?.end() <= width).then(|| CallLayout {
+            // Text keeps the spacing that it was diverted with.
+            measures: printed.iter().any(|printed| printed.argument.is_diverted),
             printed,
             width,
-            gap,
-            leaks,
-            measures,
-            cuts: Cuts::default(),
             hyphenates: false,
-        }
+        })
     }
 
-    pub(super) fn printed(&self) -> &[Printed] {
-        &self.printed
+    /// What is set between one printed argument and the next, or the end of the call.
+    fn room_after(&self, index: usize) -> Units {
+        let next = self.printed.get(index + 1);
+        next.map_or(self.width, Printed::start) - self.printed[index].end()
     }
 
-    /// Whether the macro takes the width of its text, which the line's spacing must not change.
-    pub fn measures(&self) -> bool {
-        self.measures
-    }
-
-    pub(super) fn allow(&mut self, cuts: Cuts, hyphenates: bool) {
-        (self.cuts, self.hyphenates) = (cuts, hyphenates);
-    }
-
-    /// Whether a run with these cuts has set everything as this one did. Where a call is divided,
-    /// the gap may become like the one that ends it.
-    pub(super) fn is_matched_by(&self, cut: &CallLayout, cuts: Cuts, passage: &Passage) -> bool {
-        let steps = |layout: &CallLayout| {
-            let markers = layout.printed.iter().flat_map(|printed| &printed.markers);
-            let mut last = Units::ZERO;
-            let step = |report: &MarkerReport| MarkerReport {
-                pending: report.pending - std::mem::replace(&mut last, report.pending),
-                ..report.clone()
+    /// Whether a run with `cuts` made has set everything as this one did.
+    pub fn is_matched_by(&self, cut: &CallLayout, cuts: &[Cuts], passage: &Passage) -> bool {
+        let is_alike = |index: usize| {
+            let (ours, theirs, space) = (
+                &self.printed[index],
+                &cut.printed[index],
+                self.printed[index].space,
+            );
+            // A cut may part a word from a kern, and makes one space of several.
+            let is_near = |our: Units, their: Units, may_shrink: bool| {
+                their - our <= space / 3 && (may_shrink || our - their <= space / 3)
             };
-            let steps: Vec<MarkerReport> = markers.map(step).collect();
-            (steps, layout.width - last)
-        };
-        let is_divided_at =
-            |at: usize| match self.printed.iter().find(|printed| printed.span.start == at) {
-                Some(printed) => cuts.between_arguments && printed.after_space,
-                None => cuts.in_gaps && passage.text[at - 1] == b' ',
-            };
-        let ((mut ours, our_end), (theirs, their_end)) = (steps(self), steps(cut));
-        // What each division adds: italic corrections, which vary, or a glyph of the macro's own.
-        let mut additions = Vec::new();
-        for (our, their) in ours.iter_mut().zip(&theirs) {
-            let off = |width: Units| (width - their.pending).abs();
-            if cuts.divides && is_divided_at(our.marker) {
-                additions.push(off(our.pending).min(off(self.gap)));
-                our.pending = their.pending;
-            } else if off(our.pending) < self.gap / 2 {
-                // A cut may part a word from a kern.
-                our.pending = their.pending;
-            }
-        }
-        let is_slight = additions.iter().all(|&added| added < self.gap)
-            && additions
+            let style = |report: &MarkerReport| (report.marker, report.size, report.font.clone());
+            let mut steps = ours.markers.windows(2).zip(theirs.markers.windows(2));
+            ours.markers
                 .iter()
-                .min()
-                .is_none_or(|&least| least < self.gap / 2);
-        is_slight && (ours, our_end) == (theirs, their_end)
+                .map(style)
+                .eq(theirs.markers.iter().map(style))
+                && steps.all(|(our, their)| {
+                    let [our_step, their_step] =
+                        [our, their].map(|ends| ends[1].pending - ends[0].pending);
+                    is_near(
+                        our_step,
+                        their_step,
+                        cuts[index].in_gaps && passage.text[our[0].marker] == b' ',
+                    )
+                })
+                && is_near(self.room_after(index), cut.room_after(index), false)
+        };
+        self.printed.len() == cut.printed.len()
+            && self.printed[0].start() == cut.printed[0].start()
+            && (0..self.printed.len()).all(is_alike)
     }
 
-    /// The ways of cutting that the call has a use for, the most generous first.
-    pub(super) fn cuts_to_try(&self, passage: &Passage, facts: MacroFacts) -> Vec<Cuts> {
-        let text = |printed: &Printed| &passage.text[printed.span.clone()];
-        let all = Cuts {
-            between_arguments: self.printed.iter().any(|printed| printed.after_space),
-            in_gaps: self
-                .printed
-                .iter()
-                .any(|printed| text(printed).contains(&b' ')),
-            in_words: self
-                .printed
-                .iter()
-                .any(|printed| text(printed).len() > SHORT),
-            divides: false,
+    /// The cuts inside and before each argument that the call has a use for, the most generous first.
+    pub fn cuts_to_try(&self, passage: &Passage) -> Vec<Vec<Cuts>> {
+        // A word may run on from one argument to the next, so all take slots or none.
+        let has_long_word = (self.printed.iter()).any(|one| one.argument.span.len() > SHORT);
+        let useful = |[before, in_gaps, in_words]: [bool; 3]| {
+            let cuts = |(index, printed): (usize, &Printed)| {
+                let text = &passage.text[printed.argument.span.clone()];
+                // At the start of an input line, the slot's newline would make a blank line.
+                let Argument {
+                    span, is_diverted, ..
+                } = &printed.argument;
+                let is_inside = *is_diverted || passage.text[span.start - 1] != b'\n';
+                Cuts {
+                    before: before && is_inside && self.follows_gap(index),
+                    in_gaps: in_gaps && text.contains(&b' '),
+                    in_words: in_words && has_long_word,
+                    ..Cuts::default()
+                }
+            };
+            self.printed.iter().enumerate().map(cuts).collect()
         };
-        let within = Cuts {
-            between_arguments: false,
-            ..all
-        };
-        let divided = |cuts| Cuts {
-            in_words: false,
-            divides: true,
-            ..cuts
-        };
-        let in_words = Cuts {
-            in_gaps: false,
-            ..within
-        };
-        let mut choices = Vec::new();
-        for cuts in [all, divided(all), within, divided(within), in_words] {
-            let can_divide = passage.kind == Kind::Call
-                && !self.measures
-                && !facts.is_authors
-                && self.printed.is_sorted_by_key(|printed| printed.span.start);
-            let is_possible = !self.leaks
-                && if cuts.divides {
-                    can_divide
-                } else {
-                    !facts.keeps_arguments
-                };
-            let cuts_something = cuts.between_arguments || cuts.in_gaps || cuts.in_words;
-            if is_possible && cuts_something && !choices.contains(&cuts) {
-                choices.push(cuts);
+        let kinds = [
+            [true; 3],
+            [true, true, false],
+            [false, true, true],
+            [false, true, false],
+            [false, false, true],
+        ];
+        let mut choices: Vec<Vec<Cuts>> = Vec::new();
+        for choice in kinds.map::<_, Vec<Cuts>>(useful) {
+            if choice.iter().any(|cuts| *cuts != Cuts::default()) && !choices.contains(&choice) {
+                choices.push(choice);
             }
         }
         choices
     }
 
+    /// Whether just the width of a space stands between this printed argument and the one before.
+    fn follows_gap(&self, index: usize) -> bool {
+        index > 0 && self.room_after(index - 1) == self.printed[index - 1].space
+    }
+
+    /// Whether a slot on each side of that space is worth a trial.
+    pub fn may_surround_gap(&self, index: usize) -> bool {
+        let (last, this) = (&self.printed[index.saturating_sub(1)], &self.printed[index]);
+        let is_ordinary =
+            |one: &Printed| !one.argument.is_diverted && one.markers[0].adjustment <= 1;
+        self.follows_gap(index)
+            && !(this.cuts.before || last.cuts.after)
+            && (last.readings, last.is_trapped()) == (this.readings, this.is_trapped())
+            && last.argument.span.end < this.argument.span.start
+            && is_ordinary(last)
+            && is_ordinary(this)
+    }
+
+    /// Whether a gap may follow this printed argument that no slot yet reaches.
+    pub fn may_precede_gap(&self, index: usize) -> bool {
+        let (printed, next) = (&self.printed[index], self.printed.get(index + 1));
+        let least = printed.space + Units(i64::from(next.is_none()));
+        self.room_after(index) >= least
+            && next.is_none_or(|next| !next.cuts.before && !next.cuts.around)
+    }
+
     /// What the call sets, all but its last gap, given the state before it.
-    pub fn pieces(&self, passage: &Passage, before: &TextState) -> Vec<Piece> {
+    pub fn pieces(&self, passage: &Passage, state: &State) -> Vec<Piece> {
+        let (before, mut all) = (TextState::from(state), Vec::<Piece>::new());
         let mut editable = Editable {
             insertable: Insertable::Lines,
-            cut: CutMethod::SecondCall,
-            in_gaps: self.cuts.in_gaps,
-            in_words: self.cuts.in_words,
-            hyphenates: true,
             tracks: !self.measures && passage.kind != Kind::Spliced,
             scales: false,
+            ..Editable::FREELY
         };
-        let between = |all: &[Piece], at, kind, width, editable| {
-            let state = all.last().map_or(before, |last| &last.state);
-            Piece {
-                editable,
-                ..Piece::at(at, kind, width, state.clone())
-            }
+        let add = |all: &mut Vec<Piece>, at, kind, width, editable| {
+            let state = all.last().map_or(&before, |last| &last.state).clone();
+            let piece = Piece::at(at, kind, width, state);
+            all.extend((width != Units::ZERO).then_some(Piece { editable, ..piece }));
         };
-        let (mut all, mut set) = (Vec::new(), Units::ZERO);
+        let (mut set, mut last_end) = (Units::ZERO, 0);
         for printed in &self.printed {
-            if !self.cuts.divides {
-                editable.cut = CutMethod::Slot(printed.reading);
+            let (cuts, slot, span) = (printed.cuts, printed.slot(state), &printed.argument.span);
+            editable = Editable {
+                cut: CutMethod::Slot(slot),
+                in_gaps: cuts.in_gaps || cuts.before,
+                in_words: cuts.in_words,
+                ..editable
+            };
+            let between = if cuts.before || cuts.around {
+                PieceKind::Space
+            } else {
+                PieceKind::Generated
+            };
+            add(
+                &mut all,
+                span.start,
+                between,
+                printed.start() - set,
+                editable,
+            );
+            if let Some(gap) = all.last_mut().filter(|_| cuts.around) {
+                gap.span.start = last_end;
+                reach_gap(&mut all, slot, SlotPlace::AroundGap);
             }
-            let (at, width) = (printed.span.start, printed.markers[0].pending - set);
-            if printed.after_space && self.cuts.between_arguments {
-                let editable = Editable {
-                    in_gaps: true,
-                    ..editable
-                };
-                all.push(between(&all, at, PieceKind::Space, width, editable));
-            } else if width != Units::ZERO {
-                all.push(between(&all, at, PieceKind::Generated, width, editable));
+            editable.in_gaps = cuts.in_gaps;
+
+            let tokens = split(passage, span.clone(), None);
+            let mut argument = pieces(&tokens, &printed.markers, &before, editable);
+            let mut follows_slot = cuts.before;
+            for piece in &mut argument {
+                // `.ss` is not in force while a macro measures, so its gaps take motions.
+                if follows_slot && self.measures && piece.kind != PieceKind::Tie {
+                    piece.editable.insertable = Insertable::Anything;
+                }
+                follows_slot = cuts.in_gaps && piece.kind == PieceKind::Space;
             }
-            let tokens = split(passage, printed.span.clone(), None);
-            let mut argument = pieces(&tokens, &printed.markers, before, editable);
             if let Some(first) = argument.first_mut() {
                 first.editable.hyphenates = self.hyphenates;
             }
-            // No text of the argument follows its last gap, so no cut can be made there.
-            if let Some(last) = argument.last_mut() {
-                last.editable.in_gaps = false;
+            match argument.last_mut() {
+                Some(last) if follows_slot && printed.argument.is_trimmed => {
+                    let rest = Piece::at(
+                        span.end,
+                        PieceKind::Inkless,
+                        Units::ZERO,
+                        last.state.clone(),
+                    );
+                    let insertable = if self.measures {
+                        Insertable::Anything
+                    } else {
+                        Insertable::Lines
+                    };
+                    let editable = Editable {
+                        insertable,
+                        ..editable
+                    };
+                    argument.push(Piece { editable, ..rest });
+                }
+                // No text of the argument follows its last gap, so no cut can be made there.
+                Some(last) => last.editable.in_gaps = false,
+                None => {}
             }
             all.append(&mut argument);
-            set = printed.markers.last().map_or(set, |last| last.pending);
+            (set, last_end) = (printed.end(), span.end);
+
+            if cuts.after {
+                add(
+                    &mut all,
+                    span.end,
+                    PieceKind::Space,
+                    printed.space,
+                    editable,
+                );
+                reach_gap(&mut all, slot, SlotPlace::BeforeGap);
+                set += printed.space;
+            }
         }
-        let rest = self.width - set;
-        if rest != Units::ZERO {
-            all.push(between(&all, 0, PieceKind::Generated, rest, editable));
-        }
+        add(
+            &mut all,
+            0,
+            PieceKind::Generated,
+            self.width - set,
+            editable,
+        );
         all
     }
+}
+
+/// Lets a line end at the last piece, which is a gap that the macro makes.
+fn reach_gap(pieces: &mut Vec<Piece>, slot: Slot, place: SlotPlace) {
+    let Some(gap) = pieces.last_mut() else {
+        return;
+    };
+    gap.editable.cut = CutMethod::Slot(Slot { place, ..slot });
+    gap.editable.in_gaps = true;
+    // The macro begins the next line, so its edges cannot be moved.
+    gap.editable.insertable = Insertable::Requests;
+    let next = Piece::at(
+        gap.span.end,
+        PieceKind::Inkless,
+        Units::ZERO,
+        gap.state.clone(),
+    );
+    let editable = gap.editable;
+    pieces.push(Piece { editable, ..next });
 }

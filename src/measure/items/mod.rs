@@ -3,7 +3,7 @@
 use super::measured::{Adds, Measured, Piece, PieceKind};
 use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
 use crate::paragraph::{
-    Content, CutMethod, Format, Gap, ItemSource, Paragraph, Position, Reason, WidthError,
+    Content, Format, Gap, ItemSource, Paragraph, PassageKind, Position, Reason, WidthError,
 };
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -176,10 +176,8 @@ impl<'a> ItemMaker<'a> {
         let mut gap = Gap::new(piece.width, space, piece.span.len());
         gap.width += self.narrowing;
         gap.source.cut = piece.editable.cut;
-        if gap.source.cut == CutMethod::SecondCall {
-            // Each half of a divided call may add an italic correction.
-            gap.source.error.width = gap.source.space;
-        }
+        let run = self.measured.run;
+        gap.source.ignores_spacing = run.spacing.is_none() || run.kind == PassageKind::Aside;
         if std::mem::take(&mut self.spreads) {
             // The break springs traps before letterspacing could be switched off.
             self.content.lock_track();
