@@ -27,6 +27,9 @@ pub enum EditKind {
     Slot(Slot),
     /// Ends the input line inside a word.
     CutWord,
+    /// Ends the input line in an equation, in place of this many blanks. Unless the output line ends
+    /// there too, the equation needs this space.
+    CutEquation(usize, Units),
     /// Ends the input line after its leading spaces, which have begun the output line.
     Indent,
     /// Begins the first page, as the text here would.

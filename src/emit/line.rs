@@ -158,6 +158,9 @@ impl LineEditor<'_> {
             self.enter_slot(end);
             let cut = match self.content.items().get(self.line.end) {
                 Some(Item::Discretionary(_)) => EditKind::CutWord,
+                _ if end.cut == CutMethod::Equation => {
+                    EditKind::CutEquation(end.spaces as usize, end.space)
+                }
                 _ => EditKind::CutGap(end.spaces as usize),
             };
             self.edits.push((to, cut));

@@ -41,6 +41,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         EditKind::CutGap(_)
         | EditKind::Slot(_)
         | EditKind::CutWord
+        | EditKind::CutEquation(..)
         | EditKind::Indent
         | EditKind::Move(_) => return,
     };

@@ -176,6 +176,10 @@ impl<'a> Emitter<'a> {
         let mut copied = 0;
         for edits in edits.chunk_by(|one, other| one.at == other.at) {
             let at = edits[0].at;
+            if self.cut_equation(passage, copied, edits) {
+                copied = at;
+                continue;
+            }
             let cut = edits.iter().find_map(|edit| match edit.kind {
                 EditKind::CutGap(spaces) => {
                     let before = &text[copied..at.saturating_sub(spaces).max(copied)];
@@ -201,6 +205,26 @@ impl<'a> Emitter<'a> {
             copied = at;
         }
         self.buffer.extend_from_slice(&text[copied..]);
+    }
+
+    /// Writes a text line from `copied` up to these edits, and makes two equations of one there.
+    /// False if they do not ask for that.
+    fn cut_equation(&mut self, passage: &Passage, copied: usize, edits: &[Edit]) -> bool {
+        let cut = edits.iter().find_map(|edit| match edit.kind {
+            EditKind::CutEquation(blanks, space) => Some((edit.at, blanks, space)),
+            _ => None,
+        });
+        let Some(((at, blanks, space), (open, close))) = cut.zip(passage.delimiters) else {
+            return false;
+        };
+        self.buffer.extend(&passage.text[copied..at - blanks]);
+        self.buffer.extend([close, b'\\', b'c', b'\n']);
+        self.line = None;
+        self.requests(edits, passage);
+        self.locate(passage, at);
+        _ = write!(self.buffer, "\\h'\\n(k_u=0*{space}u'");
+        self.buffer.push(open);
+        true
     }
 
     /// Writes a macro call, with slots for the edits in its arguments.

@@ -87,13 +87,7 @@ pub enum Item {
     Box(Material),
     /// A word gap. A line may end here if a box or a discretionary comes just before.
     Glue(Glue),
-    #[cfg_attr(
-        not(test),
-        expect(
-            dead_code,
-            reason = "part of TeX's model, but troff's kerns are inside boxes"
-        )
-    )]
+    /// A fixed space, which goes if a line is broken just before it.
     Kern(Units),
     Penalty(i32),
     Discretionary(Discretionary),

@@ -1,8 +1,8 @@
 //! Text lines that troff must measure: those with escapes, or with glyphs that it has redefined.
 
-use super::Interval;
 use super::measured::{self, Adds, Editable, Measured, Piece, PieceKind};
 use super::split::{has_usual_gaps, is_glyphs, pieces, split};
+use super::{Interval, equation};
 use crate::groff::font::device::Device;
 use crate::groff::font_state::FontState;
 use crate::paragraph::{Insertable, PassageKind};
@@ -100,7 +100,8 @@ impl<'a> MarkedLine<'a> {
             ..Editable::FREELY
         };
         let state = TextState::from(before);
-        let mut pieces = pieces(tokens, markers, &state, editable);
+        let pieces = pieces(tokens, markers, &state, editable);
+        let mut pieces = equation::divide(pieces, passage, em, probe)?;
         let state = pieces.last().map_or(state, |last| last.state.clone());
         let end = passage.body().end;
         if tail != gap || passage.citation.is_some() {

@@ -63,14 +63,24 @@ pub enum PieceKind {
     Inkless,
     /// A string or the like: glyphs of which only the total width is known.
     Opaque,
-    /// The same, in a line that must not be letterspaced: an equation, or text up to a tab.
+    /// The same, in a line that must not be letterspaced, such as text up to a tab.
     Rigid,
+    /// The same for an inline equation, or a part of one.
+    Equation,
+    /// The space after an operator, between two such parts.
+    Junction(Operator),
     /// The same for a citation's label, whose width refer may yet change.
     Label,
     /// What a macro sets of its own, between its arguments. No line can begin with it.
     Generated,
     /// All that a macro sets, when its arguments cannot be told from the rest.
     WholeCall,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operator {
+    Relation,
+    Binary,
 }
 
 /// What kpfill may do to the input of a piece.

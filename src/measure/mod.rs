@@ -1,6 +1,7 @@
 //! Finds out what a passage sets: from the font files if it is plain, and otherwise from the probe.
 
 mod call;
+mod equation;
 mod glyph_check;
 pub mod items;
 mod macros;

@@ -73,6 +73,7 @@ impl Content {
         let widths = self.items.iter().map(|item| match item {
             Item::Box(material) => material.width,
             Item::Glue(glue) => glue.width,
+            Item::Kern(width) => *width,
             Item::Discretionary(point) => point.replace.width,
             _ => Units::ZERO,
         });

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::content::Content;
+use super::source::CutMethod;
 use crate::linebreak::Input;
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Join};
 use crate::units::{Permille, Units};
@@ -139,6 +140,7 @@ impl Rival {
                     self.end.gaps += 1;
                     (self.stops[waiting..].iter_mut()).for_each(|stop| stop.next = self.end);
                 }
+                Item::Penalty(_) if source.cut == CutMethod::Equation => {}
                 Item::Penalty(INFINITE_PENALTY..) if !source.hides_breaks => {}
                 Item::Penalty(cost) if cost > -INFINITE_PENALTY => {
                     stop(Kind::Plain, here.width, here.width)

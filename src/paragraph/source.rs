@@ -31,6 +31,8 @@ pub enum CutMethod {
     /// By a newline in a text line.
     #[default]
     Newline,
+    /// By a newline between a closing and an opening delimiter of eqn's.
+    Equation,
     Slot(Slot),
 }
 

@@ -5,6 +5,7 @@
 //! its line survives. Every request that kpfill makes of troff is spelled here or in `probe.tmac`.
 
 mod channel;
+mod equation;
 mod marker;
 mod reports;
 mod state;
@@ -24,6 +25,7 @@ use crate::troff::source::Origin;
 use crate::units::Units;
 pub use channel::Answer;
 use channel::Channel;
+pub use equation::Translation;
 pub use marker::MarkerReport;
 pub use reports::Reports;
 pub use state::{Mode, State};

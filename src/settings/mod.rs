@@ -9,6 +9,7 @@ mod value;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use crate::linebreak::item::INFINITE_PENALTY;
 use crate::linebreak::policy::{Blend, Letters, Schaffter, Smooth, Tex};
 use crate::linebreak::{Model, Policy};
 use crate::units::{Permille, Units};
@@ -174,6 +175,15 @@ impl Settings {
 
     pub(crate) fn break_urls(&self) -> bool {
         self.values.break_urls
+    }
+
+    /// The penalty for a break after a relation in an equation, or after a binary operator.
+    pub(crate) fn equation_penalty(&self, is_relation: bool) -> i32 {
+        match (self.values.break_equations, is_relation) {
+            (false, _) => INFINITE_PENALTY,
+            (true, true) => self.values.relation_penalty,
+            (true, false) => self.values.operator_penalty,
+        }
     }
 
     pub(crate) fn hyphenate_code(&self) -> bool {

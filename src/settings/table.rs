@@ -94,6 +94,8 @@ impl Preset {
                 ("double-hyphen-demerits", "10000"),
                 ("final-hyphen-demerits", "5000"),
                 ("adj-demerits", "10000"),
+                ("relation-penalty", "500"),
+                ("operator-penalty", "700"),
             ],
             Preset::Blend => &[
                 ("letter-share", "1/3"),
@@ -102,6 +104,8 @@ impl Preset {
                 ("double-hyphen-demerits", "3000"),
                 ("final-hyphen-demerits", "0"),
                 ("adj-demerits", "100"),
+                ("relation-penalty", "500"),
+                ("operator-penalty", "700"),
             ],
         }
     }
@@ -155,6 +159,12 @@ parameters! {
         "Indent and measure of each line; the last pair repeats";
     "break-urls", break_urls: bool = Switch, "on",
         "Break URLs and paths after a separator, where a line would otherwise gape";
+    "break-equations", break_equations: bool = Switch, "on",
+        "Break inline equations after a relation or a binary operator at their top level";
+    "relation-penalty", relation_penalty: i32 = Whole(0, 10_000), "170",
+        "Penalty for a break after a relation in an equation";
+    "operator-penalty", operator_penalty: i32 = Whole(0, 10_000), "190",
+        "Penalty for a break after a binary operator in an equation";
     "hyphenate-code", hyphenate_code: bool = Switch, "off",
         "Hyphenate option names, identifiers and words in a monospaced font";
     "track-monospace", track_monospace: bool = Switch, "off",

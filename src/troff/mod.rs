@@ -2,6 +2,7 @@
 
 pub mod control;
 pub mod encoding;
+pub mod equation;
 pub mod escape;
 pub mod guess;
 pub mod names;

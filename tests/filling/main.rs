@@ -6,6 +6,7 @@ mod common;
 mod sweep;
 
 mod devices;
+mod equations;
 mod fonts;
 mod generated;
 mod guards;

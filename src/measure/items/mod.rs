@@ -1,9 +1,10 @@
 //! Makes a paragraph's items of what was measured.
 
-use super::measured::{Adds, Measured, Piece, PieceKind};
-use crate::linebreak::item::{INFINITE_PENALTY, Join, Material};
+use super::measured::{Adds, Measured, Operator, Piece, PieceKind};
+use crate::linebreak::item::{INFINITE_PENALTY, Item, Join, Material};
 use crate::paragraph::{
-    Content, Format, Gap, ItemSource, Paragraph, PassageKind, Position, Reason, WidthError,
+    Content, CutMethod, Format, Gap, ItemSource, Paragraph, PassageKind, Position, Reason,
+    WidthError,
 };
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -84,7 +85,10 @@ impl<'a> ItemMaker<'a> {
             PieceKind::HyphenPoint => self.word.allow_break(Join::Marked),
             PieceKind::BreakPoint => self.word.allow_break(Join::Free),
             PieceKind::Spread => self.spreads = true,
-            PieceKind::Opaque | PieceKind::Rigid | PieceKind::Label => self.opaque(piece),
+            PieceKind::Opaque | PieceKind::Rigid | PieceKind::Equation | PieceKind::Label => {
+                self.opaque(piece)
+            }
+            PieceKind::Junction(operator) => self.junction(piece, operator),
             PieceKind::Generated => {
                 self.opaque(piece);
                 self.word.forbid_break_before_last();
@@ -121,7 +125,13 @@ impl<'a> ItemMaker<'a> {
 
     /// Adds glyphs of which only the width is known.
     fn opaque(&mut self, piece: &Piece) {
-        let is_rigid = matches!(piece.kind, PieceKind::Rigid | PieceKind::Label);
+        let is_rigid = matches!(
+            piece.kind,
+            PieceKind::Rigid | PieceKind::Equation | PieceKind::Label
+        );
+        // In an equation groff finds breaks only in quoted text.
+        let is_solid =
+            piece.kind == PieceKind::Equation && !self.text[piece.span.clone()].contains(&b'"');
         if piece.width == Units::ZERO && self.word.is_empty() && !is_rigid {
             return;
         }
@@ -141,7 +151,7 @@ impl<'a> ItemMaker<'a> {
         let source = ItemSource {
             font,
             error,
-            hides_breaks: per_em(1) >= 2,
+            hides_breaks: !is_solid && per_em(1) >= 2,
             ..ItemSource::default()
         };
         self.fixed(piece, material, source);
@@ -152,6 +162,24 @@ impl<'a> ItemMaker<'a> {
         material.locks_track |= !piece.editable.tracks;
         (source.position.at, source.cut) = (piece.span.start, piece.editable.cut);
         self.word.push_fixed(material, source);
+    }
+
+    /// Adds a space that neither stretches nor shrinks, and that goes if a line ends there.
+    fn junction(&mut self, piece: &Piece, operator: Operator) {
+        self.end_word();
+        let source = ItemSource {
+            insertable: piece.editable.insertable,
+            cut: CutMethod::Equation,
+            spaces: piece.span.len() as u32,
+            space: piece.width,
+            ..ItemSource::at(self.position(piece.span.end))
+        };
+        let penalty = self
+            .format
+            .settings
+            .equation_penalty(operator == Operator::Relation);
+        self.content.push(Item::Penalty(penalty), source);
+        self.content.push(Item::Kern(piece.width), source);
     }
 
     fn whole_call(&mut self, piece: &Piece) {
