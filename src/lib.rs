@@ -44,6 +44,7 @@ mod words;
 pub use cli::run as run_command;
 pub use groff::options::GroffOptions;
 pub use pipeline::{Error, Input, Job, Note, Outcome, fill};
+pub use report::remark::Remark;
 pub use report::stats::{PageFault, Place, Stats, Unplanned};
 pub use settings::{SettingError, Settings};
 

@@ -55,6 +55,13 @@ fn a_mistake_on_the_command_line_is_named() {
         ("--run --check", "cannot be used with"),
         ("--json", "--stats"),
         ("-T", "-T <DEVICE>"),
+        ("-o out.pdf", "use --output"),
+        ("--output out.odt", ".pdf, .ps, .dvi or .txt"),
+        ("--output out.pdf -Tps", "leave out -T"),
+        ("--output out.pdf -z", "cannot be used with"),
+        ("--output out.pdf --watch", "needs the document in a file"),
+        ("--watch", "--output"),
+        ("--deps out.d", "--output"),
     ] {
         let ran = kpfill("", options);
         assert_eq!(ran.code, Some(2), "{options}");

@@ -112,7 +112,7 @@ fn pdfroff() {
     if groff_is_at_least(1, 24) {
         // The page says that this recipe has no use there. Its macros went with the command.
         let refusal = kpfill("", "-mspdf").stderr;
-        assert!(refusal.contains("no macro package for -mspdf"), "{refusal}");
+        assert!(refusal.contains("-mspdf: it is gone"), "{refusal}");
     } else {
         assert_makes_pdf(&blocks("pdfroff").concat());
     }

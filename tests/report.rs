@@ -59,7 +59,7 @@ fn the_worst_line_comes_with_its_source_and_advice() {
     let (_, worst) = dom.split_once("Worst lines").unwrap();
     assert!(worst.contains("-:10<code>We sat in a</code>"), "{worst}");
     assert!(
-        worst.contains("Put \\% in “harbourmastersofficebuilding”"),
+        worst.contains("Put \\% in \"harbourmastersofficebuilding.\", after"),
         "{worst}"
     );
 }

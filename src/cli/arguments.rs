@@ -2,7 +2,7 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{self, PathBuf};
 
 use clap::ArgMatches;
 use clap::error::ErrorKind;
@@ -10,17 +10,21 @@ use clap_complete::Shell;
 
 use super::definition::{CHECKED, PASSED_ON, command, negation};
 use super::inputs::Identity;
-use super::{console, slips};
+use super::{console, formats, slips};
 use crate::Job;
 use crate::groff::options::GroffOptions;
 use crate::input::Insertions;
 use crate::pipeline::Invocation;
 use crate::settings::{PARAMETERS, SettingError, Settings};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Action {
     Filter,
     Run,
+    /// Write the finished document to this file.
+    Build(PathBuf),
+    /// The same, after every change.
+    Watch(PathBuf),
     Check,
     Manual,
     Completions(Shell),
@@ -33,9 +37,10 @@ pub struct Request {
     /// At least one; `-` is standard input.
     pub files: Vec<PathBuf>,
     pub report: Option<PathBuf>,
+    pub deps: Option<PathBuf>,
     pub stats: bool,
     pub json: bool,
-    /// What `--run` gives to groff beside the options that were planned for.
+    /// What `--run` and `--output` give to groff beside the options that were planned for.
     pub for_groff: Vec<OsString>,
     /// What `--check` and `--report` give it.
     pub for_check: Vec<OsString>,
@@ -52,26 +57,37 @@ impl Request {
         let request = Request::new(&parser.get_matches_from(words));
         let request =
             request.unwrap_or_else(|error| command().error(ErrorKind::InvalidValue, error).exit());
-        if request.report_would_replace_input() {
-            let message = "--report names an input file, which it would overwrite";
+        if let Some(message) = request.conflict() {
             command().error(ErrorKind::ArgumentConflict, message).exit();
         }
         request
     }
 
-    fn new(matches: &ArgMatches) -> Result<Request, SettingError> {
+    fn new(matches: &ArgMatches) -> Result<Request, String> {
         let mut files: Vec<PathBuf> = all(matches, "files");
         if files.is_empty() || matches.get_flag("i") {
             files.push("-".into());
         }
-        let action = match matches.get_one("completions") {
-            Some(&shell) => Action::Completions(shell),
-            None if matches.get_flag("manual") => Action::Manual,
-            None if matches.get_flag("check") => Action::Check,
-            None if matches.get_flag("run") => Action::Run,
-            None => Action::Filter,
+        let output: Option<&PathBuf> = matches.get_one("output");
+        let action = match (matches.get_one("completions"), output) {
+            (Some(&shell), _) => Action::Completions(shell),
+            _ if matches.get_flag("manual") => Action::Manual,
+            (_, Some(path)) if matches.get_flag("watch") => Action::Watch(path.clone()),
+            (_, Some(path)) => Action::Build(path.clone()),
+            _ if matches.get_flag("check") => Action::Check,
+            _ if matches.get_flag("run") => Action::Run,
+            _ => Action::Filter,
         };
-        let groff = groff_options(matches);
+        all(matches, "o")
+            .iter()
+            .try_for_each(slips::check_page_list)?;
+        let (mut groff, mut for_groff) = (groff_options(matches), passed_on(matches, |_| true));
+        if let Some(path) = output {
+            groff.device = Some(formats::device(path, groff.device.as_deref())?);
+            if formats::is_text(path) && !matches.contains_id("P") {
+                for_groff.push(formats::PLAIN_TEXT.into());
+            }
+        }
         let files: Vec<_> = files
             .into_iter()
             .map(|file| groff.input_file(file))
@@ -89,15 +105,16 @@ impl Request {
             _ => action != Action::Filter,
         };
         Ok(Request {
-            action,
             invocation: Invocation {
                 options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
                 completes_options,
                 insertions: (!reads_stdin).then(Insertions::default),
+                shows_progress: output.is_some(),
+                preamble: Vec::new(),
             },
             job: Job {
                 groff,
-                settings: settings(matches)?,
+                settings: settings(matches).map_err(|refusal| refusal.to_string())?,
                 language: matches.get_one("language").cloned(),
                 patterns: matches.get_one("patterns").cloned(),
                 pages: matches.get_flag("pages"),
@@ -106,13 +123,31 @@ impl Request {
                     && !matches.get_flag("stats")
                     && !matches.contains_id("report"),
             },
+            action,
             files,
+            deps: matches.get_one("deps").cloned(),
             report: matches.get_one("report").cloned(),
             stats: matches.get_flag("stats"),
             json: matches.get_flag("json"),
-            for_groff: passed_on(matches, |_| true),
+            for_groff,
             for_check: passed_on(matches, |letter| CHECKED.contains(letter)),
         })
+    }
+
+    fn conflict(&self) -> Option<&'static str> {
+        let place = |path: &PathBuf| path.canonicalize().or(path::absolute(path)).ok();
+        match &self.action {
+            Action::Watch(_) if self.files.iter().any(|file| file.as_os_str() == "-") => {
+                Some("--watch needs the document in a file, not on standard input")
+            }
+            Action::Build(path) | Action::Watch(path)
+                if self.deps.as_ref().map(place) == Some(place(path)) =>
+            {
+                Some("--deps and --output name the same file")
+            }
+            _ => (self.report_would_replace_input())
+                .then_some("--report names an input file, which it would overwrite"),
+        }
     }
 
     fn report_would_replace_input(&self) -> bool {

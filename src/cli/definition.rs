@@ -13,8 +13,8 @@ use crate::settings::{PARAMETERS, Parameter, Settings};
 pub const EXAMPLES: [(&str, &str); 3] = [
     ("kpfill < doc.ms | groff -ms > doc.ps", "as a filter"),
     (
-        "kpfill --run -Tpdf doc.mom > doc.pdf",
-        "plan and typeset in one step",
+        "kpfill --output doc.pdf doc.mom",
+        "from the source to the finished document",
     ),
     (
         "kpfill --check --report=doc.html doc.ms",
@@ -67,7 +67,7 @@ const PLANNED_FOR: [GroffOption; 17] = [
     ('C', None, "Use compatibility mode"),
 ];
 
-/// The options that only `--run` passes on.
+/// The options that only `--run` and `--output` pass on.
 pub const PASSED_ON: [GroffOption; 22] = [
     ('P', Some("ARG"), "Pass an argument to the postprocessor"),
     ('o', Some("LIST"), "Put out only these pages, such as 1,3-5"),
@@ -138,7 +138,7 @@ pub fn command() -> Command {
             None,
             "Read standard input after the files",
         )))
-        .next_help_heading("groff's options that --run passes on")
+        .next_help_heading("groff's options that --run and --output pass on")
         .args(PASSED_ON.map(groff_option))
 }
 
@@ -162,9 +162,20 @@ fn file(name: &str, help: &str) -> Arg {
     argument.value_hint(ValueHint::FilePath)
 }
 
-fn own_options() -> [Arg; 14] {
+fn own_options() -> [Arg; 17] {
     let completions = valued("completions", "SHELL", "Print completions for a shell");
     [
+        file(
+            "output",
+            "Make the finished document: a .pdf, .ps, .dvi or .txt file",
+        )
+        .conflicts_with_all(["check", "report", "a", "l", "V", "X", "z", "Z"]),
+        switch("watch", "Make it again whenever one of its files changes").requires("output"),
+        rare(file(
+            "deps",
+            "List the files that --output reads, as rules for make",
+        ))
+        .requires("output"),
         switch("run", "Run groff on the result, with the same options"),
         switch(
             "check",

@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arguments::Request;
+use super::sources::Sources;
 use crate::groff::install::read_file;
 use crate::troff::encoding::Decoder;
 
@@ -87,9 +88,22 @@ impl Inputs {
         self.roles.get(&file).map(String::as_str)
     }
 
+    /// Adds the files that the document has been found to read.
+    pub fn add_read(&mut self, files: &[PathBuf]) {
+        for path in files {
+            if let Some(identity) = Identity::at(path) {
+                let role = || format!("read by the document, as {}", path.display());
+                self.roles.entry(identity).or_insert_with(role);
+            }
+        }
+    }
+
     /// Adds every file that a document may include, at any depth and under any condition.
-    pub fn add_included(&mut self, name: &str, document: &[u8]) {
-        let mut pending = self.search(name, document);
+    pub fn add_included(&mut self, sources: &Sources) {
+        let named = sources
+            .files()
+            .flat_map(|(name, text)| self.search(name, text));
+        let mut pending: Vec<_> = named.collect();
         while let Some(path) = pending.pop() {
             if let Ok(text) = read_file(&path) {
                 pending.extend(self.search(&path.to_string_lossy(), &text));

@@ -13,8 +13,12 @@ as a whole, and with each line's slack divided between its word gaps and its let
 It asks groff for the measure, font and size of each paragraph, so it works with any macro \
 package. What it cannot plan is left to groff.
 
-Give it the options that groff gets, or let --run start groff. \
-With none, it recognises the macro package, the preprocessors and the encoding from the document.";
+As a filter, give it the options that groff gets. With none, it recognises the macro package, the \
+preprocessors and the encoding from the document.
+
+With --output it runs groff itself, as often as forward references need, and the file's extension \
+chooses the device. The file is replaced only if groff has set the whole document, and never if it \
+is an input.";
 
 const VALUES: [(&str, &str); 3] = [
     (

@@ -26,6 +26,21 @@ pub fn hints(command: &Command, words: &[OsString]) -> Vec<String> {
     hints
 }
 
+/// Refuses a value of `-o` that is not what troff takes.
+pub fn check_page_list(value: &OsString) -> Result<(), String> {
+    let value = value.to_string_lossy();
+    match value
+        .chars()
+        .all(|character| "0123456789,-".contains(character))
+    {
+        true => Ok(()),
+        false => Err(format!(
+            "-o is groff's option for a list of pages, such as 1,3-5, and '{value}' is none; \
+             to write the document to a file, use --output"
+        )),
+    }
+}
+
 fn has_long(command: &Command, name: &str) -> bool {
     let mut options = command.get_arguments();
     options.any(|option| option.get_long() == Some(name))

@@ -1,18 +1,43 @@
-//! The groff that `--run` starts. Its output and its diagnostics go straight to the user.
+//! The groff that sets a planned document.
 
 use std::ffi::OsString;
 use std::io::{self, BufWriter, Write};
 use std::os::unix::process::ExitStatusExt;
-use std::process::{ChildStdin, Command, ExitCode, Stdio};
+use std::path::PathBuf;
+use std::process::{ChildStdin, Command, ExitCode, Output, Stdio};
 
 use super::Failure;
+use crate::Outcome;
 use crate::groff::install::Installation;
 use crate::groff::options::GroffOptions;
 use crate::groff::process::running::Running;
+use crate::groff::process::whole;
 
 /// A shell adds this to the number of the signal that ended a command.
 const SIGNALLED: i32 = 128;
 
+/// A groff that is run on a whole document, and whose output and diagnostics are kept.
+pub struct Groff {
+    program: PathBuf,
+    arguments: Vec<OsString>,
+}
+
+impl Groff {
+    /// It gets the options that a document was found to need, and some others.
+    pub fn new(needs: &Outcome, others: &[OsString]) -> Result<Groff, Failure> {
+        Ok(Groff {
+            program: Installation::find(&needs.groff)?.groff().into(),
+            arguments: [&needs.groff.arguments(), &needs.other_switches(), others].concat(),
+        })
+    }
+
+    pub fn run(&self, options: &[&str], document: &[u8]) -> Result<Output, Failure> {
+        let mut command = Command::new(&self.program);
+        whole::run(command.args(&self.arguments).args(options), document).map_err(Failure::Groff)
+    }
+}
+
+/// The groff that `--run` starts. Its output and its diagnostics go straight to the user.
 pub struct Typesetter {
     input: BufWriter<ChildStdin>,
     groff: Running,

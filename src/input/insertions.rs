@@ -2,14 +2,15 @@
 
 use std::cell::OnceCell;
 use std::io::{self, IsTerminal, Read, Write};
+use std::rc::Rc;
 
 use crate::troff::encoding::Decoder;
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 
 /// kpfill's own standard input, read when a document first calls for it.
-#[derive(Debug, Default)]
-pub struct Insertions(OnceCell<Vec<u8>>);
+#[derive(Clone, Debug, Default)]
+pub struct Insertions(Rc<OnceCell<Vec<u8>>>);
 
 impl Insertions {
     /// The input as it came, if it has been read.

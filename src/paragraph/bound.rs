@@ -12,7 +12,7 @@ const LOOSE: Permille = Permille(500);
 
 impl Paragraph {
     /// The best layout within the bound or, if there is none, the best of all.
-    pub(super) fn plan(
+    pub fn plan(
         &self,
         breaker: &mut Breaker,
         input: &Input,

@@ -44,8 +44,6 @@ pub struct Settled {
     pub content: Content,
     pub lines: Vec<SettledLine>,
     pub rivers: usize,
-    /// How they were found, with the passage of each item that the breaker saw.
-    pub trace: Option<(Trace, Vec<usize>)>,
 }
 
 pub struct SettledLine {
@@ -77,7 +75,7 @@ pub struct Paragraph {
     /// How groff would have filled the lines that are settled.
     rival: Rival,
     /// `None` unless a trace is wanted; empty until there is one.
-    trace: Option<Option<(Trace, Vec<usize>)>>,
+    trace: Option<Option<Trace>>,
     declined: Option<Reason>,
 }
 
@@ -133,6 +131,15 @@ impl Paragraph {
 
     pub fn enable_trace(&mut self) {
         self.trace = Some(None);
+    }
+
+    /// How the layout was found. It is given only once.
+    pub fn take_trace(&mut self) -> Option<Trace> {
+        self.layout.as_ref().and(self.trace.as_mut())?.take()
+    }
+
+    pub fn layout(&self) -> Option<&Layout> {
+        self.layout.as_ref()
     }
 
     /// Lets `add` add to the content.
@@ -213,12 +220,7 @@ impl Paragraph {
         let mut trace = self.trace.is_some().then(Trace::default);
         let input = self.input(open_ended);
         let layout = self.plan(breaker, &input, &self.format.policy, trace.as_mut());
-        if let Some(trace) = trace {
-            let first = self.content.start().position.passage;
-            let passage = |source: &ItemSource| source.position.passage.max(first);
-            let passages = self.content.sources().iter().map(passage).collect();
-            self.trace = Some(Some((trace, passages)));
-        }
+        self.trace = trace.map(Some);
         self.layout.insert(layout).lines.len()
     }
 
@@ -302,7 +304,6 @@ impl Paragraph {
             content: self.content.take_before(lines[count - 1].line.end, next),
             lines,
             rivers: std::mem::take(&mut layout.rivers),
-            trace: self.trace.as_mut().and_then(Option::take),
         };
         self.unhyphenated.clear();
         self.settled_lines += count;
@@ -346,7 +347,7 @@ impl Paragraph {
     }
 
     /// The question for the breakers.
-    fn input(&self, open_ended: bool) -> Input<'_> {
+    pub fn input(&self, open_ended: bool) -> Input<'_> {
         let (format, shape) = (&self.format, self.shape());
         let shaped = shape.len().saturating_sub(self.settled_lines);
         Input {

@@ -11,6 +11,7 @@ use crate::groff::install::InstallationError;
 use crate::groff::options::GroffOptions;
 use crate::groff::process::coprocess::Lost;
 use crate::input::{Insertions, SourceError};
+use crate::report::remark::Remark;
 use crate::report::stats::Stats;
 use crate::settings::Settings;
 use crate::troff::tool::{Tool, Tools};
@@ -35,7 +36,7 @@ pub struct Job {
 }
 
 /// What the command knows of a run beyond its [`Job`].
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Invocation {
     /// groff's options that bear on the plan, and that [`GroffOptions`] has no field for.
     pub options: Vec<OsString>,
@@ -43,6 +44,10 @@ pub struct Invocation {
     pub completes_options: bool,
     /// Set unless the document is on standard input.
     pub insertions: Option<Insertions>,
+    /// Give a [`Note::Progress`] even without [`Job::pages`].
+    pub shows_progress: bool,
+    /// Lines of troff to go before the document's own.
+    pub preamble: Vec<u8>,
 }
 
 impl Invocation {
@@ -64,6 +69,8 @@ pub struct Input {
 pub enum Note {
     /// A doubt or a loss of quality. The document is still whole.
     Warning(String),
+    /// A line that is looser than the setting `warn-loose`, or a `looseness` that cannot be had.
+    Remark(Remark),
     /// The feasible breaks of one paragraph.
     Trace(String),
     /// The page that a pass of [`Job::pages`] has reached.
@@ -125,13 +132,27 @@ pub(super) enum Cause {
          groff), or name the package's directory with -M"
     )]
     Package(String),
+    #[error(
+        "groff has no macro package for -m{0}: it is gone since groff 1.24, and -Tpdf has the \
+         macros for links and bookmarks; {advice}",
+        advice = if .0 == "spdf" { "use -ms -Tpdf" } else { "leave the option out" }
+    )]
+    Retired(String),
     #[error("{0}; check groff's installation (apt install groff) and the options given")]
     Probe(Lost),
     #[error("{}", .0.join("\n"))]
-    Settings(Vec<String>),
+    Settings(Vec<String>, Box<Outcome>),
 }
 
 impl Error {
+    /// What the run found out, if nothing was wrong but some of the document's settings.
+    pub(crate) fn outcome(&self) -> Option<&Outcome> {
+        match &self.0 {
+            Cause::Settings(_, outcome) => Some(outcome),
+            _ => None,
+        }
+    }
+
     /// Whether the reader of the output has gone away.
     pub fn is_broken_pipe(&self) -> bool {
         matches!(&self.0, Cause::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)

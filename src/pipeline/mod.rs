@@ -100,11 +100,11 @@ fn pass(
         findings: Findings::default(),
         failure,
         notes,
-        shows_progress: job.pages,
+        shows_progress: job.pages || invocation.shows_progress,
         page: None,
         is_whole: false,
     };
-    run.all().map_err(Cause::Output)?;
+    run.all(&invocation.preamble).map_err(Cause::Output)?;
     let is_whole = run.is_whole;
     let outcome = run.outcome();
     if let Some(mender) = mender.filter(|_| is_whole) {
@@ -168,9 +168,14 @@ struct Run<'a, 'm> {
 
 impl Run<'_, '_> {
     /// The whole pipeline.
-    fn all(&mut self) -> io::Result<()> {
+    fn all(&mut self, mut preamble: &[u8]) -> io::Result<()> {
         let mut last = None;
         while let Some(passage) = self.read()? {
+            // The first comments may hold a coding tag.
+            if !preamble.is_empty() && passage.kind != Kind::Comment {
+                let lines = std::mem::take(&mut preamble);
+                self.plan(Passage::added(Kind::Region, lines, &passage.origin))?;
+            }
             last = Some(passage.origin.clone());
             self.plan(passage)?;
             self.emit(false)?;
@@ -227,6 +232,9 @@ impl Run<'_, '_> {
         for traced in planner.findings().traces.drain(..) {
             (self.notes)(Note::Trace(trace::paragraph(&traced)));
         }
+        for flaw in planner.findings().flaws.drain(..) {
+            (self.notes)(Note::Remark(flaw.into()));
+        }
         if let Some(page) = planner.page().filter(|_| self.shows_progress)
             && self.page.replace(page) != Some(page)
         {
@@ -261,9 +269,8 @@ impl Run<'_, '_> {
     fn outcome(mut self) -> Result<Outcome, Cause> {
         let document = &mut self.opened.document;
         let refusals = std::mem::take(&mut self.findings.refusals);
-        let refused = (!refusals.is_empty()).then_some(Cause::Settings(refusals));
         let unread = document.log().error.take().map(Cause::Source);
-        if let Some(cause) = self.failure.or(refused).or(unread) {
+        if let Some(cause) = self.failure.or(unread) {
             return Err(cause);
         }
         let mut stats = Stats::from(self.findings);
@@ -273,9 +280,13 @@ impl Run<'_, '_> {
             reason: omission.cause,
             advice: omission.advice.into(),
         }));
-        Ok(Outcome {
+        let outcome = Outcome {
             stats,
             ..self.opened.outcome()
-        })
+        };
+        match refusals.is_empty() {
+            true => Ok(outcome),
+            false => Err(Cause::Settings(refusals, outcome.into())),
+        }
     }
 }

@@ -4,7 +4,7 @@ use super::job::{Cause, Input, Invocation, Job, Outcome};
 use crate::emit::Head;
 use crate::groff::font::device::Device;
 use crate::groff::font_state::FontState;
-use crate::groff::install::Installation;
+use crate::groff::install::{Installation, Version};
 use crate::groff::options::GroffOptions;
 use crate::groff::startup;
 use crate::input::Document;
@@ -85,7 +85,13 @@ pub fn start_planner<'a>(
     // A missing device or package explains a lost probe better than its own error does.
     let device = Device::load(&installation, installation.device())?;
     if let Some(name) = (opened.packages.iter()).find(|name| !installation.has_package(name)) {
-        return Err(Cause::Package(name.clone()));
+        let is_pdfmark = matches!(name.as_str(), "pdfmark" | "spdf");
+        return Err(
+            match is_pdfmark && installation.is_at_least(Version(1, 24)) {
+                true => Cause::Retired(name.clone()),
+                false => Cause::Package(name.clone()),
+            },
+        );
     }
     version.map_err(Cause::Probe)?;
 

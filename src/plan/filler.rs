@@ -3,7 +3,9 @@
 use std::io;
 
 use super::findings::{Findings, Traced};
+use super::review;
 use super::stack::{Open, Stack};
+use super::wording::Wording;
 use crate::emit::{Edit, Guard, Queue};
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
@@ -262,6 +264,7 @@ impl<'a> Filler<'a> {
         settle(&mut open, lines, None, &mut self.queue, &mut self.findings);
         let (paragraph, mut tally) = (&open.paragraph, open.tally);
         self.queue.edit(paragraph, open.guard.close(paragraph));
+        self.findings.flaws.extend(review::unplanned(paragraph));
         let Identity { number, origin, .. } = paragraph.identity();
         match paragraph.declined() {
             Some(reason) => {
@@ -289,21 +292,17 @@ fn settle(
     findings: &mut Findings,
 ) {
     let paragraph = &mut open.paragraph;
-    let Some(mut settled) = paragraph.settle(lines, measures) else {
+    let flaws = review::flaws(paragraph, lines, queue);
+    if let Some(trace) = (lines > 0).then(|| paragraph.take_trace()).flatten() {
+        findings.traces.push(Traced {
+            origin: paragraph.identity().origin.clone(),
+            trace,
+            wording: Wording::of(paragraph.content(), queue),
+        });
+    }
+    let Some(settled) = paragraph.settle(lines, measures) else {
         return;
     };
-    findings
-        .traces
-        .extend(settled.trace.take().map(|(trace, passages)| {
-            Traced {
-                origin: paragraph.identity().origin.clone(),
-                trace,
-                lines: passages
-                    .iter()
-                    .map(|&passage| queue.get(passage).origin.line)
-                    .collect(),
-            }
-        }));
     if paragraph.declined().is_some() {
         return;
     }
@@ -311,6 +310,7 @@ fn settle(
         return paragraph.decline(Reason::Overfull);
     };
     queue.edit(paragraph, edits);
+    findings.flaws.extend(flaws);
     let ends = settled.lines.iter().map(|placed| placed.line.end);
     open.tally.add(Tally {
         paragraphs: 0,

@@ -1,5 +1,7 @@
 //! What planning has to tell the user.
 
+use super::review::Flaw;
+use super::wording::Wording;
 use crate::linebreak::Trace;
 use crate::paragraph::{Reason, Tally};
 use crate::troff::source::Origin;
@@ -9,8 +11,7 @@ use crate::troff::source::Origin;
 pub struct Traced {
     pub origin: Origin,
     pub trace: Trace,
-    /// The source line of each item.
-    pub lines: Vec<usize>,
+    pub wording: Wording,
 }
 
 #[derive(Debug, Default)]
@@ -18,6 +19,7 @@ pub struct Findings {
     pub planned: Tally,
     pub unplanned: Vec<(Origin, Reason)>,
     pub traces: Vec<Traced>,
+    pub flaws: Vec<Flaw>,
     /// Settings in the document that were refused, each with its place.
     pub refusals: Vec<String>,
 }

@@ -5,8 +5,10 @@ mod filler;
 mod findings;
 mod first_call;
 mod open;
+mod review;
 mod stack;
 mod table;
+mod wording;
 
 use std::io;
 use std::rc::Rc;
@@ -26,6 +28,10 @@ use crate::troff::reader::{Kind, Passage};
 use crate::words::WordSetter;
 pub use filler::Filler;
 pub use findings::{Findings, Traced};
+pub use review::{Flaw, FlawKind, Remedy};
+pub use wording::Wording;
+#[cfg(test)]
+pub use wording::Written;
 
 use first_call::FirstCall;
 

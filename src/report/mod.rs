@@ -2,5 +2,6 @@
 
 pub mod check;
 pub mod html;
+pub mod remark;
 pub mod stats;
 pub mod trace;

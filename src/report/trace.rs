@@ -2,28 +2,44 @@
 
 use crate::linebreak::trace::{Break, Event, Trace};
 use crate::linebreak::{Line, Tier};
-use crate::plan::Traced;
+use crate::plan::{Traced, Wording};
 
-/// One line for each event, and a line `[line N]` wherever the source line changes.
-///
-/// `source_line` is given the index of an item, or the number of items for the paragraph's end.
-pub fn render(trace: &Trace, source_line: &dyn Fn(usize) -> usize) -> String {
+/// The trace of one paragraph, under its place in the input.
+pub fn paragraph(traced: &Traced) -> String {
+    let events = render(&traced.trace, &traced.wording);
+    format!("{}: paragraph\n{events}", traced.origin)
+}
+
+/// One line for each event. Before each break come the words since the last one, and `[line N]`
+/// if the source line has changed.
+pub fn render(trace: &Trace, wording: &Wording) -> String {
     let mut text = String::new();
-    let mut shown = None;
+    let (mut shown_line, mut shown_items) = (None, 0);
     for event in &trace.events {
+        let mut description = describe(event);
         match *event {
-            Event::Pass(_) => shown = None,
-            Event::Node { .. } | Event::Set { .. } => {}
-            Event::Feasible { item, .. }
-            | Event::Chosen { item, .. }
-            | Event::InfiniteShrink { item } => {
-                let line = source_line(item);
-                if shown.replace(line) != Some(line) {
-                    text += &format!("[line {line}]\n");
+            Event::Pass(_) => (shown_line, shown_items) = (None, 0),
+            Event::Node { .. } | Event::InfiniteShrink { .. } => {}
+            Event::Set { line, .. } => {
+                let words = wording.line(line.start..line.end);
+                if !words.is_empty() {
+                    description += &format!("\n  {words}");
                 }
             }
+            Event::Feasible { item, .. } | Event::Chosen { item, .. } => {
+                if let Some(origin) = wording.origin(item)
+                    && shown_line.replace(origin.line) != Some(origin.line)
+                {
+                    text += &format!("[line {}]\n", origin.line);
+                }
+                let words = wording.line(shown_items..item);
+                if item > shown_items && !words.is_empty() {
+                    text += &format!("  {words}\n");
+                }
+                shown_items = shown_items.max(item);
+            }
         }
-        text += &describe(event);
+        text += &description;
         text.push('\n');
     }
     text
@@ -95,31 +111,15 @@ fn or_star(figure: Option<impl ToString>) -> String {
     figure.map_or("*".into(), |figure| figure.to_string())
 }
 
-/// The trace of one paragraph, under its place in the input.
-pub fn paragraph(
-    Traced {
-        origin,
-        trace,
-        lines,
-    }: &Traced,
-) -> String {
-    let line = |item: usize| {
-        lines
-            .get(item)
-            .or(lines.last())
-            .copied()
-            .unwrap_or(origin.line)
-    };
-    format!("{origin}: paragraph\n{}", render(trace, &line))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::plan::Written;
+    use crate::troff::source::Origin;
 
     /// The notation itself is compared with TeX's in the tests of the breakers.
     #[test]
-    fn a_source_line_is_named_when_it_changes_and_after_each_pass_begins() {
+    fn the_words_and_their_source_line_are_shown_once_in_each_pass() {
         let chosen = |item, kind| Event::Chosen {
             item,
             kind,
@@ -135,15 +135,27 @@ mod tests {
         ];
         let lines = [
             "[line 10]",
+            "  a",
             "@ ends line 1: first fit",
             "[line 11]",
+            "  b",
             r"@\kern ends line 2: first fit",
+            "  c",
             r"@\penalty ends line 3: first fit",
             "@lastpass",
             "[line 11]",
+            "  abc",
             r"@\par ends line 3: first fit",
         ];
-        let text = render(&Trace { events }, &|item| 10 + item / 2);
+        let written = [("a", 10), ("b", 10), ("c", 11)].map(|(text, line)| Written {
+            text: text.into(),
+            origin: Origin {
+                file: "-".into(),
+                line,
+            },
+            adds_hyphen: false,
+        });
+        let text = render(&Trace { events }, &Wording(written.into()));
         assert_eq!(text.lines().collect::<Vec<_>>(), lines);
     }
 }

@@ -169,6 +169,15 @@ impl Settings {
         }
     }
 
+    pub(crate) fn looseness(&self) -> i32 {
+        self.values.looseness
+    }
+
+    /// The gap, in word spaces, above which a line is reported.
+    pub(crate) fn warn_loose(&self) -> Option<Permille> {
+        self.values.warn_loose
+    }
+
     pub(crate) fn ragged(&self) -> bool {
         self.values.ragged
     }

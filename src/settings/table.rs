@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::value::{
-    Choice, Distance, Kind, Length, Outline, Overhangs, Ratio, Skip, Skips, Switch, Tiers, Whole,
+    Choice, Distance, Kind, Length, Outline, Overhangs, Ratio, Skip, Skips, Switch, Threshold,
+    Tiers, Whole,
 };
 use crate::linebreak::Model;
 use crate::units::Permille;
@@ -149,6 +150,8 @@ parameters! {
         "Hang punctuation and the edges of some letters in the margins";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
         "Make paragraphs this many lines longer, or shorter if negative";
+    "warn-loose" everyday, warn_loose: Option<Permille> = Threshold(1500), "off",
+        "Warn of lines whose gaps are over 1.5 spaces, or SPACES";
     "tolerance", tolerance: i32 = Whole(0, 10_000), "200",
         "Greatest badness of a line before looser lines are tried (presets default and tex)";
     "enabled", enabled: bool = Switch, "on",

@@ -132,6 +132,30 @@ impl Kind for Ratio {
     }
 }
 
+/// A switch that may be given a number of word spaces in place of `on`, which stands for this many
+/// thousandths.
+pub(super) struct Threshold(pub i32);
+
+const SPACES: Ratio = Ratio(1000, 100_000);
+
+impl Kind for Threshold {
+    type Value = Option<Permille>;
+    const NAME: &'static str = "SPACES";
+    const IS_SWITCH: bool = true;
+
+    fn parse(&self, text: &str) -> Option<Option<Permille>> {
+        match text {
+            "on" => Some(Some(Permille(self.0))),
+            "off" => Some(None),
+            _ => SPACES.parse(text).map(Some),
+        }
+    }
+
+    fn allowed(&self) -> String {
+        format!("on, off or {}", SPACES.allowed())
+    }
+}
+
 /// A length with one of troff's scaling indicators.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Length {

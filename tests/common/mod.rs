@@ -199,6 +199,12 @@ pub fn assert_sound(
     check
 }
 
+/// The text of a PDF, line by line as it was set.
+pub fn pdf_text(pdf: &[u8]) -> String {
+    let mut reader = Command::new("pdftotext");
+    run(reader.args(["-raw", "-", "-"]), pdf).succeeded().text()
+}
+
 /// The text of each line.
 pub fn texts(proof: &Proof) -> Vec<&str> {
     proof.lines.iter().map(|line| line.text.as_str()).collect()

@@ -179,6 +179,7 @@ fn the_trace_shows_feasible_breaks_under_their_source_lines() {
             " via @@0 b=",
             "@\\par via",
             &last,
+            "\n  The office of the harbour",
         ];
         for part in parts {
             assert!(traced.stderr.contains(part), "{part} in {}", traced.stderr);

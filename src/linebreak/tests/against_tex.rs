@@ -319,7 +319,7 @@ fn every_step_and_break_is_the_same_as_in_tex() {
         paragraph.shape = case.shape.clone();
         let mut trace = Trace::default();
         let layout = plan(&paragraph, &case.policy, Some(&mut trace));
-        let ours = render(&trace, &|_| 1);
+        let ours = render(&trace, &Default::default());
         let (theirs, their_heights) = expected(case, logs[0], logs[1]);
         for (number, (ours, theirs)) in steps(&ours).zip(&theirs).enumerate() {
             assert_eq!(ours, *theirs, "seed {seed}, step {number}");

@@ -65,7 +65,7 @@ fn the_trace_ends_with_the_spacing_of_each_line() {
     );
     let ending = "line 1: pass 1, ratio 0.816, 2 gaps +1020u, 12 glyphs +80u, scale +0.0%\n\
                   line 2: pass 1, ratio 0.000, 1 gaps +0u, 8 glyphs +0u, scale +0.0%\n";
-    assert!(render(&trace, &|_| 1).ends_with(ending));
+    assert!(render(&trace, &Default::default()).ends_with(ending));
 }
 
 #[test]

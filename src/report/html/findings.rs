@@ -6,6 +6,7 @@ use crate::report::check::proof::Line;
 use crate::report::check::source::Source;
 use crate::report::check::spacing::{LOOSE, TIGHT};
 use crate::report::check::{Check, Setting};
+use crate::report::remark::Remark;
 use crate::report::stats::{Place, Stats};
 
 const WORST_LINES: usize = 20;
@@ -13,8 +14,8 @@ const WORST_LINES: usize = 20;
 const MAX_ROWS: usize = 200;
 /// A gap this far from a natural space, in spaces, is beneath notice.
 const NOTICEABLE: f64 = 0.25;
-/// A word of this many letters usually has somewhere to break.
-const LONG_WORD: usize = 7;
+/// So many letters at either end tell which line of the input a line on the page is.
+const TELLING: usize = 12;
 
 #[derive(Serialize)]
 pub struct Section<'a> {
@@ -34,7 +35,12 @@ struct Finding<'a> {
     line: Option<usize>,
 }
 
-pub fn sections<'a>(check: &Check, stats: &Stats, source: &'a Source) -> Vec<Section<'a>> {
+pub fn sections<'a>(
+    check: &Check,
+    stats: &Stats,
+    remarks: &[Remark],
+    source: &'a Source,
+) -> Vec<Section<'a>> {
     let finding = |place: Option<&Place>, fault: &str, advice: &str| Finding {
         place: place.map(Place::to_string),
         source: place.and_then(|place| source.line(place)),
@@ -48,7 +54,8 @@ pub fn sections<'a>(check: &Check, stats: &Stats, source: &'a Source) -> Vec<Sec
         finding(difference.place.as_ref(), &difference.message, advice)
     });
     let looser = check.looser.iter().map(|looser| {
-        let advice = "Give the paragraph a looseness of -1, or switch kpfill off for it.";
+        let advice =
+            "Put '.if d kpfill .kpfill next off' before the paragraph, to have groff's lines.";
         Finding {
             line: Some(looser.number),
             ..finding(looser.place.as_ref(), &looser.message, advice)
@@ -59,16 +66,23 @@ pub fn sections<'a>(check: &Check, stats: &Stats, source: &'a Source) -> Vec<Sec
         .into_iter()
         .map(|(number, ratio)| {
             let line = &lines[number];
-            let place = source.locate("", &line.text, number as f64 / lines.len() as f64);
+            let near = source.locate("", &line.text, number as f64 / lines.len() as f64);
+            let remark = remark_on(line, near.as_ref(), remarks);
+            let place = remark.map(|remark| remark.place.clone()).or(near);
             let fault = format!("Gaps of {ratio:.2} spaces: “{}”", line.text);
-            let advice = advice(ratio, line, lines.get(number + 1));
+            let advice = match remark {
+                Some(remark) => sentence(&remark.remedy),
+                None if ratio < 1.0 => "Reword it, with a few letters less.".into(),
+                None => "Reword it, with a few letters more.".into(),
+            };
             Finding {
                 line: Some(number),
                 ..finding(place.as_ref(), &fault, &advice)
             }
         });
     let unplanned = stats.unplanned.iter();
-    let unplanned = unplanned.map(|left| finding(Some(&left.place), &left.reason, &left.advice));
+    let unplanned =
+        unplanned.map(|left| finding(Some(&left.place), &left.reason, &sentence(&left.advice)));
     let faults: Vec<_> = stats.pages.iter().filter(|fault| !fault.mended).collect();
     let faults = faults.iter().map(|fault| {
         let advice = "Give a paragraph on this page a looseness of 1 or -1.";
@@ -116,19 +130,28 @@ fn worst_lines(setting: &Setting) -> Vec<(usize, f64)> {
     lines
 }
 
-fn advice(ratio: f64, line: &Line, next: Option<&Line>) -> String {
-    let next = next
-        .and_then(|next| next.text.split(' ').next())
-        .unwrap_or_default();
-    let word = next.trim_matches(|character: char| !character.is_alphanumeric());
-    let long = word.chars().count() >= LONG_WORD && !line.is_hyphenated();
-    if ratio < 1.0 {
-        "Give the paragraph a looseness of 1, or cut a word.".into()
-    } else if long && word.contains(['/', '.', '_', ':', '=', '@', '(', '−']) {
-        format!("Put \\: in “{word}” where it may break without a hyphen.")
-    } else if long {
-        format!("Put \\% in “{word}” where it may be hyphenated.")
-    } else {
-        "Give the paragraph a looseness of -1, or reword it.".into()
-    }
+/// What the planner said of a line, having tried its remedy. Of lines that read the same, it is
+/// the one `near` this place.
+fn remark_on<'a>(line: &Line, near: Option<&Place>, remarks: &'a [Remark]) -> Option<&'a Remark> {
+    let letters =
+        |text: &str| -> Vec<u8> { text.bytes().filter(u8::is_ascii_alphabetic).collect() };
+    let set = letters(&line.text);
+    let count = set.len().min(TELLING);
+    let (head, tail) = (&set[..count], &set[set.len() - count..]);
+    let is_same = |remark: &&Remark| {
+        let written = remark.words.as_deref().map(letters);
+        written.is_some_and(|written| {
+            count > 0 && written.starts_with(head) && written.ends_with(tail)
+        })
+    };
+    let distance = |Remark { place, .. }: &&Remark| {
+        near.map(|near| (near.file != place.file, near.line.abs_diff(place.line)))
+    };
+    remarks.iter().filter(is_same).min_by_key(distance)
+}
+
+fn sentence(clause: &str) -> String {
+    let mut letters = clause.chars();
+    let capital = letters.next().map(|first| first.to_ascii_uppercase());
+    capital.into_iter().chain(letters).chain(['.']).collect()
 }

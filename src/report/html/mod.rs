@@ -8,6 +8,7 @@ use serde_json::json;
 use super::check::Check;
 use super::check::source::Source;
 use super::check::spacing::{LOOSE, TIGHT};
+use super::remark::Remark;
 use super::stats::Stats;
 
 const PAGE: &str = include_str!("page.html");
@@ -15,7 +16,13 @@ const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
 /// The document's text reaches the page only as JSON, and the script puts it only in text nodes.
-pub fn report(title: &str, check: &Check, stats: &Stats, source: &Source) -> String {
+pub fn report(
+    title: &str,
+    check: &Check,
+    stats: &Stats,
+    remarks: &[Remark],
+    source: &Source,
+) -> String {
     let settings = check.settings().map(|(name, setting)| {
         json!({
             "name": name,
@@ -31,7 +38,7 @@ pub fn report(title: &str, check: &Check, stats: &Stats, source: &Source) -> Str
         "tight": TIGHT,
         "stats": { "paragraphs": stats.planned_paragraphs, "lines": stats.planned_lines },
         "settings": settings,
-        "sections": findings::sections(check, stats, source),
+        "sections": findings::sections(check, stats, remarks, source),
     });
     // Only `<` can end a script element, and in JSON it occurs only inside strings.
     let data = data.to_string().replace('<', "\\u003c");

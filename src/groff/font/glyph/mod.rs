@@ -1,6 +1,6 @@
 //! Glyphs, under the names that troff knows them by.
 
-mod names;
+pub mod names;
 
 use std::sync::{Arc, PoisonError, RwLock};
 
