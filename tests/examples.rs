@@ -9,7 +9,7 @@ use std::{env, fs};
 
 use common::*;
 
-/// Runs a command that ends in `> FILE` where it finds `kpfill` and the examples.
+/// Runs a command that has `> FILE` or `--output FILE` where it finds `kpfill` and the examples.
 #[track_caller]
 fn assert_sets_quietly(command: &str) {
     let dir = tempfile::tempdir().unwrap();
@@ -21,7 +21,11 @@ fn assert_sets_quietly(command: &str) {
     shell.args(["-o", "pipefail", "-c", command]);
     shell.current_dir(&dir).env("PATH", path_with(dir.path()));
     assert_eq!(run(&mut shell, "").succeeded().stderr, "", "{command}");
-    let (_, written) = command.rsplit_once("> ").unwrap();
+    let (_, rest) = (command
+        .rsplit_once("> ")
+        .or(command.split_once("--output ")))
+    .unwrap();
+    let written = rest.split(' ').next().unwrap();
     let pages = fs::read(dir.path().join(written)).unwrap();
     assert!(pages.starts_with(b"%PDF") || pages.starts_with(b"%!PS"));
 }
@@ -29,8 +33,8 @@ fn assert_sets_quietly(command: &str) {
 #[test]
 fn the_readmes_first_commands() {
     let readme = fs::read_to_string(in_repository("README.md")).unwrap();
-    let block = readme.split("\n\n").find(|text| text.starts_with("    "));
-    block.unwrap().lines().for_each(assert_sets_quietly);
+    let blocks = readme.split("\n\n").filter(|text| text.starts_with("    "));
+    blocks.take(2).for_each(assert_sets_quietly);
 }
 
 #[test]

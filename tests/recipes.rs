@@ -98,6 +98,11 @@ fn one_command() {
 }
 
 #[test]
+fn to_standard_output() {
+    assert_makes_pdf(&blocks("To standard output").concat());
+}
+
+#[test]
 fn make() {
     assert_makes_pdf("make -s doc.pdf doc.check > log");
 }
