@@ -57,6 +57,8 @@ pub fn state(measure: i64) -> State {
         sentence_space: 12,
         hyphenation: 1,
         max_hyphen_run: None,
+        hyphen_space: Units::ZERO,
+        hyphen_margin: Units::ZERO,
         shaping: Shaping {
             kern: true,
             ligatures: 1,

@@ -51,6 +51,8 @@ pub enum EditKind {
         right: Units,
     },
     Move(Units),
+    /// The same on a line of its own, before a macro call.
+    MoveBefore(Units),
     /// Letterspaces a font, or with zero stops doing so.
     Track(FontAddress, Units),
     Ligatures(u8),

@@ -118,6 +118,10 @@ impl LineEditor<'_> {
     /// How to change the gaps so that the line surely fits, and the most that this takes from it.
     fn gaps(&self, width: Units, error: Units, room: Units) -> Option<(Gaps, Units)> {
         let (line, excess) = (self.line, width + error - room);
+        let is_filled = line.fit == Fit::Justified || line.gap_slack != Units::ZERO;
+        if is_filled && let Some(gaps) = self.span.beside_code(-excess) {
+            return Some(gaps);
+        }
         // A terminal's spaces cannot shrink, and its widths leave no real doubt.
         if excess > Units::ZERO && (width > room || !self.format.on_terminal) {
             // If the gaps cannot take up all the doubt, the guard has to catch the rest.
@@ -131,7 +135,7 @@ impl LineEditor<'_> {
         let is_widened = line.fit == Fit::Last && line.gap_slack > Units::ZERO && line.gaps > 0;
         Some(match is_widened && !self.span.has_fixed_gap {
             true => (
-                Gaps::Moved(line.gap_slack.min(-excess) / line.gaps as i64),
+                Gaps::Moved(line.gap_slack.min(-excess) / self.span.gaps().count() as i64),
                 Units::ZERO,
             ),
             false => (Gaps::Natural, Units::ZERO),
@@ -152,7 +156,11 @@ impl LineEditor<'_> {
         }
         for (gap, distance) in self.span.motions(gaps) {
             self.enter_slot(gap);
-            self.edits.push((gap.position, EditKind::Move(distance)));
+            let motion = match gap.insertable {
+                Insertable::Anything => EditKind::Move(distance),
+                _ => EditKind::MoveBefore(distance),
+            };
+            self.edits.push((gap.position, motion));
         }
         if let Some(end) = self.end {
             self.enter_slot(end);

@@ -30,6 +30,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         EditKind::Break(ending) => end_line(ending, dot, out),
         EditKind::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
         EditKind::Track(font, amount) => track(font, *amount, edit.compatible, out),
+        EditKind::MoveBefore(distance) => writeln!(out, "{IF_PLANNED}\\h'{distance}u'\\c"),
         EditKind::Ligatures(mode) => writeln!(out, "{IF_PLANNED}.lg {mode}"),
         EditKind::Spacing(word, sentence) => writeln!(out, "{IF_PLANNED}.ss {word} {sentence}"),
         EditKind::Scale { size, height } => {

@@ -20,6 +20,8 @@ pub enum Gaps {
         to: i32,
         back: Units,
     },
+    /// By a motion after each that is not held, which leaves next to nothing to spread.
+    BesideCode(Units),
 }
 
 /// The input of one line, with sums over its items.
@@ -83,10 +85,38 @@ impl<'a> Span<'a> {
         .map(|(_, gap)| gap)
     }
 
+    /// Each gap, and whether it is held.
+    pub fn gaps(&self) -> impl Iterator<Item = (&'a ItemSource, bool)> + use<'a> {
+        let all = self.items.iter().zip(self.sources);
+        all.filter_map(|(item, source)| match item {
+            Item::Glue(glue) => Some((source, glue.is_held)),
+            _ => None,
+        })
+    }
+
+    /// How to give all the `slack` to the gaps that are not held, and the most that this takes from
+    /// the line. `None` if no gap is held, or if one of the others is out of reach.
+    pub fn beside_code(&self, slack: Units) -> Option<(Gaps, Units)> {
+        self.gaps().find(|&(_, is_held)| is_held)?;
+        let others = || self.gaps().filter(|&(_, is_held)| !is_held);
+        let count = others().count() as i64;
+        let each = Units(slack.0.checked_div_euclid(count)?);
+        let takes_motion = |gap: &ItemSource| match gap.insertable {
+            Insertable::Anything => true,
+            Insertable::Lines => gap.position.at == 0 && gap.position > self.from,
+            Insertable::Requests => false,
+        };
+        let is_possible = others().all(|(gap, _)| takes_motion(gap) && -each < gap.space);
+        let taken = (-each * count).max(Units::ZERO);
+        (is_possible && !self.hides_breaks).then_some((Gaps::BesideCode(each), taken))
+    }
+
     /// The gaps that get a motion, each with its own.
     pub fn motions(&self, gaps: Gaps) -> impl Iterator<Item = (&'a ItemSource, Units)> + use<'a> {
-        let motion = move |gap: &ItemSource| match gaps {
-            Gaps::Natural => Units::ZERO,
+        let motion = move |gap: &ItemSource, is_held: bool| match gaps {
+            Gaps::BesideCode(distance) if !is_held => distance,
+            _ if gap.insertable != Insertable::Anything => Units::ZERO,
+            Gaps::Natural | Gaps::BesideCode(_) => Units::ZERO,
             Gaps::Moved(distance) => distance,
             Gaps::Narrowed { from, to, back } if gap.ignores_spacing => {
                 back - Units(
@@ -95,7 +125,9 @@ impl<'a> Span<'a> {
             }
             Gaps::Narrowed { back, .. } => back,
         };
-        let all = self.movable().map(move |gap| (gap, motion(gap)));
+        let all = self
+            .gaps()
+            .map(move |(gap, is_held)| (gap, motion(gap, is_held)));
         all.filter(|&(_, distance)| distance != Units::ZERO)
     }
 

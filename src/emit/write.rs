@@ -26,6 +26,8 @@ pub struct Head {
     pub options: Vec<String>,
     /// Requests and macros that the macro package has renamed, old name first.
     pub renamed: Vec<(String, String)>,
+    /// Requests that the probe was given before the document.
+    pub definitions: &'static str,
 }
 
 pub struct Emitter<'a> {
@@ -101,8 +103,9 @@ impl<'a> Emitter<'a> {
         self.out.write_all(&self.buffer)
     }
 
-    fn write_guard(&mut self, Head { options, renamed }: &Head, origin: &Origin) {
-        let mut lines = [GUARD, SLOT_MACROS]
+    fn write_guard(&mut self, head: &Head, origin: &Origin) {
+        let (options, renamed) = (&head.options, &head.renamed);
+        let mut lines = [GUARD, SLOT_MACROS, head.definitions]
             .into_iter()
             .flat_map(|file| file.split_inclusive('\n'));
         let code = lines

@@ -13,6 +13,7 @@ use crate::groff::font::glyph::{Glyph, Glyphs};
 use crate::groff::font::mounts::Mounts;
 use crate::groff::hyphen::{HyphenationError, Hyphenator};
 use crate::groff::install::Installation;
+use crate::groff::languages::{self, Rules};
 use crate::groff::request::Request;
 use crate::troff::escape::{Kind, tokens};
 use crate::units::ScaledPoints;
@@ -41,6 +42,8 @@ impl Flags {
 pub struct FontState {
     fonts: Fonts,
     hyphenator: Hyphenator,
+    /// Those of the language that the user chose over the document's.
+    chosen_rules: Option<Rules>,
     /// The glyph that ends a hyphenated line, and how to write it.
     hyphen: (Glyph, Rc<[u8]>),
     /// The character that `.hc` made to mean `\%`.
@@ -66,6 +69,7 @@ impl FontState {
             hyphenator: Hyphenator::new(installation.clone()),
             hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
             fonts,
+            chosen_rules: None,
             hyphen_indicator: None,
             field_delimiter: None,
             flags: Vec::new(),
@@ -107,6 +111,7 @@ impl FontState {
     }
 
     /// Hyphenates by a file of patterns or else in a language, whatever the document asks for.
+    /// With neither, the document decides again.
     pub fn choose_patterns(
         &mut self,
         file: Option<&Path>,
@@ -114,10 +119,17 @@ impl FontState {
     ) -> Result<(), HyphenationError> {
         let glyphs = &mut self.fonts.glyphs;
         match (file, language) {
-            (Some(file), _) => self.hyphenator.use_patterns(file, glyphs),
-            (_, Some(language)) => self.hyphenator.use_language(language, glyphs),
-            _ => Ok(()),
+            (Some(file), _) => self.hyphenator.use_patterns(file, glyphs)?,
+            (_, Some(language)) => self.hyphenator.use_language(language, glyphs)?,
+            _ => self.hyphenator.use_documents_patterns(),
         }
+        self.chosen_rules = language.map(languages::rules);
+        Ok(())
+    }
+
+    /// The rules in force where `.hla` names this language.
+    pub fn rules(&self, language: &str) -> Rules {
+        (self.chosen_rules).unwrap_or_else(|| languages::rules(language))
     }
 
     /// The glyph that ends a hyphenated line.
@@ -197,6 +209,13 @@ impl FontState {
             ("ftr", [from, to @ ..]) => {
                 Rc::make_mut(&mut self.mounts).translate(from, to.first().copied());
                 return false;
+            }
+            ("special" | "fspecial", names) => {
+                let names = names.iter().map(|name| self.mounts.translated(name));
+                let files = names.map(|name| self.files.get(name).map_or(name, String::as_str));
+                let mut files = files.map(String::from);
+                let font = (request.name == "fspecial").then(|| files.next().unwrap_or_default());
+                self.fonts.set_special(font, files.collect());
             }
             ("tkf", [font, amounts @ ..]) => {
                 match amounts {

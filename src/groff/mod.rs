@@ -4,6 +4,7 @@ pub mod font;
 pub mod font_state;
 pub mod hyphen;
 pub mod install;
+pub mod languages;
 pub mod options;
 pub mod preprocess;
 pub mod process;

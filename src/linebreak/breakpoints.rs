@@ -3,7 +3,7 @@
 use std::ops::Sub;
 
 use super::input::Input;
-use super::item::{INFINITE_PENALTY, Item, Join, Material, Order};
+use super::item::{Glue, INFINITE_PENALTY, Item, Join, Material, Order};
 use crate::units::Units;
 
 /// Sums over a run of items.
@@ -17,6 +17,19 @@ pub(super) struct Span {
     pub gaps: i64,
     pub track_locks: i32,
     pub scale_locks: i32,
+}
+
+impl Span {
+    /// Counts a gap, all but its width.
+    pub fn add_gap(&mut self, glue: &Glue, shrinks: bool) {
+        self.gaps += 1;
+        if glue.stretch_order == Order::Finite {
+            self.stretch += glue.stretch;
+        }
+        if shrinks {
+            self.shrink += glue.shrink;
+        }
+    }
 }
 
 impl Sub for Span {
@@ -82,6 +95,10 @@ pub(super) struct Breakpoints {
     pub all: Vec<Breakpoint>,
     /// Some glue stretches or shrinks without limit.
     pub has_infinite_glue: bool,
+    /// Some glue is held, or shrinks less than other glue, so totals do not tell all about a line.
+    pub has_mixed_glue: bool,
+    /// How many of the breaks are between ideographs.
+    pub ideographs: i64,
 }
 
 impl Breakpoints {
@@ -100,7 +117,8 @@ impl Breakpoints {
             scan.all[0].hang_left = first.hang_left;
         }
         let shrinks = paragraph.justified && !paragraph.on_terminal();
-        let mut has_infinite_glue = false;
+        let (mut has_infinite_glue, mut has_mixed_glue) = (false, false);
+        let (mut first_shrink, mut ideographs) = (None, 0);
         let mut after_material = false;
         for (index, item) in items.iter().enumerate() {
             match item {
@@ -115,12 +133,11 @@ impl Breakpoints {
                     has_infinite_glue |= glue.stretch_order.max(glue.shrink_order) > Order::Finite;
                     scan.edge = 0;
                     scan.totals.width += glue.width;
-                    scan.totals.gaps += 1;
-                    if glue.stretch_order == Order::Finite {
-                        scan.totals.stretch += glue.stretch;
-                    }
-                    if shrinks {
-                        scan.totals.shrink += glue.shrink;
+                    if glue.is_held {
+                        has_mixed_glue = true;
+                    } else {
+                        has_mixed_glue |= *first_shrink.get_or_insert(glue.shrink) != glue.shrink;
+                        scan.totals.add_gap(glue, shrinks);
                     }
                 }
                 Item::Kern(width) => {
@@ -140,6 +157,7 @@ impl Breakpoints {
                 Item::Discretionary(choice) => {
                     scan.settle(index, &choice.replace);
                     let mut point = scan.here(Break::Word(choice.join), index);
+                    ideographs += i64::from(choice.join == Join::Ideograph);
                     point.before.width += choice.hyphen;
                     if choice.hyphen != Units::ZERO {
                         point.hang_right = choice.hang;
@@ -154,6 +172,8 @@ impl Breakpoints {
         Breakpoints {
             all,
             has_infinite_glue,
+            has_mixed_glue,
+            ideographs,
         }
     }
 }

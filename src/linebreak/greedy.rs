@@ -58,7 +58,10 @@ impl OpenLine<'_> {
         (self.from + 1..points.len())
             .take_while(move |&at| at == self.from + 1 || !points[at - 1].kind.is_compulsory())
             .filter(move |&at| points[at].kind.is_compulsory() || points[at].item >= from.next)
-            .filter(move |&at| self.may_hyphenate || !points[at].kind.adds_hyphen())
+            .filter(move |&at| {
+                !points[at].kind.adds_hyphen()
+                    || self.may_hyphenate && self.job.needs_hyphen(from, &points[at], self.measure)
+            })
             .map(move |at| {
                 let (span, slack) = self.job.spacer.measure(from, &points[at], self.measure);
                 Candidate {

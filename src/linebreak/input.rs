@@ -35,6 +35,9 @@ pub struct Input<'a> {
     pub can_hang: bool,
     /// The most lines in a row that may end in an added hyphen.
     pub max_hyphen_run: Option<u32>,
+    /// No hyphen is added to a line that would do without: one whose gaps would each grow by no
+    /// more than this, or in ragged text one that would be no further short.
+    pub hyphen_zone: Units,
     /// Lines, counted from 0, that may not end in an added hyphen.
     pub unhyphenated_lines: Vec<usize>,
     /// More text will follow, so the last line here is not the paragraph's last.

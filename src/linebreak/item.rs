@@ -43,6 +43,8 @@ pub struct Glue {
     pub shrink: Units,
     pub stretch_order: Order,
     pub shrink_order: Order,
+    /// It keeps its width on a line that has other glue, as a space in code does.
+    pub is_held: bool,
 }
 
 /// Why a word may be broken at some point.
@@ -60,8 +62,10 @@ pub enum Join {
     Marked,
     /// After a hyphen or dash that is part of the text.
     Explicit,
-    /// A point that takes no hyphen and costs nothing, as between ideographs.
+    /// A point that takes no hyphen and costs nothing.
     Free,
+    /// The same between ideographs, which are set further apart to fill a line.
+    Ideograph,
     /// After a separator of a URL or path: no hyphen, and only to save a gaping line.
     Separator,
     /// A hyphen that groff would add where it may mislead, as in code. The breakers pass it by.

@@ -117,9 +117,9 @@ impl<'a> Prepared<'a> {
         Prepared {
             paragraph,
             policy,
+            spacer: Spacer::new(paragraph, policy, &breakpoints),
             points: breakpoints.all,
             has_infinite_glue: breakpoints.has_infinite_glue,
-            spacer: Spacer::new(paragraph, policy),
             bound: None,
         }
     }
@@ -139,6 +139,31 @@ impl<'a> Prepared<'a> {
         !self.paragraph.on_terminal()
             && slack > most
             && self.spacer.divide(span, slack).gap_slack > most
+    }
+
+    /// Whether a line that ends in an added hyphen is outside the zone without it, as troff judges.
+    #[inline]
+    fn needs_hyphen(&self, from: &Breakpoint, to: &Breakpoint, measure: Units) -> bool {
+        let zone = self.paragraph.hyphen_zone;
+        if zone <= Units::ZERO {
+            return true;
+        }
+        let earlier = &self.points[..self.points.partition_point(|point| point.item < to.item)];
+        let mut on_line = earlier
+            .iter()
+            .rev()
+            .take_while(|point| point.item > from.next);
+        on_line
+            .find(|point| !point.kind.adds_hyphen())
+            .is_none_or(|plain| {
+                let span = plain.before - from.after;
+                let gaps = if self.paragraph.justified {
+                    span.gaps
+                } else {
+                    1
+                };
+                gaps <= 0 || measure - span.width > zone * gaps
+            })
     }
 
     /// The ends and the measure of each line of a layout.

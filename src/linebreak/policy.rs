@@ -1,6 +1,6 @@
 //! Every figure that the breakers go by, in device units.
 
-use super::item::{Glue, Order};
+use super::item::Glue;
 use crate::units::{Permille, Units};
 
 /// How the breaks of justified text are chosen.
@@ -26,6 +26,8 @@ pub struct Policy {
     pub tolerance: i32,
     pub space_stretch: Permille,
     pub space_shrink: Permille,
+    /// No gap is made narrower than this, since words would run together.
+    pub min_gap: Units,
     /// A line of last resort whose gaps would each grow by more than this is left ragged.
     pub max_gap: Units,
     pub letters: Letters,
@@ -36,15 +38,30 @@ pub struct Policy {
 }
 
 impl Policy {
-    /// The glue for a word space of this width.
-    pub fn glue(&self, width: Units) -> Glue {
+    /// The glue for a gap that is made of word spaces of some width. The gaps of a line all lose as
+    /// much, so a long one can spare no more than the rest.
+    pub fn gap(&self, width: Units, space: Units) -> Glue {
+        let space = if space > Units::ZERO { space } else { width };
         Glue {
             width,
             stretch: self.space_stretch.of(width.abs()),
-            shrink: self.space_shrink.of(width.max(Units::ZERO)),
-            stretch_order: Order::Finite,
-            shrink_order: Order::Finite,
+            shrink: self
+                .space_shrink
+                .of(space.max(Units::ZERO))
+                .min(self.spare(space)),
+            ..Glue::default()
         }
+    }
+
+    /// The most that any model may take from a word space of this width.
+    pub(super) fn spare(&self, space: Units) -> Units {
+        (space - self.min_gap).max(Units::ZERO)
+    }
+
+    /// How much Schaffter's breaker may take from it.
+    pub(super) fn schaffter_give(&self, space: Units) -> Units {
+        let give = Permille(1000 - self.schaffter.min_space.0).of(space);
+        give.min(self.spare(space))
     }
 }
 
@@ -56,6 +73,8 @@ pub struct Letters {
     pub share: Permille,
     pub max_track: Units,
     pub min_track: Units,
+    /// In place of `max_track` for ideographs, which have no gaps to take the slack.
+    pub max_ideograph_track: Units,
     pub scale: bool,
     /// The part of the slack that goes into the width of glyphs.
     pub scale_share: Permille,
@@ -145,11 +164,4 @@ pub struct Schaffter {
     pub closeness: Permille,
     /// The first word that overflows is tried at the narrowest spaces.
     pub look_ahead: bool,
-}
-
-impl Schaffter {
-    /// How much narrower a word space of this width may become.
-    pub(super) fn give(&self, space: Units) -> Units {
-        Permille(1000 - self.min_space.0).of(space)
-    }
 }

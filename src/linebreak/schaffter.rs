@@ -22,7 +22,7 @@ fn choose(line: &OpenLine) -> Option<Choice> {
     let give = if job.paragraph.on_terminal() {
         Units::ZERO
     } else {
-        rules.give(job.paragraph.space)
+        job.policy.schaffter_give(job.paragraph.space)
     };
     let fits = |c: &Candidate| {
         let division = job.spacer.divide(&c.span, c.slack);

@@ -1,6 +1,8 @@
 //! Dividing a line's slack among its gaps, its letterspacing and the width of its glyphs.
 
-use super::breakpoints::{Break, Breakpoint, Span};
+use std::ops::Range;
+
+use super::breakpoints::{Break, Breakpoint, Breakpoints, Span};
 use super::input::{Fit, Input, Line, Tier};
 use super::item::Item;
 use super::policy::{Letters, Model, Policy};
@@ -43,7 +45,14 @@ pub(super) struct Spacer<'a> {
     quantum: Units,
     /// The least and most letterspacing, in quanta.
     quanta: (i64, i64),
+    /// The most on a line without gaps. `None` unless there are ideographs.
+    gapless_quanta: Option<i64>,
     tracking: Tracking,
+    /// The most that a gap may lose, as the reader sees it.
+    spare: Units,
+    has_mixed_glue: bool,
+    /// TeX shares the shrinking of a line by each gap's own part.
+    shrinks_evenly: bool,
 }
 
 /// How much of a line's slack its letterspacing takes.
@@ -62,7 +71,7 @@ enum Tracking {
 const USUAL_PAIRS: i64 = 4;
 
 impl<'a> Spacer<'a> {
-    pub fn new(paragraph: &'a Input<'a>, policy: &Policy) -> Spacer<'a> {
+    pub fn new(paragraph: &'a Input<'a>, policy: &Policy, breakpoints: &Breakpoints) -> Spacer<'a> {
         let fine = !paragraph.on_terminal();
         let mut letters = policy.letters;
         letters.track &= fine && paragraph.justified && paragraph.can_track;
@@ -73,10 +82,10 @@ impl<'a> Spacer<'a> {
             Model::Smooth => Tracking::Balanced,
             Model::Tex | Model::Blend => Tracking::Fixed,
             Model::Schaffter => Tracking::Stepped {
-                give: policy.schaffter.give(paragraph.space),
+                give: policy.schaffter_give(paragraph.space),
             },
         };
-        let (quantum, quanta) = if policy.model == Model::Schaffter {
+        let (quantum, mut quanta) = if policy.model == Model::Schaffter {
             let rules = &policy.schaffter;
             let step = finest * (rules.step.0 / finest.0).max(1);
             (step, (-rules.steps_in, rules.steps_out))
@@ -87,7 +96,16 @@ impl<'a> Spacer<'a> {
             );
             (finest, limits)
         };
+        let ideograph_quanta = quanta.1.max(letters.max_ideograph_track.0 / quantum.0);
+        let gaps = breakpoints.all.last().map_or(0, |end| end.before.gaps);
+        if breakpoints.ideographs > gaps {
+            quanta.1 = ideograph_quanta;
+        }
         Spacer {
+            gapless_quanta: (breakpoints.ideographs > 0).then_some(ideograph_quanta),
+            spare: policy.spare(paragraph.space),
+            has_mixed_glue: breakpoints.has_mixed_glue,
+            shrinks_evenly: policy.model != Model::Tex,
             paragraph,
             letters,
             quantum,
@@ -100,7 +118,7 @@ impl<'a> Spacer<'a> {
         let quantum = self.quantum * self.letters.track.into();
         Leeway {
             closer: quantum * -self.quanta.0,
-            wider: quantum * self.quanta.1,
+            wider: quantum * self.gapless_quanta.unwrap_or(self.quanta.1),
             scale: Permille(self.letters.max_scale.0 * i32::from(self.letters.scale)),
         }
     }
@@ -119,12 +137,36 @@ impl<'a> Spacer<'a> {
     /// The line between two breaks, and by how much it falls short of the measure.
     #[inline]
     pub fn measure(&self, from: &Breakpoint, to: &Breakpoint, measure: Units) -> (Span, Units) {
-        let span = to.before - from.after;
+        let mut span = to.before - from.after;
         let (left, right) = self.hangs(from, to);
-        (span, measure + left + right - span.width)
+        let slack = measure + left + right - span.width;
+        if self.has_mixed_glue && (slack < Units::ZERO || span.gaps == 0) {
+            span = self.with_mixed_glue(span, from.next..to.item);
+        }
+        (span, slack)
     }
 
-    /// A line without gaps keeps its letters as they are: nothing could take up the remainder.
+    /// Held gaps give way on a line that has no others, and a line shrinks only as far as its
+    /// narrowest gap allows.
+    #[cold]
+    fn with_mixed_glue(&self, mut span: Span, items: Range<usize>) -> Span {
+        let items = self.paragraph.items.get(items).unwrap_or_default().iter();
+        let gaps = items.filter_map(|item| match item {
+            Item::Glue(glue) => Some(glue),
+            _ => None,
+        });
+        if span.gaps == 0 {
+            gaps.for_each(|glue| span.add_gap(glue, false));
+        } else if self.shrinks_evenly {
+            let least = gaps
+                .filter(|glue| !glue.is_held)
+                .map(|glue| glue.shrink)
+                .min();
+            span.shrink = span.shrink.min(least.unwrap_or_default() * span.gaps);
+        }
+        span
+    }
+
     #[inline(always)]
     pub fn divide(&self, span: &Span, slack: Units) -> Division {
         let letters = &self.letters;
@@ -133,7 +175,7 @@ impl<'a> Spacer<'a> {
             ..Division::default()
         };
         if span.gaps <= 0 {
-            return division;
+            return self.divide_without_gaps(span, slack).unwrap_or(division);
         }
         if letters.scale && span.scale_locks == 0 && span.width > Units::ZERO {
             let most = i64::from(letters.max_scale.0);
@@ -147,6 +189,20 @@ impl<'a> Spacer<'a> {
             division.gap_slack -= division.track * span.glyphs;
         }
         division
+    }
+
+    /// Ideographs are spaced if that alone fills the line. Other glyphs are left as they are, since
+    /// nothing could take up the remainder.
+    fn divide_without_gaps(&self, span: &Span, slack: Units) -> Option<Division> {
+        let can_track = self.letters.track && span.track_locks == 0 && span.glyphs > 1;
+        let most = self.gapless_quanta.filter(|_| can_track)?;
+        let wanted = slack.0.div_euclid(span.glyphs * self.quantum.0);
+        let track = self.quantum * wanted;
+        (self.quanta.0..=most).contains(&wanted).then(|| Division {
+            scale: Permille(0),
+            track,
+            gap_slack: slack - track * span.glyphs,
+        })
     }
 
     #[inline(always)]
@@ -175,6 +231,17 @@ impl<'a> Spacer<'a> {
         division.gap_slack + (division.track + division.scale.of(self.paragraph.space)) * span.gaps
     }
 
+    /// How much wider the gaps of a line must be, since letters that are drawn together have
+    /// narrowed them too far.
+    #[inline]
+    pub fn cramping(&self, span: &Span, division: &Division) -> Units {
+        let visible = self.visible(span, division);
+        match visible < division.gap_slack {
+            true => (-self.spare * span.gaps - visible).max(Units::ZERO),
+            false => Units::ZERO,
+        }
+    }
+
     /// Spaces a line whose breaks are chosen.
     pub fn set(&self, ends: [&Breakpoint; 2], measure: Units, finish: Finish, tier: Tier) -> Line {
         let [from, to] = ends;
@@ -187,6 +254,7 @@ impl<'a> Spacer<'a> {
         let mut ligatures = true;
         if finish == Finish::Overfull {
             division.gap_slack = division.gap_slack.max(-span.shrink);
+            division.gap_slack += self.cramping(&span, &division);
         } else if division.track.abs() > self.letters.ligature_limit
             && let Some(unjoined) = self.without_ligatures(from, to, span, slack)
         {
@@ -194,7 +262,7 @@ impl<'a> Spacer<'a> {
             ligatures = false;
         }
         if span.gaps <= 0 {
-            division = Division::default();
+            division.gap_slack = Units::ZERO;
         }
         let fit = match finish {
             Finish::Overfull => Fit::Overfull,

@@ -15,8 +15,8 @@ use crate::units::Units;
 /// Letters that most fonts kern with punctuation.
 const KERNED: &[u8] = b"sAyTV";
 
-/// A sample with more special characters than this is begun anew.
-const MAX_SPECIALS: usize = 50;
+/// A sample with more special characters than this is begun anew. An alphabet fits.
+const MAX_SPECIALS: usize = 120;
 
 /// The sample grows from paragraph to paragraph, so that it can be measured before their text is
 /// read, with the question that follows the paragraph macro.

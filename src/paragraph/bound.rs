@@ -50,6 +50,8 @@ impl Paragraph {
         let sources = self.content.sources();
         let reason = match sources.iter().any(|source| source.hides_breaks) {
             true => Reason::HiddenBreaks,
+            // groff would win only by breaking a rule, as by beginning a line with a colon.
+            false if self.content.has_rules() => return None,
             false => Reason::Looser,
         };
         (from_here < self.loosest(layout)).then_some(reason)
@@ -90,7 +92,7 @@ impl Paragraph {
 fn growth(line: &Line, space: Units) -> Permille {
     let gaps = line.gaps as i64;
     let slack = match line.fit {
-        Fit::Ragged => line.measure + line.hang_left - line.natural,
+        Fit::Ragged => line.measure + line.hang_left - line.natural - line.track * line.glyphs,
         _ => line.gap_slack + (line.track + line.scale.of(space)) * gaps,
     };
     share(slack, gaps, space)

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::outcome::Reason;
 use super::source::{FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position};
-use crate::linebreak::item::{INFINITE_PENALTY, Item, Join, Material};
+use crate::linebreak::item::{Glue, INFINITE_PENALTY, Item, Join, Material};
 use crate::linebreak::{Line, Policy};
 use crate::units::Units;
 
@@ -24,6 +25,8 @@ pub struct Content {
     start: ItemSource,
     end: Position,
     fonts: Vec<Rc<str>>,
+    /// Why a line would be overfull, if more is known than that something is too wide.
+    overflow: Option<Reason>,
     /// It gives gaps their stretch and shrink.
     policy: Policy,
 }
@@ -40,6 +43,7 @@ impl Content {
             start: ItemSource::at(start),
             end,
             fonts: Vec::new(),
+            overflow: None,
             policy: policy.clone(),
         }
     }
@@ -145,14 +149,69 @@ impl Content {
         self.gap.as_mut()
     }
 
+    /// Forbids a break at the gap before the next word, unless the author has had a say in it.
+    pub fn tie_last_gap(&mut self) {
+        self.place_inner_gap();
+        if let [.., Item::Box(_), Item::Glue(_)] = self.items[..] {
+            let at = self.items.len() - 1;
+            let source = ItemSource {
+                by_rule: true,
+                ..self.sources[at]
+            };
+            self.items.insert(at, Item::Penalty(INFINITE_PENALTY));
+            self.sources.insert(at, source);
+        }
+    }
+
+    /// The same for the gap after the last word.
+    pub fn tie_next_gap(&mut self) {
+        let position = self.sources.last().map_or(self.end, |last| last.position);
+        let source = ItemSource {
+            by_rule: true,
+            ..ItemSource::at(position)
+        };
+        self.push(Item::Penalty(INFINITE_PENALTY), source);
+    }
+
+    /// Keeps the gap before the next word as it is, if its spaces are each one `cell` wide.
+    pub fn hold_last_gap(&mut self, cell: Units) {
+        self.place_inner_gap();
+        if let (Some(Item::Glue(glue)), Some(source)) = (self.items.last_mut(), self.sources.last())
+        {
+            glue.is_held = source.space == cell;
+        }
+    }
+
+    pub fn explain_overflow(&mut self, reason: Reason) {
+        // Japanese has words of ideographs alone.
+        if self.overflow != Some(Reason::Japanese) {
+            self.overflow = Some(reason);
+        }
+    }
+
+    pub(super) fn overflow(&self) -> Reason {
+        self.overflow.unwrap_or(Reason::Overfull)
+    }
+
+    /// Whether kpfill keeps a rule here that groff would break.
+    pub(super) fn has_rules(&self) -> bool {
+        let is_held = |item: &Item| matches!(item, Item::Glue(Glue { is_held: true, .. }));
+        self.sources.iter().any(|source| source.by_rule) || self.items.iter().any(is_held)
+    }
+
     /// Adds an item, after the gap if there is one.
     #[inline]
     pub fn push(&mut self, item: Item, source: ItemSource) {
+        self.place_inner_gap();
+        self.items.push(item);
+        self.sources.push(source);
+    }
+
+    #[inline]
+    fn place_inner_gap(&mut self) {
         if let Some(gap) = self.gap.take() {
             self.push_inner_gap(gap);
         }
-        self.items.push(item);
-        self.sources.push(source);
     }
 
     /// Makes items of a gap, now that something visible follows it.
@@ -170,7 +229,7 @@ impl Content {
         if let Some(penalty) = penalty {
             self.push(Item::Penalty(penalty), source);
         }
-        self.push(Item::Glue(self.policy.glue(width)), source);
+        self.push(Item::Glue(self.policy.gap(width, source.space)), source);
     }
 
     /// Adds a width that neither letterspacing nor scaling touches.
@@ -185,7 +244,8 @@ impl Content {
 
     /// Forbids letterspacing on the line that holds the last box.
     pub fn lock_track(&mut self) {
-        if let Some(Item::Box(last)) = self.items.last_mut() {
+        let is_tie = |item: &&mut Item| matches!(item, Item::Penalty(_));
+        if let Some(Item::Box(last)) = self.items.iter_mut().rfind(|item| !is_tie(item)) {
             (last.locks_track, last.locks_scale) = (true, true);
         }
     }
@@ -219,7 +279,10 @@ impl Content {
         for (item, source) in items.into_iter().zip(std::mem::take(&mut self.sources)) {
             match item {
                 Item::Penalty(_) => {}
-                Item::Glue(glue) => self.push_glue(glue.width, Some(INFINITE_PENALTY), source),
+                Item::Glue(_) => {
+                    self.push(Item::Penalty(INFINITE_PENALTY), source);
+                    self.push(item, source);
+                }
                 Item::Discretionary(point) => self.push(Item::Box(point.replace), source),
                 _ => self.push(item, source),
             }
@@ -229,9 +292,12 @@ impl Content {
 
     pub(super) fn set_policy(&mut self, policy: &Policy) {
         self.policy = policy.clone();
-        for item in &mut self.items {
+        for (item, source) in self.items.iter_mut().zip(&self.sources) {
             if let Item::Glue(glue) = item {
-                *glue = policy.glue(glue.width);
+                *glue = Glue {
+                    is_held: glue.is_held,
+                    ..policy.gap(glue.width, source.space)
+                };
             }
         }
     }

@@ -323,7 +323,7 @@ impl Paragraph {
                 }
                 Fit::Last => false,
                 Fit::Overfull if hides_breaks(line) => true,
-                Fit::Overfull => return Some(Reason::Overfull),
+                Fit::Overfull => return Some(self.content.overflow()),
             };
             if gapes && layout.lines[index..].iter().take(2).any(hides_breaks) {
                 return Some(Reason::HiddenBreaks);
@@ -360,6 +360,10 @@ impl Paragraph {
             can_track: !format.on_terminal,
             can_scale: format.can_scale,
             can_hang: format.can_hang(),
+            hyphen_zone: match format.mode {
+                Mode::Justified => format.opening.hyphen_space,
+                _ => format.opening.hyphen_margin,
+            },
             max_hyphen_run: format.opening.max_hyphen_run,
             unhyphenated_lines: self.unhyphenated.clone(),
             open_ended,

@@ -6,6 +6,8 @@ pub enum Reason {
     SwitchedOff,
     Unreadable,
     Overfull,
+    Chinese,
+    Japanese,
     HiddenBreaks,
     Looser,
     HandFitted,
@@ -25,6 +27,14 @@ impl Reason {
             Reason::Overfull => (
                 "something that cannot be broken is wider than the line",
                 "allow a break in it with \\% or \\:",
+            ),
+            Reason::Chinese => (
+                "Chinese text cannot be broken without -mzh",
+                "give -mzh to kpfill and to groff",
+            ),
+            Reason::Japanese => (
+                "Japanese text cannot be broken without -mja",
+                "give -mja to kpfill and to groff",
             ),
             Reason::HiddenBreaks => (
                 "a good break lies inside a string, a macro's output or a line that a trap counts, or before a tab",

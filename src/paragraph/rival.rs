@@ -141,6 +141,7 @@ impl Rival {
                     (self.stops[waiting..].iter_mut()).for_each(|stop| stop.next = self.end);
                 }
                 Item::Penalty(_) if source.cut == CutMethod::Equation => {}
+                Item::Penalty(_) if source.by_rule => continue,
                 Item::Penalty(INFINITE_PENALTY..) if !source.hides_breaks => {}
                 Item::Penalty(cost) if cost > -INFINITE_PENALTY => {
                     stop(Kind::Plain, here.width, here.width)

@@ -104,6 +104,8 @@ pub struct ItemSource {
     pub hides_breaks: bool,
     /// The author's `\p` makes this break.
     pub forced: bool,
+    /// This penalty is one of kpfill's rules, which groff does not know.
+    pub by_rule: bool,
 }
 
 impl ItemSource {

@@ -14,6 +14,7 @@ use crate::plan::{Filler, Planner};
 use crate::probe::Probe;
 use crate::troff::tool::{Tool, Tools};
 use crate::units::ScaledPoints;
+use crate::words::PASTED;
 
 /// A document, and the groff that is to set it.
 pub struct Opened<'a> {
@@ -104,7 +105,14 @@ pub fn start_planner<'a>(
     // troff is still loading the macro packages.
     fonts.hyphenator().prepare();
     let arguments = options.arguments().into_iter();
+    let definitions = if job.settings.obeys_pasted() {
+        PASTED
+    } else {
+        ""
+    };
+    probe.define(definitions);
     let head = Head {
+        definitions,
         options: arguments
             .map(|word| word.to_string_lossy().into())
             .collect(),

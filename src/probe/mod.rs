@@ -139,6 +139,11 @@ impl Probe {
         Ok(String::from_utf8_lossy(&start.arguments).into())
     }
 
+    /// Sends requests that the output will have at its head.
+    pub fn define(&mut self, requests: &str) {
+        self.channel.send(requests.as_bytes());
+    }
+
     /// Waits for the macro packages to load. Returns what they have renamed, old name first.
     pub fn wait_for_packages(&mut self) -> Probed<Vec<(String, String)>> {
         let reports = self.ask()?;

@@ -9,7 +9,7 @@ use crate::units::{ScaledPoints, Units};
 /// prefix of the probe's own names, and `k_` holds the question's serial number
 /// and `.C`, which `.do` would hide.
 pub const REGISTERS: &str = "\\n(.u \\n(.j \\n[.ce] \\n[.rj] \\n(.l \\n(.i \\n[.ll] \\n[.in] \\n(.k \
-\\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
+\\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.hys] \\n[.hym] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
 \\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[@trap-\\n[.ev]] \\n[@foreign] \\n[.fn] \\n[.hla] \\n[.ev] \\n(.z";
 
 /// What troff does with text lines.
@@ -43,6 +43,9 @@ pub struct State {
     /// The value of `.hy`.
     pub hyphenation: u32,
     pub max_hyphen_run: Option<u32>,
+    /// The values of `.hys` and `.hym`.
+    pub hyphen_space: Units,
+    pub hyphen_margin: Units,
     pub shaping: Shaping,
     /// From one baseline to the next.
     pub leading: Units,
@@ -88,6 +91,8 @@ impl State {
             sentence_space: number()?,
             hyphenation: number()?.try_into().unwrap_or(0),
             max_hyphen_run: number()?.try_into().ok(),
+            hyphen_space: units(number()?),
+            hyphen_margin: units(number()?),
             shaping: Shaping {
                 kern: number()? != 0,
                 ligatures: number()?.try_into().unwrap_or(1),

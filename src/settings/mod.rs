@@ -195,6 +195,34 @@ impl Settings {
         }
     }
 
+    pub(crate) fn breaks_slashes(&self) -> bool {
+        self.values.breaks_slashes
+    }
+
+    pub(crate) fn ties_dashes(&self) -> bool {
+        self.values.ties_dashes
+    }
+
+    pub(crate) fn ties_punctuation(&self) -> bool {
+        self.values.ties_punctuation
+    }
+
+    pub(crate) fn ties_letters(&self) -> bool {
+        self.values.ties_letters
+    }
+
+    pub(crate) fn repeats_hyphen(&self) -> bool {
+        self.values.repeats_hyphen
+    }
+
+    pub(crate) fn obeys_pasted(&self) -> bool {
+        self.values.obeys_pasted
+    }
+
+    pub(crate) fn holds_code_spaces(&self) -> bool {
+        self.values.holds_code_spaces
+    }
+
     pub(crate) fn hyphenate_code(&self) -> bool {
         self.values.hyphenate_code
     }
@@ -216,6 +244,16 @@ impl Settings {
         self.values.page_limit.into()
     }
 
+    /// One who asks for spaces that shrink by more than a third gets them.
+    fn min_gap(&self, scale: &Scale) -> Units {
+        let values = &*self.values;
+        let is_daring = values.space_shrink > Permille(340) || values.min_space < Permille(660);
+        match is_daring && !self.chosen.contains_key("min-gap") {
+            true => Units::ZERO,
+            false => values.min_gap.units(scale),
+        }
+    }
+
     /// The breakers' figures for one size of type.
     pub(crate) fn policy(&self, scale: &Scale) -> Policy {
         let values = &*self.values;
@@ -228,6 +266,7 @@ impl Settings {
             tolerance: values.tolerance,
             space_stretch: values.space_stretch,
             space_shrink: values.space_shrink,
+            min_gap: self.min_gap(scale),
             max_gap: values.max_gap.units(scale),
             letters: values.letters(scale),
             smooth: values.smooth(scale),
@@ -255,6 +294,7 @@ impl Values {
             share: self.letter_share,
             max_track: self.max_track.units(scale),
             min_track: self.min_track.units(scale),
+            max_ideograph_track: self.max_ideograph_track.units(scale),
             scale: self.glyph_scaling,
             scale_share: self.scale_share,
             max_scale: self.max_scale,

@@ -168,6 +168,20 @@ parameters! {
         "Penalty for a break after a relation in an equation";
     "operator-penalty", operator_penalty: i32 = Whole(0, 10_000), "190",
         "Penalty for a break after a binary operator in an equation";
+    "break-slashes", breaks_slashes: bool = Switch, "on",
+        "Break words that slashes join after a slash, and add no hyphen to them";
+    "tie-dashes", ties_dashes: bool = Switch, "on",
+        "Keep a spaced dash from the start of a line, or in French and Spanish with its aside";
+    "tie-punctuation", ties_punctuation: bool = Switch, "on",
+        "In French, never break before ; : ? ! or inside guillemets";
+    "tie-letters", ties_letters: bool = Switch, "on",
+        "In Czech, Slovak and Polish, never end a line with a word of one letter";
+    "repeat-hyphen", repeats_hyphen: bool = Switch, "on",
+        "In Czech, Slovak, Polish and Portuguese, repeat a compound's hyphen on the next line";
+    "pasted-characters", obeys_pasted: bool = Switch, "on",
+        "Give U+2011, U+200B, U+2060 and U+202F their meanings, though groff has no glyph for them";
+    "hold-code-spaces", holds_code_spaces: bool = Switch, "on",
+        "Keep the spaces in monospaced code one cell wide, on a line that has other gaps";
     "hyphenate-code", hyphenate_code: bool = Switch, "off",
         "Hyphenate option names, identifiers and words in a monospaced font";
     "track-monospace", track_monospace: bool = Switch, "off",
@@ -181,6 +195,8 @@ parameters! {
         "Stretch of a word space, as a part of its width";
     "space-shrink", space_shrink: Permille = Ratio(0, 900), "1/3",
         "Most that a word space may shrink, as a part of its width";
+    "min-gap", min_gap: Length = Distance("0", "1m"), "0.1666m",
+        "Narrowest that a word gap is made, whatever the font's space";
     "max-gap", max_gap: Length = Distance("0", "100i"), "100i",
         "Leave a line ragged if its gaps would grow by more than this (presets default and blend)";
     "letter-share", letter_share: Permille = SHARE, "0.59",
@@ -189,6 +205,8 @@ parameters! {
         "Most space added to each letter";
     "min-track", min_track: Length = Distance("-0.1m", "0"), "-0.02m",
         "Most space taken from each letter, as a negative length";
+    "max-ideograph-track", max_ideograph_track: Length = Distance("0", "1m"), "0.25m",
+        "Most space added to each glyph of Chinese or Japanese text";
     "ligature-limit", ligature_limit: Length = Distance("0", "1m"), "0.015m",
         "Give up the ligatures of a line letterspaced by more than this, either way";
     "scale-share", scale_share: Permille = SHARE, "0.6",

@@ -240,7 +240,7 @@ impl Skip {
             stretch: self.stretch.units(scale),
             shrink: self.shrink.units(scale),
             stretch_order: self.stretch_order,
-            shrink_order: Order::Finite,
+            ..Glue::default()
         }
     }
 }

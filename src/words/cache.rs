@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::style::{Style, TextState};
+use super::word::Traits;
 use crate::linebreak::item::Item;
 use crate::settings::Settings;
 
@@ -16,6 +17,7 @@ pub struct SetWord {
     /// Boxes with a break point between each two, and the offset of each in the word.
     pub items: Box<[(Item, u32)]>,
     pub ends_sentence: bool,
+    pub traits: Traits,
 }
 
 pub type Table = FxHashMap<Box<[u8]>, SetWord>;

@@ -2,23 +2,35 @@
 
 mod breaks;
 mod cache;
+mod run;
 mod style;
+mod ties;
 mod word;
 
 use std::ops::Range;
 
 use crate::groff::font_state::{Flags, FontState};
 use crate::groff::request::Request;
+use crate::linebreak::item::Item;
 use crate::paragraph::{Content, CutMethod, Format, Gap, Insertable, ItemSource, Position};
-use crate::settings::Settings;
 use crate::units::Units;
 use cache::{SetWord, WordCache};
 pub use style::{Style, TextState};
+use ties::Asides;
 pub use word::Word;
+use word::{Surroundings, Traits};
+
+/// Requests that give troff the characters which `pasted-characters` is about.
+pub const PASTED: &str = include_str!("../../macros/pasted.tmac");
 
 pub struct WordSetter {
     fonts: FontState,
     cache: WordCache,
+    asides: Asides,
+    /// The last word had a `\%`, which holds until a gap at which troff could break.
+    was_marked: bool,
+    /// Kept for its memory.
+    items: Vec<(Item, ItemSource)>,
 }
 
 impl WordSetter {
@@ -26,6 +38,9 @@ impl WordSetter {
         WordSetter {
             fonts,
             cache: WordCache::default(),
+            asides: Asides::default(),
+            was_marked: false,
+            items: Vec::new(),
         }
     }
 
@@ -67,6 +82,42 @@ impl WordSetter {
         })
     }
 
+    /// Adds a word that troff has measured, and empties it. Its passage, and what may be put there,
+    /// go into its sources.
+    pub fn set_word(
+        &mut self,
+        word: &mut Word,
+        (passage, insertable): (usize, Insertable),
+        state: &TextState,
+        format: &Format,
+        content: &mut Content,
+    ) {
+        let is_joined = !content.ends_in_gap() && !content.items().is_empty();
+        word.is_marked |= self.was_marked && is_joined;
+        self.was_marked = word.is_marked;
+        let cell = word
+            .opening_style()
+            .and_then(|style| cell(style, state, format));
+        let place = Surroundings {
+            fonts: &self.fonts,
+            settings: &format.settings,
+            language: &state.language,
+            measure: format.opening.next_measure(),
+        };
+        let traits = word.set(place, &mut self.items);
+        if self.items.is_empty() {
+            return;
+        }
+        let is_tied = begin_word(traits, cell, &mut self.asides, content);
+        for &(item, mut source) in &self.items {
+            (source.position.passage, source.insertable) = (passage, insertable);
+            content.push(item, source);
+        }
+        if is_tied {
+            content.tie_next_gap();
+        }
+    }
+
     /// Adds a line of glyphs and spaces alone, with the gap that its end makes.
     pub fn set_line(
         &mut self,
@@ -79,16 +130,19 @@ impl WordSetter {
         let table = self.cache.table(state, &style, &format.settings);
         let space = style.face.space(state.space);
         let sentence = style.face.space(state.sentence_space);
+        let cell = cell(&style, state, format);
         content.place_gap(Position { passage, at: 0 }, Insertable::Anything);
+        self.was_marked = false;
         for (span, spaces) in words(line) {
             let spelling = &line[span.clone()];
             let word = match table.get(spelling) {
                 Some(word) => word,
                 None => {
-                    let word = set(spelling, &style, state, &format.settings, &mut self.fonts);
+                    let word = set(spelling, &style, state, format, &mut self.fonts);
                     table.entry(spelling.into()).or_insert(word)
                 }
             };
+            let is_tied = begin_word(word.traits, cell, &mut self.asides, content);
             for &(item, offset) in &word.items {
                 let at = span.start + offset as usize;
                 let source = ItemSource {
@@ -96,6 +150,9 @@ impl WordSetter {
                     ..ItemSource::at(Position { passage, at })
                 };
                 content.push(item, source);
+            }
+            if is_tied {
+                content.tie_next_gap();
             }
             let width = match spaces {
                 1 => space,
@@ -114,6 +171,32 @@ impl WordSetter {
         }
         Some(())
     }
+}
+
+/// The width of the spaces to be held to one cell, before a word in this style.
+fn cell(style: &Style, state: &TextState, format: &Format) -> Option<Units> {
+    (style.is_code && format.settings.holds_code_spaces()).then(|| style.face.space(state.space))
+}
+
+/// Does to the gap before a word what the word asks. True if the gap after it is to be tied.
+#[inline]
+fn begin_word(
+    traits: Traits,
+    cell: Option<Units>,
+    asides: &mut Asides,
+    content: &mut Content,
+) -> bool {
+    let (before, after) = asides.resolve(traits.tie, content.items().is_empty());
+    if before {
+        content.tie_last_gap();
+    }
+    if let Some(cell) = cell {
+        content.hold_last_gap(cell);
+    }
+    if let Some(reason) = traits.missing_classes {
+        content.explain_overflow(reason);
+    }
+    after
 }
 
 /// Each word of a line, with the number of spaces between it and the next.
@@ -135,7 +218,7 @@ fn set(
     spelling: &[u8],
     style: &Style,
     state: &TextState,
-    settings: &Settings,
+    format: &Format,
     fonts: &mut FontState,
 ) -> SetWord {
     let glyphs = fonts.glyphs_of(spelling, 0..spelling.len());
@@ -144,11 +227,17 @@ fn set(
         flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
     let (mut word, mut items) = (Word::default(), Vec::new());
     word.push_run(&glyphs, style, None);
-    word.set(fonts, settings, &state.language, |item, source| {
-        items.push((item, source.position.at as u32))
-    });
+    let place = Surroundings {
+        fonts,
+        settings: &format.settings,
+        language: &state.language,
+        measure: format.opening.next_measure(),
+    };
+    let traits = word.set(place, &mut items);
+    let offset = |&(item, source): &(Item, ItemSource)| (item, source.position.at as u32);
     SetWord {
-        items: items.into(),
+        items: items.iter().map(offset).collect(),
+        traits,
         ends_sentence: last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE)),
     }
 }

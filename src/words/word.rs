@@ -1,25 +1,38 @@
 //! Sets one word as boxes with discretionaries between them.
 
-use std::ops::Range;
-
-use super::breaks::{self, Spelling};
+use super::breaks::{self, Spelling, WORD_JOINER, ZERO_WIDTH_SPACE};
+use super::run::{Run, Setter};
 use super::style::Style;
-use crate::groff::font::face::Shaping;
+use super::ties::{self, Tie};
 use crate::groff::font::glyph::Glyph;
 use crate::groff::font_state::FontState;
-use crate::linebreak::item::{Discretionary, Item, Join, Material};
-use crate::paragraph::{ItemSource, WidthError};
+use crate::linebreak::item::{Item, Join, Material};
+use crate::paragraph::{ItemSource, Reason, WidthError};
 use crate::settings::Settings;
+use crate::troff::escape::{Kind, tokens};
 use crate::units::Units;
-
-/// A word of more glyphs than this is measured piece by piece, to keep the cost linear.
-const LONG_WORD: usize = 64;
 
 #[derive(Debug)]
 enum Part {
-    /// Glyphs in one style, with their width if troff has measured it.
-    Run(Range<usize>, Style, Option<Units>),
+    Run(Run),
     Fixed(usize, Material, ItemSource),
+}
+
+/// What a word is set for.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub fonts: &'a FontState,
+    pub settings: &'a Settings,
+    pub language: &'a str,
+    pub measure: Units,
+}
+
+/// What a word means for the rest of its paragraph.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traits {
+    pub tie: Tie,
+    /// Why it has no breaks, if it is in a script that troff was not taught to break.
+    pub missing_classes: Option<Reason>,
 }
 
 /// What stands between two gaps.
@@ -34,7 +47,9 @@ pub struct Word {
     written: Vec<(usize, Join)>,
     /// Glyphs before which no break can be made.
     unbreakable: Vec<usize>,
-    /// The word has a `\%`, or may have been given one, so patterns do not apply.
+    /// It has a `\%`, which leaves it only the breaks that are written.
+    pub(super) is_marked: bool,
+    /// A macro may have given it one, so patterns do not apply.
     unhyphenated: bool,
     /// The input line cannot be cut here.
     is_whole: bool,
@@ -45,22 +60,46 @@ impl Word {
         self.parts.is_empty()
     }
 
-    /// Adds glyphs, each with its offset. False, and nothing is added, if one is in no font.
+    /// Adds glyphs, each with its offset. False, and nothing is added, if one is in no font and
+    /// troff has found no width for them.
     pub fn push_run(
         &mut self,
         run: &[(Glyph, usize)],
         style: &Style,
         width: Option<Units>,
     ) -> bool {
-        let known = run.iter().all(|&(glyph, _)| style.face.has(glyph));
-        if known {
-            let start = self.glyphs.len();
-            self.glyphs.extend(run.iter().map(|&(glyph, _)| glyph));
-            self.offsets.extend(run.iter().map(|&(_, offset)| offset));
-            self.parts
-                .push(Part::Run(start..self.glyphs.len(), style.clone(), width));
+        let face = &style.face;
+        let has_strangers = run.iter().any(|&(glyph, _)| !face.has(glyph));
+        if has_strangers && width.is_none_or(|width| width <= Units::ZERO) {
+            return false;
         }
-        known
+        // troff drops a glyph that it has no means to set, and hyphenates what is left.
+        let stays = |glyph: Glyph| {
+            let is_sign = matches!(face.character(glyph), Some(ZERO_WIDTH_SPACE | WORD_JOINER));
+            face.has(glyph) || is_sign
+        };
+        let are_dropped = has_strangers && {
+            let all = run.iter().map(|&(glyph, _)| glyph);
+            let known: Vec<Glyph> = all.filter(|&glyph| face.has(glyph)).collect();
+            face.measure(&known, style.shaping).map(|set| set.width) == width
+        };
+        let start = self.glyphs.len();
+        for &(glyph, offset) in run {
+            if are_dropped && !stays(glyph) {
+                // It may yet be an accent of no width, which belongs to a neighbour.
+                self.unbreakable.push(self.glyphs.len());
+            } else {
+                self.glyphs.push(glyph);
+                self.offsets.push(offset);
+            }
+        }
+        self.parts.push(Part::Run(Run {
+            glyphs: start..self.glyphs.len(),
+            style: style.clone(),
+            width,
+            has_strangers,
+        }));
+        true
     }
 
     pub fn push_fixed(&mut self, material: Material, source: ItemSource) {
@@ -85,35 +124,105 @@ impl Word {
         self.is_whole = true;
     }
 
-    /// Allows a break after what has been added so far.
-    pub fn allow_break(&mut self, join: Join) {
-        self.unhyphenated |= join == Join::Marked;
-        self.written.push((self.glyphs.len(), join));
+    /// Follows a `\:`.
+    pub fn allow_break(&mut self) {
+        // troff prefers it to a hyphen at the same place.
+        self.written.pop_if(|&mut (at, _)| at == self.glyphs.len());
+        self.written.push((self.glyphs.len(), Join::Free));
     }
 
-    /// Gives `put` each item, and empties the word. The sources know their offset but not their
-    /// passage.
-    pub fn set(
+    /// Follows the `\%` that stands after `text`, the passage so far. It allows a hyphen only
+    /// straight after a glyph: a motion may hide wherever the text is not in one piece.
+    pub fn mark(&mut self, text: &[u8]) {
+        self.is_marked = true;
+        let (Some(Part::Run(_)), Some(&last)) = (self.parts.last(), self.offsets.last()) else {
+            return;
+        };
+        let mut between = tokens(text, last.min(text.len())..text.len(), None);
+        if between.next().is_some() && between.all(|token| token.kind == Kind::Setting) {
+            self.written.push((self.glyphs.len(), Join::Marked));
+        }
+    }
+
+    /// The style of its first glyph, unless it begins with something else.
+    pub(super) fn opening_style(&self) -> Option<&Style> {
+        match self.parts.first()? {
+            Part::Run(run) => Some(&run.style),
+            Part::Fixed(..) => None,
+        }
+    }
+
+    /// Replaces `items` with those of the word, and empties it. The sources know their offset but
+    /// not their passage.
+    pub(super) fn set(
         &mut self,
-        fonts: &FontState,
-        settings: &Settings,
-        language: &str,
-        mut put: impl FnMut(Item, ItemSource),
-    ) {
-        let mut breaks = self
-            .breaks(fonts, settings, language)
-            .into_iter()
-            .peekable();
-        let setter = Setter {
-            word: self,
+        place: Surroundings,
+        items: &mut Vec<(Item, ItemSource)>,
+    ) -> Traits {
+        let Surroundings {
             fonts,
             settings,
+            language,
+            ..
+        } = place;
+        let text = breaks::characters(&self.glyphs, fonts.glyphs());
+        let styles = || {
+            self.parts.iter().filter_map(|part| match part {
+                Part::Run(run) => Some(&run.style),
+                Part::Fixed(..) => None,
+            })
+        };
+        let mode = styles().map(|style| style.hyphenation).min();
+        let mut spelling = Spelling {
+            glyphs: &self.glyphs,
+            text: &text,
+            language,
+            mode: mode
+                .filter(|_| !self.unhyphenated && !self.is_marked)
+                .unwrap_or(0),
+            is_code: styles().any(|style| style.is_code),
+            is_marked: self.is_marked,
+        };
+        self.make_items(spelling, place, items);
+        if self.is_marked && widest_piece(items) > place.measure {
+            // troff would let it pass the margin.
+            spelling.is_marked = false;
+            self.make_items(spelling, place, items);
+        }
+        let traits = Traits {
+            tie: ties::find(&text, fonts.rules(language), settings),
+            missing_classes: breaks::missing_classes(&text, &self.glyphs, fonts),
+        };
+        self.glyphs.clear();
+        self.offsets.clear();
+        self.parts.clear();
+        self.written.clear();
+        self.unbreakable.clear();
+        (self.is_marked, self.unhyphenated, self.is_whole) = (false, false, false);
+        traits
+    }
+
+    fn make_items(
+        &self,
+        spelling: Spelling,
+        place: Surroundings,
+        items: &mut Vec<(Item, ItemSource)>,
+    ) {
+        items.clear();
+        let mut put = |item, source| items.push((item, source));
+        let mut breaks = self.breaks(spelling, place).into_iter().peekable();
+        let setter = Setter {
+            glyphs: &self.glyphs,
+            offsets: &self.offsets,
+            is_whole: self.is_whole,
+            fonts: place.fonts,
+            settings: place.settings,
         };
         let mut last_style = None;
         for part in &self.parts {
-            let (start, end) = match part {
-                Part::Run(glyphs, ..) => (glyphs.start, glyphs.end),
-                Part::Fixed(at, ..) => (*at, at + 1),
+            let (start, cut) = match part {
+                Part::Run(run) => (run.glyphs.start, run.style.cut),
+                Part::Fixed(at, _, source) => (*at, source.cut),
             };
             let between = breaks.next_if(|&(at, _)| at == start);
             if let Some((at, join)) = between
@@ -121,10 +230,6 @@ impl Word {
             {
                 // A kern across the point may be in the width of either part.
                 let width = last_style.map_or(Units::ZERO, |style: &Style| style.face.space(12));
-                let cut = match part {
-                    Part::Run(_, style, _) => style.cut,
-                    Part::Fixed(_, _, source) => source.cut,
-                };
                 put(
                     Item::Discretionary(point),
                     ItemSource {
@@ -136,193 +241,46 @@ impl Word {
             }
             match part {
                 Part::Fixed(_, material, source) => put(Item::Box(*material), *source),
-                Part::Run(_, style, width) => {
-                    let inside = std::iter::from_fn(|| breaks.next_if(|&(at, _)| at < end));
-                    setter.run(start..end, style, *width, inside, &mut put);
-                    last_style = Some(style);
+                Part::Run(run) => {
+                    let inside =
+                        std::iter::from_fn(|| breaks.next_if(|&(at, _)| at < run.glyphs.end));
+                    setter.run(run, inside, &mut put);
+                    last_style = Some(&run.style);
                 }
             }
         }
-        self.glyphs.clear();
-        self.offsets.clear();
-        self.parts.clear();
-        self.written.clear();
-        self.unbreakable.clear();
-        (self.unhyphenated, self.is_whole) = (false, false);
     }
 
-    fn breaks(&self, fonts: &FontState, settings: &Settings, language: &str) -> Vec<(usize, Join)> {
-        let styles = self.parts.iter().filter_map(|part| match part {
-            Part::Run(_, style, _) => Some(style.hyphenation),
-            Part::Fixed(..) => None,
-        });
-        let spelling = Spelling {
-            glyphs: &self.glyphs,
-            language,
-            mode: styles.min().filter(|_| !self.unhyphenated).unwrap_or(0),
-            is_code: (self.parts.iter())
-                .any(|part| matches!(part, Part::Run(_, style, _) if style.is_code)),
-        };
-        let mut breaks = Vec::new();
-        if !self.is_whole {
-            breaks::find(&spelling, fonts, settings, &mut breaks);
-            if !self.written.is_empty() {
-                breaks.splice(..0, self.written.iter().copied().filter(|&(at, _)| at > 0));
-            }
-            breaks.sort_by_key(|&(at, _)| at);
-            breaks.dedup_by_key(|&mut (at, _)| at);
-            breaks.retain(|(at, _)| !self.unbreakable.contains(at));
+    fn breaks(&self, spelling: Spelling, place: Surroundings) -> Vec<(usize, Join)> {
+        if self.is_whole {
+            return Vec::new();
         }
+        let mut breaks = breaks::find(spelling, place.fonts, place.settings);
+        if !self.written.is_empty() {
+            // A mark after an opening bracket is there to protect the word, not to hyphenate it.
+            let opening = spelling
+                .text
+                .chars()
+                .take_while(|c| !c.is_alphanumeric() && *c != '\0');
+            let opening = opening.count();
+            let is_meant =
+                |&(at, join): &(usize, Join)| at > opening || at > 0 && join == Join::Free;
+            breaks.splice(..0, self.written.iter().copied().filter(is_meant));
+        }
+        breaks.sort_by_key(|&(at, _)| at);
+        breaks.dedup_by_key(|&mut (at, _)| at);
+        breaks.retain(|(at, _)| !self.unbreakable.contains(at));
         breaks
     }
 }
 
-/// The measurable part of `whole` that is not in `part`.
-fn less(whole: Material, part: Material) -> Material {
-    Material {
-        width: whole.width - part.width,
-        glyphs: whole.glyphs - part.glyphs,
-        ligature_gain: whole.ligature_gain - part.ligature_gain,
-        ligature_glyphs: whole.ligature_glyphs.saturating_sub(part.ligature_glyphs),
-        ..Material::default()
-    }
-}
-
-struct Setter<'a> {
-    word: &'a Word,
-    fonts: &'a FontState,
-    settings: &'a Settings,
-}
-
-impl Setter<'_> {
-    fn source(&self, glyph: usize) -> ItemSource {
-        let mut source = ItemSource::default();
-        source.position.at = self.word.offsets[glyph];
-        source
-    }
-
-    /// Sets a run so that the items before each break add up to its prefix set alone, and those
-    /// after it to its suffix. What the kern or ligature across the break adds is its `replace`.
-    fn run(
-        &self,
-        run: Range<usize>,
-        style: &Style,
-        measured: Option<Units>,
-        breaks: impl Iterator<Item = (usize, Join)>,
-        put: &mut impl FnMut(Item, ItemSource),
-    ) {
-        let whole = self.measure(run.clone(), style);
-        // The document's `.tr`, `.char` or `.tkf` can make troff's width differ from the font's.
-        let error = measured.map_or(Units::ZERO, |width| width - whole.width);
-        // Letterspacing adds as much to each glyph, so its share of a prefix is nearly known.
-        let is_even = style.locks_track && error.0 % i64::from(whole.glyphs.max(1)) == 0;
-        let uneven = if is_even {
-            error.abs() * 2 / run.len() as i64
-        } else {
-            error.abs()
-        };
-        let mut put_box = |glyphs: Range<usize>, mut material: Material, point: Option<Item>| {
-            let share = |at: usize| error * (at - run.start) as i64 / run.len() as i64;
-            material.width += share(glyphs.end) - share(glyphs.start);
-            material.hang_left = self.hang(self.word.glyphs[glyphs.start], style).0;
-            material.hang_right = self.hang(self.word.glyphs[glyphs.end - 1], style).1;
-            material.locks_track = style.locks_track;
-            material.locks_scale = style.locks_scale;
-            let source = ItemSource {
-                font: style.tracked,
-                // A defined character may be tracked as its parts, and a `.cs` font not at all.
-                error: WidthError {
-                    width: Units::ZERO,
-                    glyphs: glyphs.len() as i32 * i32::from(error != Units::ZERO),
-                },
-                hides_breaks: self.word.is_whole && run.len() > 5,
-                ..self.source(glyphs.start)
-            };
-            put(Item::Box(material), source);
-            if let Some(point) = point {
-                put(
-                    point,
-                    ItemSource {
-                        error: WidthError {
-                            width: uneven,
-                            glyphs: 0,
-                        },
-                        cut: style.cut,
-                        ..self.source(glyphs.end)
-                    },
-                );
-            }
-        };
-        let (mut start, mut rest) = (run.start, whole);
-        for (at, join) in breaks {
-            let Some(mut point) = self.point(at, join, Some(style)) else {
-                continue;
-            };
-            if point.hyphen > Units::ZERO && style.hyphen_extra == Units::ZERO {
-                // What has widened the letters of this font may widen its hyphen as much.
-                point.hyphen += error.max(Units::ZERO) / run.len() as i64;
-            }
-            let near = at.saturating_sub(LONG_WORD).max(run.start)..run.end.min(at + LONG_WORD);
-            let [before, after, both] =
-                [near.start..at, at..near.end, near].map(|glyphs| self.measure(glyphs, style));
-            point.replace = less(less(both, before), after);
-            let from = start.saturating_sub(LONG_WORD).max(run.start);
-            let earlier = less(whole, rest);
-            let piece = match from == run.start {
-                true => less(self.measure(from..at, style), earlier),
-                false => self.measure(start..at, style),
-            };
-            put_box(start..at, piece, Some(Item::Discretionary(point)));
-            (start, rest) = (at, less(less(rest, piece), point.replace));
-        }
-        put_box(start..run.end, rest, None);
-    }
-
-    fn measure(&self, glyphs: Range<usize>, style: &Style) -> Material {
-        let glyphs = &self.word.glyphs[glyphs];
-        let measure = |shaping| style.face.measure(glyphs, shaping).unwrap_or_default();
-        let set = measure(style.shaping);
-        let loose = match set.glyphs as usize == glyphs.len() {
-            true => set,
-            false => measure(Shaping {
-                ligatures: 0,
-                ..style.shaping
-            }),
-        };
-        let tracked = i32::from(style.tracked.is_some());
-        Material {
-            width: set.width,
-            glyphs: set.glyphs * tracked,
-            ligature_gain: (loose.width - set.width).0 as i32,
-            ligature_glyphs: ((loose.glyphs - set.glyphs) * tracked) as i16,
-            ..Material::default()
-        }
-    }
-
-    /// The break before a glyph. `None` if it needs a hyphen and has none.
-    fn point(&self, at: usize, join: Join, style: Option<&Style>) -> Option<Discretionary> {
-        let (glyph, width) = match join {
-            Join::Pattern { .. } | Join::Marked | Join::Reserve => {
-                let hyphen = self.fonts.hyphen();
-                (hyphen, style?.face.width(hyphen)? + style?.hyphen_extra)
-            }
-            _ => (self.word.glyphs[at - 1], Units::ZERO),
-        };
-        Some(Discretionary {
-            hyphen: width,
-            hang: style.map_or(0, |style| self.hang(glyph, style).1),
-            replace: Material::default(),
-            join,
-        })
-    }
-
-    fn hang(&self, glyph: Glyph, style: &Style) -> (i32, i32) {
-        match style.face.width(glyph) {
-            Some(width) if self.settings.hangs() => {
-                let (left, right) = self.settings.hang(self.fonts.glyphs().name(glyph));
-                (left.of(width).0 as i32, right.of(width).0 as i32)
-            }
-            _ => (0, 0),
-        }
-    }
+/// The greatest width between two breaks of a word.
+fn widest_piece(items: &[(Item, ItemSource)]) -> Units {
+    let width = |(item, _): &(Item, _)| match item {
+        Item::Box(material) => material.width,
+        _ => Units::ZERO,
+    };
+    let pieces = items.split(|(item, _)| matches!(item, Item::Discretionary(_)));
+    let widths = pieces.map(|piece| piece.iter().map(width).sum());
+    widths.max().unwrap_or_default()
 }

@@ -16,7 +16,7 @@ use crate::groff::font::glyph::{Glyph, Glyphs};
 use crate::groff::hyphen::patterns::MAX_WORD;
 use crate::groff::install::{FileError, Installation, Version, read_file};
 use crate::groff::request::Request;
-use crate::groff::startup;
+use crate::groff::{languages, startup};
 
 const HYPHEN: Glyph = Glyph::byte(b'-');
 
@@ -29,11 +29,15 @@ pub enum HyphenationError {
     )]
     MissingFile(String),
     #[error(
-        "no hyphenation patterns for language '{0}': groff has none, and TeX has no hyph-{0}.tex; \
-         install TeX's (apt install texlive-lang-european, or another texlive-lang package), or \
-         name a file with --patterns"
+        "no hyphenation patterns for language '{name}': groff has none, and TeX's are not \
+         installed; install them (apt install texlive-lang-{package}), or name a file with --patterns"
     )]
-    MissingLanguage(String),
+    MissingLanguage { name: String, package: &'static str },
+    #[error(
+        "no hyphenation patterns for language '{0}' in groff or TeX; give a code or name such as \
+         pt, en_GB or german, or name a file with --patterns"
+    )]
+    UnknownLanguage(String),
     #[error("{}: no hyphenation patterns in this file; expected \\patterns{{...}} or a list like 'a1b 2bc'", .0.display())]
     NoPatterns(PathBuf),
     #[error("{}: the patterns use more than 128 letters beyond ASCII", .0.display())]
@@ -51,6 +55,15 @@ pub struct Hyphenator {
     languages: FxHashMap<String, Language>,
     /// Overrides every language.
     chosen: Option<Chosen>,
+    choice: Option<Choice>,
+    /// Earlier choices, which a document may come back to.
+    set_aside: FxHashMap<Choice, Chosen>,
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Choice {
+    Language(String),
+    File(PathBuf),
 }
 
 impl Hyphenator {
@@ -62,6 +75,8 @@ impl Hyphenator {
             file_codes: std::array::from_fn(|byte| (byte as u8).to_ascii_lowercase()),
             languages: FxHashMap::default(),
             chosen: None,
+            choice: None,
+            set_aside: FxHashMap::default(),
         }
     }
 
@@ -145,20 +160,23 @@ impl Hyphenator {
         name: &str,
         glyphs: &mut Glyphs,
     ) -> Result<(), HyphenationError> {
-        let tag = name.to_ascii_lowercase().replace('_', "-");
-        let missing = || HyphenationError::MissingLanguage(name.into());
-        if !tag
-            .bytes()
-            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
-        {
-            return Err(missing());
-        }
-        let chosen = match self.groff_language(&tag, glyphs) {
-            Some(chosen) => chosen,
-            None => Chosen::from_tex(&tag, glyphs)?.ok_or_else(missing)?,
-        };
-        self.chosen = Some(chosen);
-        Ok(())
+        self.choose(Choice::Language(name.into()), |this| {
+            for code in languages::pattern_codes(name) {
+                if let Some(chosen) = this.groff_language(&code, glyphs) {
+                    return Ok(chosen);
+                }
+                if let Some(chosen) = Chosen::from_tex(&code, glyphs)? {
+                    return Ok(chosen);
+                }
+            }
+            let name = name.to_owned();
+            Err(match languages::find(&name) {
+                Some(&languages::Language { package, .. }) => {
+                    HyphenationError::MissingLanguage { name, package }
+                }
+                None => HyphenationError::UnknownLanguage(name),
+            })
+        })
     }
 
     /// Overrides every language with a TeX pattern file, in UTF-8 or an 8-bit encoding.
@@ -167,7 +185,28 @@ impl Hyphenator {
         path: &Path,
         glyphs: &mut Glyphs,
     ) -> Result<(), HyphenationError> {
-        self.chosen = Some(Chosen::read(path, glyphs)?);
+        self.choose(Choice::File(path.into()), |_| Chosen::read(path, glyphs))
+    }
+
+    /// Hyphenates as the document asks again.
+    pub fn use_documents_patterns(&mut self) {
+        self.set_aside
+            .extend(self.choice.take().zip(self.chosen.take()));
+    }
+
+    fn choose(
+        &mut self,
+        choice: Choice,
+        read: impl FnOnce(&Hyphenator) -> Result<Chosen, HyphenationError>,
+    ) -> Result<(), HyphenationError> {
+        if self.choice.as_ref() != Some(&choice) {
+            let chosen = self
+                .set_aside
+                .remove(&choice)
+                .map_or_else(|| read(self), Ok)?;
+            self.use_documents_patterns();
+            (self.choice, self.chosen) = (Some(choice), Some(chosen));
+        }
         Ok(())
     }
 
@@ -214,11 +253,15 @@ impl Hyphenator {
 
     /// The state that `groff -m<tag>` would hyphenate with, if that loads patterns.
     fn groff_language(&self, tag: &str, glyphs: &mut Glyphs) -> Option<Chosen> {
+        let (file, is_english) = (format!("{tag}.tmac"), matches!(tag, "en" | "us"));
+        if !is_english {
+            self.installation.macro_file(&file)?;
+        }
         let mut fresh = Hyphenator::new(self.installation.clone());
         let mut loaded = fresh.run_file("troffrc", glyphs);
         // groff 1.22.4 has no file for English, which it starts in and calls "us".
-        if loaded.as_deref() != Some("us") || !matches!(tag, "en" | "us") {
-            loaded = fresh.run_file(&format!("{tag}.tmac"), glyphs);
+        if loaded.as_deref() != Some("us") || !is_english {
+            loaded = fresh.run_file(&file, glyphs);
         }
         let language = fresh.languages.remove(&loaded?)?;
         Some(Chosen {
@@ -237,13 +280,23 @@ impl Hyphenator {
         last.map(|request| request.context)
     }
 
+    /// From 1.24 a file's name is the rest of the line, less a quote at its start.
+    fn file_name(&self, request: &Request) -> Option<String> {
+        if !self.installation.is_at_least(Version(1, 24)) {
+            return request.words().next();
+        }
+        let name = String::from_utf8_lossy(&request.arguments);
+        // The macro that announces the request may have closed the quote.
+        Some(name.trim_matches('"').to_owned()).filter(|name| !name.is_empty())
+    }
+
     /// Follows a request. False if it is not about hyphenation.
     pub fn obey(&mut self, request: &Request, glyphs: &mut Glyphs) -> bool {
         let (name, language) = (request.name.as_str(), &request.context);
         match name {
             // troff reports a missing file itself, and goes on without it.
             "hpf" | "hpfa" => {
-                if let Some(file) = request.words().next() {
+                if let Some(file) = self.file_name(request) {
                     _ = self.load(language, &file, name == "hpfa");
                 }
             }

@@ -129,7 +129,7 @@ impl<'a> Costs<'a> {
             look.demerits += weigh(weights.runt, shortness.min(1000));
         }
         // Ideographs have no gaps between them, however many there are.
-        if span.gaps <= 0 && from.kind != Break::Word(Join::Free) {
+        if span.gaps <= 0 && !matches!(from.kind, Break::Word(Join::Free | Join::Ideograph)) {
             look.demerits += weights.runt;
         }
         if from.kind.is_hyphenated() {

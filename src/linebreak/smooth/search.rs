@@ -175,6 +175,10 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn extend(&mut self, group: usize, to: &Breakpoint, look: &Look, log: &mut Log) {
         let (tone, hyphenated) = (self.costs.tone(look), to.kind.is_hyphenated());
+        let Group { at, measure, .. } = self.graph.groups[group];
+        if to.kind.adds_hyphen() && !self.job.needs_hyphen(&self.job.points[at], to, measure) {
+            return;
+        }
         let own = look.demerits + self.costs.breaking(to.kind);
         let ways = self.graph.groups[group].nodes.clone();
         let (mut fresh, mut laddered) = ((i64::MAX, 0), (i64::MAX, 0));

@@ -45,6 +45,7 @@ fn rule(width: Units) -> Material {
 fn glue(rng: &mut Rng, coarse: bool) -> Glue {
     let infinite = [Order::Fil, Order::Fill, Order::Filll];
     Glue {
+        is_held: false,
         width: length(rng, 3..5, coarse),
         stretch: length(rng, 1..5, coarse) * pick(rng, &[1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, -1]),
         shrink: length(rng, 0..3, coarse),

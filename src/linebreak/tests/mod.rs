@@ -62,7 +62,7 @@ fn pattern(before: u8, after: u8) -> Item {
 }
 
 fn space() -> Item {
-    Item::Glue(policy("").glue(Units(SPACE)))
+    Item::Glue(policy("").gap(Units(SPACE), Units(SPACE)))
 }
 
 /// Items for a text in which `=` is a hyphenation point, `-` a hyphen, `/` a separator, `~` an
@@ -101,6 +101,7 @@ fn paragraph(items: &[Item], measure: i64) -> Input<'_> {
         can_scale: true,
         can_hang: true,
         max_hyphen_run: None,
+        hyphen_zone: Units::ZERO,
         unhyphenated_lines: Vec::new(),
         open_ended: false,
         line_offset: 0,

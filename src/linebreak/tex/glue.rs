@@ -3,7 +3,7 @@
 use crate::linebreak::breakpoints::{Break, Breakpoint, Span};
 use crate::linebreak::input::{Fit, Line, Tier};
 use crate::linebreak::item::{Glue, Item, Order};
-use crate::linebreak::spacing::Finish;
+use crate::linebreak::spacing::{Division, Finish};
 use crate::linebreak::trace::{Event, Fitness};
 use crate::linebreak::{Log, Prepared};
 use crate::units::{Permille, Units};
@@ -139,18 +139,19 @@ impl<'a> Gauge<'a> {
         let (span, slack) = self.job.spacer.measure(from, to, measure - skips.width);
         let stretch = sum(self.stretch(from, to, &span), skips.stretch);
         let is_filled = slack > Units::ZERO && highest_order(stretch) > 0;
-        let slack = if is_filled {
-            Units::ZERO
-        } else {
-            self.job.spacer.divide(&span, slack).gap_slack
+        let division = match is_filled {
+            true => Division::default(),
+            false => self.job.spacer.divide(&span, slack),
         };
+        let slack = division.gap_slack;
+        let is_cramped = self.job.spacer.cramping(&span, &division) > Units::ZERO;
         let stretched = slack > Units::ZERO;
         let give = if stretched {
             stretch[0] + extra
         } else {
             span.shrink + skips.shrink
         };
-        let fits = is_filled || stretched || -slack <= give;
+        let fits = is_filled || stretched || -slack <= give && !is_cramped;
         let badness = fits.then(|| badness(slack.abs(), give));
         Verdict {
             badness,

@@ -87,7 +87,10 @@ impl Search<'_> {
     fn penalty(&self, kind: Break) -> i32 {
         let tex = &self.job.policy.tex;
         match kind {
-            Break::Start | Break::Glue | Break::Kern | Break::Word(Join::Free) => 0,
+            Break::Start
+            | Break::Glue
+            | Break::Kern
+            | Break::Word(Join::Free | Join::Ideograph) => 0,
             Break::Penalty(penalty) => penalty,
             Break::Forced | Break::End => -INFINITE_PENALTY,
             Break::Word(Join::Pattern { .. } | Join::Marked | Join::Reserve) => tex.hyphen_penalty,
@@ -117,7 +120,9 @@ impl Search<'_> {
                 && position + 1 == starts.len()
                 && self.active.is_empty()
                 && self.best.iter().all(Option::is_none);
-            let is_allowed = !to.kind.adds_hyphen() || paragraph.allows_hyphen(class, node.run);
+            let is_allowed = !to.kind.adds_hyphen()
+                || paragraph.allows_hyphen(class, node.run)
+                    && self.job.needs_hyphen(ends[0], to, measure);
             if !is_spent || (is_last_hope && !is_allowed) {
                 self.active.push(via);
             }

@@ -1,7 +1,7 @@
 //! Makes a paragraph's items of what was measured.
 
 use super::measured::{Adds, Measured, Operator, Piece, PieceKind};
-use crate::linebreak::item::{INFINITE_PENALTY, Item, Join, Material};
+use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
 use crate::paragraph::{
     Content, CutMethod, Format, Gap, ItemSource, Paragraph, PassageKind, Position, Reason,
     WidthError,
@@ -82,8 +82,8 @@ impl<'a> ItemMaker<'a> {
                 };
                 (self.content).push_glue(width, Some(INFINITE_PENALTY), source);
             }
-            PieceKind::HyphenPoint => self.word.allow_break(Join::Marked),
-            PieceKind::BreakPoint => self.word.allow_break(Join::Free),
+            PieceKind::HyphenPoint => self.word.mark(&self.text[..piece.span.start]),
+            PieceKind::BreakPoint => self.word.allow_break(),
             PieceKind::Spread => self.spreads = true,
             PieceKind::Opaque | PieceKind::Rigid | PieceKind::Equation | PieceKind::Label => {
                 self.opaque(piece)
@@ -117,7 +117,6 @@ impl<'a> ItemMaker<'a> {
         style.locks_scale |= !piece.editable.scales;
         style.cut = piece.editable.cut;
         style.hyphen_extra = self.measured.hyphen_extra;
-        // A character that `.char` defines is in no font, and only its width with the rest is known.
         if !self.word.push_run(&glyphs, &style, Some(piece.width)) {
             self.opaque(piece);
         }
@@ -228,13 +227,8 @@ impl<'a> ItemMaker<'a> {
         if !editable.in_words {
             self.word.forbid_breaks();
         }
-        let put = |item, mut source: ItemSource| {
-            source.position.passage = self.measured.passage;
-            source.insertable = editable.insertable;
-            self.content.push(item, source);
-        };
-        let settings = &self.format.settings;
-        (self.word).set(self.words.fonts(), settings, &state.language, put);
+        let place = (self.measured.passage, editable.insertable);
+        (self.words).set_word(&mut self.word, place, state, self.format, self.content);
     }
 }
 

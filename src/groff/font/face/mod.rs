@@ -5,6 +5,8 @@ mod setup;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+use unicode_width::UnicodeWidthChar;
 
 use self::setup::{Definition, Setup};
 use crate::groff::font::device::Device;
@@ -13,6 +15,9 @@ use crate::groff::font::glyph::{Glyph, Glyphs, Meaning, Meanings};
 use crate::groff::install::{FileError, Installation, Version, read_file};
 use crate::groff::request::Request;
 use crate::units::{ScaledPoints, Units};
+
+/// Every font for Chinese or Japanese has it.
+const IDEOGRAPH: char = '一';
 
 /// The state of `.kern` and `.lg`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,6 +64,16 @@ impl Fonts {
         &self.device
     }
 
+    /// `.fspecial` for a font, or else `.special`.
+    pub fn set_special(&mut self, font: Option<String>, fallbacks: Vec<String>) {
+        let setup = Rc::make_mut(&mut self.setup);
+        match font {
+            Some(font) => _ = setup.font_special.insert(font, fallbacks),
+            None => setup.special = fallbacks,
+        }
+        self.faces.clear();
+    }
+
     /// The font that troff's `.fn` register names, at a size.
     pub fn face(&mut self, name: &str, size: ScaledPoints) -> Result<Rc<Face>, FontError> {
         if let Some(face) = self.faces.get(name).and_then(|sizes| sizes.get(&size)) {
@@ -89,6 +104,10 @@ impl Fonts {
                 self.glyphs.named(b"em"),
             ],
             meanings: self.glyphs.meanings(),
+            has_ideographs: font.implied_width(Meaning::CodePoint(IDEOGRAPH)).is_some()
+                || font
+                    .listed_width(self.glyphs.of_character(IDEOGRAPH))
+                    .is_some(),
             search,
             setup,
             device,
@@ -170,6 +189,7 @@ pub struct Face {
     bytes: [Option<Found>; 256],
     /// A line may break after these, so troff kerns nothing to their right.
     breaking: [Glyph; 3],
+    has_ideographs: bool,
     search: Vec<Step>,
     meanings: Meanings,
     setup: Rc<Setup>,
@@ -183,8 +203,11 @@ impl Face {
         self.space / hor * i64::from(twelfths) / 12 * hor
     }
 
-    /// Whether narrow and wide letters have one width.
+    /// Whether narrow and wide letters have one width, other than to suit Chinese or Japanese text.
     pub fn is_monospaced(&self) -> bool {
+        if self.has_ideographs && !self.device.is_terminal() {
+            return false;
+        }
         let [narrow, wide, capital] = b"imW".map(|letter| self.width(Glyph::byte(letter)));
         narrow.is_some() && narrow == wide && wide == capital
     }
@@ -196,6 +219,29 @@ impl Face {
 
     pub fn width(&self, glyph: Glyph) -> Option<Units> {
         self.find(glyph).map(|found| found.width)
+    }
+
+    /// The width of the letter under a glyph's accents. A definition that stands in for such a
+    /// glyph is nearly always as wide.
+    pub fn base_width(&self, glyph: Glyph) -> Option<Units> {
+        let base = self.character(glyph)?.nfd().next()?;
+        self.width(Glyph::byte(
+            u8::try_from(base).ok().filter(u8::is_ascii_alphabetic)?,
+        ))
+    }
+
+    /// A guess at the width of a glyph that is in no font.
+    fn likely_width(&self, glyph: Glyph) -> Units {
+        self.base_width(glyph).unwrap_or_else(|| {
+            let cells = self.character(glyph).and_then(UnicodeWidthChar::width);
+            let cell = self.device.quantize(self.device.em(self.size).0 / 2);
+            cell.max(Units(self.device.hor)) * cells.unwrap_or(1) as i64
+        })
+    }
+
+    /// The character that a glyph shows, less any accents that its name spells apart.
+    pub fn character(&self, glyph: Glyph) -> Option<char> {
+        char::from_u32(self.meanings.get(glyph).code()?)
     }
 
     /// What troff adds between two glyphs when kerning is on.
@@ -245,6 +291,21 @@ impl Face {
             (last, pair) = (Some((glyph, found)), new_pair);
         }
         Some(measured)
+    }
+
+    /// The same, with a guess for each glyph that is in no font.
+    pub fn estimate(&self, glyphs: &[Glyph], shaping: Shaping) -> Measured {
+        self.measure(glyphs, shaping).unwrap_or_else(|| {
+            let strangers = glyphs.iter().filter(|&&glyph| !self.has(glyph));
+            let guessed = strangers.map(|&glyph| (self.likely_width(glyph), 1));
+            let runs = glyphs.split(|&glyph| !self.has(glyph));
+            let known = runs.filter_map(|run| self.measure(run, shaping));
+            let parts = known.map(|run| (run.width, run.glyphs)).chain(guessed);
+            parts.fold(Measured::default(), |sum, (width, glyphs)| Measured {
+                width: sum.width + width,
+                glyphs: sum.glyphs.saturating_add(glyphs),
+            })
+        })
     }
 
     /// The font in which two neighbours can be kerned or joined.

@@ -17,7 +17,7 @@ pub enum Definition {
 }
 
 /// The state of troff's fonts when it begins to read the macro package.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Setup {
     pub definitions: FxHashMap<Glyph, Definition>,
     /// `.fschar`, by font.
