@@ -154,6 +154,9 @@ impl LineEditor<'_> {
             }
             self.switch(gaps, run, true, position);
         }
+        if self.line.track != Units::ZERO {
+            self.spare_untracked();
+        }
         for (gap, distance) in self.span.motions(gaps) {
             self.enter_slot(gap);
             let motion = match gap.insertable {
@@ -175,6 +178,26 @@ impl LineEditor<'_> {
         }
         if let Some(active) = active {
             self.switch(gaps, active, false, to);
+        }
+    }
+
+    /// Switches the letterspacing off around each equation.
+    fn spare_untracked(&mut self) {
+        let Span { from, to, runs, .. } = self.span;
+        let last = self.content.sources()[self.line.end - 1].position;
+        for part in self.content.untracked(from..to) {
+            let is_begun = |&&(first, _): &&(usize, _)| first <= part.start.passage;
+            let Some((_, run)) = runs.iter().rfind(is_begun) else {
+                continue;
+            };
+            if part.start > from {
+                self.edits.push((part.start, EditKind::CutWord));
+            }
+            self.switch(Gaps::Natural, run, false, part.start.max(from));
+            if part.end < to && !part.contains(&last) {
+                self.edits.push((part.end, EditKind::CutWord));
+                self.switch(Gaps::Natural, run, true, part.end);
+            }
         }
     }
 

@@ -7,6 +7,7 @@ pub mod items;
 mod macros;
 mod marked;
 mod measured;
+mod own_widths;
 mod split;
 mod strings;
 mod tabs;
@@ -23,6 +24,7 @@ use macros::Macros;
 pub use marked::MarkedLine;
 pub use measured::{Adds, Measured};
 use measured::{Editable, Piece, PieceKind};
+pub use own_widths::OwnWidths;
 pub use strings::Strings;
 pub use tabs::Tabs;
 

@@ -25,6 +25,8 @@ pub struct Progress {
     lines_moved: i64,
     /// The probe's pending line ends as the real one does.
     is_synced: bool,
+    /// The probe has begun a line for it, which took any temporary indent.
+    has_line: bool,
     /// The probe will tell if the diversion that holds the paragraph is filled again.
     is_watched: bool,
     /// A heading, display or footnote goes with it, so troff may move more than its lines.
@@ -49,7 +51,11 @@ impl Progress {
             return;
         }
         let (content, measure) = (paragraph.content(), paragraph.measure());
+        let opening = &paragraph.format().opening;
+        let is_indented = !std::mem::replace(&mut self.has_line, true) && !paragraph.is_begun();
+        let indent = (opening.indent - opening.next_indent) * is_indented.into();
         let width = match paragraph.settled_lines() > 0 || self.lines_moved > 0 {
+            _ if !opening.diversion.is_empty() => paragraph.reach() - indent,
             true => measure,
             false => content.natural_width().min(measure),
         };

@@ -1,7 +1,7 @@
 //! Holds a paragraph to groff's standard: none of its loose lines is looser than groff's loosest.
 
 use super::rival::{Rival, share};
-use super::{Paragraph, Reason};
+use super::{Format, Paragraph, Reason};
 use crate::linebreak::item::{Item, Join};
 use crate::linebreak::{Breaker, Fit, Input, Layout, Line, Policy, Trace};
 use crate::probe::Mode;
@@ -39,7 +39,23 @@ impl Paragraph {
             };
             breaker.plan_within(bound, &input, policy, trace.as_deref_mut())
         });
-        bounded.unwrap_or(best)
+        match bounded {
+            Some(layout) if self.format.on_terminal && splits_code(&layout, input.items) => {
+                self.left_short(best, bound).unwrap_or(layout)
+            }
+            _ => bounded.unwrap_or(best),
+        }
+    }
+
+    /// The layout with the lines that pass the bound left unspread, unless one is a lone word. On a
+    /// terminal, code is searched for and copied, so a hyphen in it does more harm than that.
+    fn left_short(&self, mut layout: Layout, bound: Permille) -> Option<Layout> {
+        for line in &mut layout.lines {
+            if line.fit == Fit::Justified && growth(line, &self.format) > bound {
+                (line.fit, line.gap_slack) = (Fit::Ragged, Units::ZERO);
+            }
+        }
+        (self.loosest(&layout) <= bound).then_some(layout)
     }
 
     /// Why groff had better fill the rest, if this layout passes the bound. After a page break it
@@ -74,7 +90,7 @@ impl Paragraph {
     }
 
     fn loosest(&self, layout: &Layout) -> Permille {
-        let growth = |line| growth(line, self.format.space);
+        let growth = |line| growth(line, &self.format);
         layout.lines.iter().map(growth).max().unwrap_or_default()
     }
 
@@ -88,14 +104,21 @@ impl Paragraph {
 }
 
 /// By what part of a space the gaps of a line grow, as the reader sees them. A line that is left
-/// short counts as if it were spread.
-fn growth(line: &Line, space: Units) -> Permille {
-    let gaps = line.gaps as i64;
+/// short counts as if it were spread, except to keep code whole on a terminal.
+fn growth(line: &Line, format: &Format) -> Permille {
+    let (gaps, space) = (line.gaps as i64, format.space);
     let slack = match line.fit {
+        Fit::Ragged if format.on_terminal && gaps > 0 => Units::ZERO,
         Fit::Ragged => line.measure + line.hang_left - line.natural - line.track * line.glyphs,
         _ => line.gap_slack + (line.track + line.scale.of(space)) * gaps,
     };
     share(slack, gaps, space)
+}
+
+/// Whether a line ends in one of the hyphens that are kept in reserve.
+fn splits_code(layout: &Layout, items: &[Item]) -> bool {
+    let mut ends = layout.lines.iter().filter_map(|line| items.get(line.end));
+    ends.any(|end| matches!(end, Item::Discretionary(point) if point.join == Join::Reserve))
 }
 
 /// The items with the hyphens that are kept in reserve as ordinary ones.

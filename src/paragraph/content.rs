@@ -1,5 +1,6 @@
 //! The text of a paragraph, as items for the breakers, each with its place in the input.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::outcome::Reason;
@@ -17,6 +18,8 @@ pub struct Content {
     sources: Vec<ItemSource>,
     /// Each with the number of its first passage.
     runs: Vec<(usize, PassageRun)>,
+    /// The parts of the input around which letterspacing is switched off, in order.
+    untracked: Vec<Range<Position>>,
     /// The gap after the last item, which the paragraph may yet end without.
     gap: Option<Gap>,
     /// Something follows that gap, so its source has a position.
@@ -38,6 +41,7 @@ impl Content {
             items: Vec::with_capacity(USUAL_ITEMS),
             sources: Vec::with_capacity(USUAL_ITEMS),
             runs: Vec::new(),
+            untracked: Vec::new(),
             gap: None,
             is_gap_placed: false,
             start: ItemSource::at(start),
@@ -58,6 +62,13 @@ impl Content {
 
     pub fn runs(&self) -> &[(usize, PassageRun)] {
         &self.runs
+    }
+
+    /// The parts that take no letterspacing, of those that lie at least partly in `input`.
+    pub fn untracked(&self, input: Range<Position>) -> &[Range<Position>] {
+        let first = self.untracked.partition_point(|it| it.end <= input.start);
+        let last = self.untracked.partition_point(|it| it.start < input.end);
+        &self.untracked[first..last.max(first)]
     }
 
     pub fn start(&self) -> ItemSource {
@@ -250,6 +261,30 @@ impl Content {
         }
     }
 
+    /// Keeps letterspacing from a part of a text line, though the rest of its line may have some.
+    pub fn exempt(&mut self, part: Range<Position>) {
+        match self.untracked.last_mut() {
+            Some(last) if last.end == part.start => last.end = part.end,
+            _ => self.untracked.push(part),
+        }
+    }
+
+    /// Forbids letterspacing and scaling on the lines that hold the words of this part of the input.
+    pub fn keep_width(&mut self, part: Range<Position>) {
+        let gap_at = |index: usize| {
+            matches!(self.items[index], Item::Glue(_)).then(|| self.sources[index].position)
+        };
+        let all = self.items.len();
+        let first = (0..all).rfind(|&index| gap_at(index).is_some_and(|at| at <= part.start));
+        let first = first.unwrap_or(0);
+        let last = (first..all).find(|&index| gap_at(index).is_some_and(|at| at >= part.end));
+        for item in &mut self.items[first..last.unwrap_or(all)] {
+            if let Item::Box(material) = item {
+                (material.locks_track, material.locks_scale) = (true, true);
+            }
+        }
+    }
+
     /// If the author spreads the last line, makes it a full one.
     pub(super) fn finish(&mut self) {
         if self.gap.take_if(|gap| gap.source.forced).is_some() && !self.items.is_empty() {
@@ -308,7 +343,9 @@ impl Content {
         let (items, sources) = (self.items.split_off(next), self.sources.split_off(next));
         let is_begun = |&(first, _): &(usize, PassageRun)| first <= start.position.passage;
         let runs = self.runs[self.runs.iter().rposition(is_begun).unwrap_or(0)..].to_vec();
+        let untracked = self.untracked(start.position..self.end).to_vec();
         Content {
+            untracked: std::mem::replace(&mut self.untracked, untracked),
             items: std::mem::replace(&mut self.items, items),
             sources: std::mem::replace(&mut self.sources, sources),
             runs: std::mem::replace(&mut self.runs, runs),

@@ -116,6 +116,26 @@ impl Paragraph {
         self.measures.given(0)
     }
 
+    /// How far its widest line goes past the indent of the lines to come. A diversion is that wide.
+    pub fn reach(&self) -> Units {
+        let short = |line: &Line| match line.fit {
+            Fit::Justified => Units::ZERO,
+            Fit::Overfull => line.measure - line.natural,
+            _ => (line.measure - line.natural).max(Units::ZERO),
+        };
+        let short = match &self.layout {
+            _ if self.settled_lines > 0 => None,
+            Some(layout) if !layout.lines.is_empty() => layout.lines.iter().map(short).min(),
+            _ => Some((self.measure() - self.content.natural_width()).max(Units::ZERO)),
+        };
+        self.measures.given(usize::MAX) - short.unwrap_or_default()
+    }
+
+    /// Whether groff had begun the first line before the paragraph was opened.
+    pub fn is_begun(&self) -> bool {
+        self.is_begun
+    }
+
     pub fn settled_lines(&self) -> usize {
         self.settled_lines
     }

@@ -19,7 +19,7 @@ use crate::emit::Edit;
 use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
 use crate::measure::{
-    Adds, Effect, Interval, MarkedLine, Measured, Measurer, Strings, Tabs, items,
+    Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, Strings, Tabs, items,
 };
 use crate::paragraph::{Directives, Position, Reason};
 use crate::probe::{Probe, Probed, Reports, State};
@@ -43,6 +43,7 @@ pub struct Planner<'a> {
     measurer: Measurer,
     strings: Strings,
     tabs: Tabs,
+    own_widths: OwnWidths,
     words: WordSetter,
     directives: Directives,
     filler: Filler<'a>,
@@ -53,6 +54,8 @@ pub struct Planner<'a> {
     /// The probe's count of empty lines when text was last listed as unplanned. While the count
     /// stands, further text is of the same paragraph.
     listed_at: Option<u64>,
+    /// A `'ti` has been met, which the line after the pending one may take.
+    indent_waits: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -63,12 +66,14 @@ impl<'a> Planner<'a> {
             measurer: Measurer::default(),
             strings: Strings::default(),
             tabs: Tabs::default(),
+            own_widths: OwnWidths::default(),
             words: WordSetter::new(fonts),
             directives: Directives::new(settings.clone()),
             filler,
             batch: Vec::new(),
             table: None,
             listed_at: None,
+            indent_waits: false,
         };
         planner.obey_requests();
         planner
@@ -152,6 +157,9 @@ impl<'a> Planner<'a> {
             return Ok(());
         }
         self.probe.enter_file(&passage.origin);
+        if !matches!(passage.kind, Kind::Plain | Kind::Comment) {
+            self.own_widths.watch(number, &passage.text);
+        }
         match passage.kind {
             Kind::Comment => {}
             Kind::Plain if (1..BATCH).contains(&self.batch.len()) => self.batch.push(number),
@@ -237,12 +245,8 @@ impl<'a> Planner<'a> {
         self.filler.after_call(&interval);
 
         let Interval { before, after, .. } = &interval;
-        let mut next = after.next_measure();
-        if measured.adds == Adds::Nothing && may_disrupt && !self.probe.is_trapped() {
-            next = self.probe.next_measure(interval.depth)?.unwrap_or(next);
-            self.filler.lose_sync();
-        }
-        let is_reshaped = self.filler.reshape(after.mode, next, after.next_measure());
+        let is_hidden = measured.adds == Adds::Nothing && may_disrupt;
+        let is_reshaped = self.reshape(after, is_hidden)?;
         self.slide_window()?;
         Ok(match measured.adds {
             _ if is_reshaped || interval.was_away || before.room != after.room => {
@@ -251,6 +255,20 @@ impl<'a> Planner<'a> {
             Adds::Nothing => Effect::Idle,
             _ => Effect::Inline,
         })
+    }
+
+    /// Gives the current paragraph the measures of a state. If the next `is_hidden`, as a temporary
+    /// indent would be, troff is asked for it. False if nothing has changed.
+    fn reshape(&mut self, state: &State, is_hidden: bool) -> Probed<bool> {
+        let (mut next, rest) = (state.next_measure(), state.next_measure());
+        if (std::mem::take(&mut self.indent_waits) || is_hidden)
+            && !self.probe.is_trapped()
+            && let Some(depth) = self.filler.current().map(|it| it.identity().depth)
+        {
+            next = self.probe.next_measure(depth)?.unwrap_or(next);
+            self.filler.lose_sync();
+        }
+        Ok(self.filler.reshape(state.mode, next, rest))
     }
 
     /// A text line.
@@ -345,8 +363,7 @@ impl<'a> Planner<'a> {
                 None => self.measure_call(&interval, start, &reports)?,
             };
             self.add(&measured);
-            let (mode, next) = (interval.after.mode, interval.after.next_measure());
-            self.filler.reshape(mode, next, next);
+            self.reshape(&interval.after, false)?;
         }
         self.obey_requests();
         self.slide_window()
@@ -398,8 +415,13 @@ impl<'a> Planner<'a> {
         if let Some((paragraph, guard)) =
             open::open(identity, start, directives, fonts, &mut self.probe)?
         {
+            let is_hidden = std::mem::take(&mut self.indent_waits) && paragraph.is_begun();
+            let opening = is_hidden.then(|| paragraph.format().opening.clone());
             self.filler.open(paragraph, guard);
             self.listed_at = None;
+            if let Some(opening) = opening {
+                self.reshape(&opening, true)?;
+            }
         }
         self.obey_requests();
         Ok(())
@@ -420,6 +442,11 @@ impl<'a> Planner<'a> {
         let passage = self.passage(measured.passage);
         if let Some(paragraph) = self.filler.current() {
             items::add(measured, &passage, &mut self.words, paragraph);
+            if measured.adds != Adds::Nothing {
+                for part in self.own_widths.find(measured.passage, &passage.text) {
+                    paragraph.extend(|content, _| content.keep_width(part));
+                }
+            }
         }
         if !measured.is_in_probe {
             self.filler.lose_sync();
@@ -457,6 +484,7 @@ impl<'a> Planner<'a> {
         for request in self.probe.take_requests() {
             match request.name.as_str() {
                 "refill" => self.filler.read_back(&request),
+                "ti" => self.indent_waits = true,
                 "tc" | "linetabs" => self.tabs.obey(&request),
                 "kpfill" => {
                     let arguments = String::from_utf8_lossy(&request.arguments);

@@ -231,7 +231,7 @@ impl Settings {
     /// number of lines, gets just that.
     pub(crate) fn allows_looser(&self) -> bool {
         let values = &*self.values;
-        let is_default = (values.algorithm, values.preset) == Default::default();
+        let is_default = values.preset == Default::default();
         values.allows_looser || !is_default || values.looseness != 0 || values.shape.is_some()
     }
 

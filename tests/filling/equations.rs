@@ -1,6 +1,8 @@
 //! Breaks inside inline equations.
 
-use crate::common::{fill, set};
+use std::collections::BTreeSet;
+
+use crate::common::{Proof, fill, set};
 use crate::sweep::Sweep;
 use crate::trial::{Trial, assert_same_pages, column};
 
@@ -83,10 +85,25 @@ fn the_spacing_within_a_line_is_eqns() {
         let is_inside = |glyph| !proof.spelling(glyph).contains(char::is_lowercase);
         let pairs = pairs.filter(|pair| pair.iter().all(is_inside));
         let steps = pairs.map(|pair| (proof.spelling(&pair[0]).to_owned(), pair[1].x - pair[0].x));
-        std::collections::BTreeSet::from_iter(steps)
+        BTreeSet::from_iter(steps)
     });
     assert!(!endings(&sweep).is_empty());
     assert!(filled.is_subset(&plain), "{filled:?} {plain:?}");
+}
+
+#[test]
+fn the_words_beside_an_equation_are_letterspaced_and_its_own_letters_are_not() {
+    let text = "so we find $roman ABC + 123$, as it is said to be, and $roman DEF$\n".repeat(4);
+    let sweep = Sweep::justified(DELIMITERS, &text, "-e", "--ligature-limit=0");
+    let steps = |proof: &Proof, is_capital: bool| {
+        let pairs = (proof.lines.iter()).flat_map(|line| proof.glyphs(line).windows(2));
+        let is_wanted = |glyph| proof.spelling(glyph).contains(char::is_lowercase) != is_capital;
+        let pairs = pairs.filter(|pair| pair.iter().all(is_wanted) && !pair[1].spaced);
+        BTreeSet::from_iter(pairs.map(|pair| pair[1].x - pair[0].x))
+    };
+    let (plain, filled) = (sweep.plain(), sweep.filled());
+    assert!(steps(filled, true).is_subset(&steps(plain, true)));
+    assert!(steps(filled, false).len() > 3 * steps(plain, false).len());
 }
 
 #[test]

@@ -2,9 +2,9 @@
 
 use fastrand::Rng;
 
-use crate::common::PROSE;
+use crate::common::{PROSE, kpfill, set};
 use crate::outcome::Reason;
-use crate::trial::Trial;
+use crate::trial::{Trial, assert_same_pages};
 
 /// Short paragraphs at many measures, in which groff is often lucky. Some words are `extra`.
 fn paragraphs(requests: &str, extra: &[&str]) -> String {
@@ -36,6 +36,23 @@ fn prose_is_broken_again_within_the_bound() {
         let options = format!("{options} --hyphen-demerits=900000 --tolerance=10000");
         bounded(&paragraphs("", &[]), "", &options).assert_planned();
     }
+}
+
+#[test]
+fn schaffters_breaks_give_way_to_the_bound() {
+    bounded(&paragraphs("", &[]), "", "--algorithm=schaffter").assert_planned();
+}
+
+#[test]
+fn on_a_terminal_a_line_is_left_short_before_code_is_hyphenated() {
+    let document = ".ll 30n\n.hy 4\nAsk for it with the --information flag and then wait.\n";
+    let trial = bounded(document, "-Tascii", "");
+    assert_eq!(
+        trial.plain().lines[0].text,
+        "Ask for it with the --informa-"
+    );
+    assert_eq!(trial.lines()[0].text, "Ask for it with the");
+    assert_eq!(trial.lines()[0].right - trial.lines()[0].left, 19 * 24);
 }
 
 #[test]
@@ -72,10 +89,13 @@ fn groff_fills_where_it_has_a_break_that_kpfill_cannot_make() {
 }
 
 #[test]
-fn a_named_algorithm_or_a_looseness_is_not_bounded() {
+fn a_named_preset_or_a_looseness_is_not_bounded() {
     let document = paragraphs("", &[]);
-    for options in ["--preset=tex", "--algorithm=schaffter", "--looseness=1"] {
-        let free = Trial::planned(&document, "", &format!("{options} --allow-looser"));
-        assert_eq!(Trial::planned(&document, "", options).texts(), free.texts());
+    for options in ["--preset=tex", "--preset=blend", "--looseness=1"] {
+        let [free, usual] = ["--allow-looser", ""].map(|flag| {
+            let filled = kpfill(&document, &format!("{options} {flag}")).succeeded();
+            set(filled.stdout, "")
+        });
+        assert_same_pages(&usual, &free);
     }
 }

@@ -17,6 +17,7 @@ mod links;
 mod looser;
 mod macros;
 mod outcome;
+mod own_measures;
 mod packages;
 mod pages;
 mod paragraphs;

@@ -1,6 +1,6 @@
 //! Makes a paragraph's items of what was measured.
 
-use super::measured::{Adds, Measured, Operator, Piece, PieceKind};
+use super::measured::{Adds, Editable, Measured, Operator, Piece, PieceKind};
 use crate::linebreak::item::{INFINITE_PENALTY, Item, Material};
 use crate::paragraph::{
     Content, CutMethod, Format, Gap, ItemSource, Paragraph, PassageKind, Position, Reason,
@@ -85,9 +85,8 @@ impl<'a> ItemMaker<'a> {
             PieceKind::HyphenPoint => self.word.mark(&self.text[..piece.span.start]),
             PieceKind::BreakPoint => self.word.allow_break(),
             PieceKind::Spread => self.spreads = true,
-            PieceKind::Opaque | PieceKind::Rigid | PieceKind::Equation | PieceKind::Label => {
-                self.opaque(piece)
-            }
+            PieceKind::Opaque | PieceKind::Rigid | PieceKind::Label => self.opaque(piece),
+            PieceKind::Equation => self.equation(piece),
             PieceKind::Junction(operator) => self.junction(piece, operator),
             PieceKind::Generated => {
                 self.opaque(piece);
@@ -124,13 +123,7 @@ impl<'a> ItemMaker<'a> {
 
     /// Adds glyphs of which only the width is known.
     fn opaque(&mut self, piece: &Piece) {
-        let is_rigid = matches!(
-            piece.kind,
-            PieceKind::Rigid | PieceKind::Equation | PieceKind::Label
-        );
-        // In an equation groff finds breaks only in quoted text.
-        let is_solid =
-            piece.kind == PieceKind::Equation && !self.text[piece.span.clone()].contains(&b'"');
+        let is_rigid = matches!(piece.kind, PieceKind::Rigid | PieceKind::Label);
         if piece.width == Units::ZERO && self.word.is_empty() && !is_rigid {
             return;
         }
@@ -150,7 +143,7 @@ impl<'a> ItemMaker<'a> {
         let source = ItemSource {
             font,
             error,
-            hides_breaks: !is_solid && per_em(1) >= 2,
+            hides_breaks: per_em(1) >= 2,
             ..ItemSource::default()
         };
         self.fixed(piece, material, source);
@@ -163,9 +156,36 @@ impl<'a> ItemMaker<'a> {
         self.word.push_fixed(material, source);
     }
 
+    /// Adds an equation or a part of one, which keeps eqn's spacing.
+    fn equation(&mut self, piece: &Piece) {
+        let Editable { cut, in_words, .. } = piece.editable;
+        let can_be_cut_out = cut == CutMethod::Newline && in_words;
+        if can_be_cut_out {
+            self.exempt(piece);
+        }
+        let material = Material {
+            locks_track: !can_be_cut_out || self.words.fonts().is_tracked_by_author(),
+            ..Material::default()
+        };
+        // groff finds breaks only in its quoted text.
+        let has_quotes = self.text[piece.span.clone()].contains(&b'"');
+        let source = ItemSource {
+            hides_breaks: has_quotes && piece.width >= self.format.scale.em * 2,
+            ..ItemSource::default()
+        };
+        self.fixed(piece, material, source);
+    }
+
+    fn exempt(&mut self, Piece { span, .. }: &Piece) {
+        // The input line need not be cut just before its end.
+        let end = span.end + usize::from(self.text[span.end..] == *b"\n");
+        (self.content).exempt(self.position(span.start)..self.position(end));
+    }
+
     /// Adds a space that neither stretches nor shrinks, and that goes if a line ends there.
     fn junction(&mut self, piece: &Piece, operator: Operator) {
         self.end_word();
+        self.exempt(piece);
         let source = ItemSource {
             insertable: piece.editable.insertable,
             cut: CutMethod::Equation,
