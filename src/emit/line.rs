@@ -117,7 +117,15 @@ impl LineEditor<'_> {
 
     /// How to change the gaps so that the line surely fits, and the most that this takes from it.
     fn gaps(&self, width: Units, error: Units, room: Units) -> Option<(Gaps, Units)> {
-        let (line, excess) = (self.line, width + error - room);
+        let line = self.line;
+        // Nothing spreads a last line again, and groff only adds a line if it is too long after all.
+        let most = self.format.scale.em / 8;
+        let error = if line.fit == Fit::Last {
+            error.min(most)
+        } else {
+            error
+        };
+        let excess = width + error - room;
         let is_filled = line.fit == Fit::Justified || line.gap_slack != Units::ZERO;
         if is_filled && let Some(gaps) = self.span.beside_code(-excess) {
             return Some(gaps);

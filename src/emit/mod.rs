@@ -7,6 +7,7 @@ mod queue;
 mod request;
 mod slot;
 mod span;
+mod stored;
 mod strings;
 #[cfg(test)]
 mod tests;

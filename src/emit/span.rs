@@ -140,9 +140,10 @@ impl<'a> Span<'a> {
         let Span { spaces, hidden, .. } = *self;
         let movable = self.movable().count() as i64;
         let needs_request = self.has_fixed_gap || self.hides_breaks;
-        let mut spacings = self.runs.iter().filter_map(|(_, run)| run.spacing);
+        // Each run keeps its own sentence space.
+        let mut spacings = self.runs.iter().filter_map(|(_, run)| Some(run.spacing?.0));
         let steady = (spacings.next()).filter(|&first| spacings.all(|other| other == first));
-        if let Some((from, _)) = steady.filter(|_| needs_request && spaces > excess) {
+        if let Some(from) = steady.filter(|_| needs_request && spaces > excess) {
             let less = (excess * from.into() + spaces - Units(1)).0 / spaces.0;
             // `.ss` goes in steps. To give back more than one to a gap would make the line uneven.
             let step = self.narrowest.unwrap_or_default() / from.into();

@@ -73,6 +73,8 @@ pub enum PieceKind {
     Label,
     /// What a macro sets of its own, between its arguments. No line can begin with it.
     Generated,
+    /// The same between stored strings. A slot may part it from a kern, and its gap may be double.
+    Punctuation,
     /// All that a macro sets, when its arguments cannot be told from the rest.
     WholeCall,
 }

@@ -9,6 +9,7 @@ mod marked;
 mod measured;
 mod own_widths;
 mod split;
+mod stored;
 mod strings;
 mod tabs;
 
@@ -25,6 +26,7 @@ pub use marked::MarkedLine;
 pub use measured::{Adds, Measured};
 use measured::{Editable, Piece, PieceKind};
 pub use own_widths::OwnWidths;
+pub use stored::{Excerpt, Inside, Places, Site, StoredParagraph, StoredSlot, StoredText, splice};
 pub use strings::Strings;
 pub use tabs::Tabs;
 

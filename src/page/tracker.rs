@@ -39,6 +39,11 @@ impl Progress {
         self.lines_moved - paragraph.settled_lines() as i64
     }
 
+    /// The probe has set so many of the paragraph's lines itself.
+    pub fn pass(&mut self, lines: usize) {
+        self.lines_moved += lines as i64;
+    }
+
     /// The probe's pending line no longer ends as the real one does.
     pub fn lose_sync(&mut self) {
         self.is_synced = false;

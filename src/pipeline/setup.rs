@@ -11,7 +11,7 @@ use crate::input::Document;
 use crate::linebreak::Breaker;
 use crate::page::PageMender;
 use crate::plan::{Filler, Planner};
-use crate::probe::Probe;
+use crate::probe::{Probe, Scout};
 use crate::troff::tool::{Tool, Tools};
 use crate::units::ScaledPoints;
 use crate::words::PASTED;
@@ -121,5 +121,9 @@ pub fn start_planner<'a>(
     let mut breaker = Breaker::default();
     breaker.counts_rivers = !job.skip_rivers;
     let filler = Filler::new(breaker, mender, job.trace);
-    Ok((Planner::new(probe, fonts, &job.settings, filler), head))
+    let scout = Scout::new(&installation, &opened.packages);
+    Ok((
+        Planner::new((probe, scout), fonts, &job.settings, filler),
+        head,
+    ))
 }

@@ -10,7 +10,7 @@ use crate::emit::{Edit, Guard, Queue};
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
 use crate::measure::Interval;
-use crate::page::{Fate, PageMender, PageTracker};
+use crate::page::{Fate, PageMender, PageTracker, Progress};
 use crate::paragraph::{Identity, Measures, Paragraph, Reason, Tally};
 use crate::probe::{Mode, Probe, Probed, Reports, State};
 use crate::troff::reader::Passage;
@@ -77,17 +77,40 @@ impl<'a> Filler<'a> {
     }
 
     pub fn open(&mut self, mut paragraph: Paragraph, guard: Guard) {
+        let progress = self.page.open(&mut paragraph);
+        let open = self.begin(paragraph, guard, progress);
+        self.open.push(open);
+    }
+
+    /// Opens a paragraph whose lines so far the probe has filled itself, all but the last.
+    pub fn open_filled(&mut self, paragraph: Paragraph, guard: Guard) {
+        self.open(paragraph, guard);
+        if let Some(open) = self.open.current() {
+            let lines = open.paragraph.lay_out(&mut self.breaker, false);
+            open.progress.pass(lines.saturating_sub(1));
+        }
+    }
+
+    /// Settles a whole paragraph that the probe has filled itself, and so has passed already.
+    pub fn settle_filled(&mut self, paragraph: Paragraph, guard: Guard) {
+        let mut open = self.begin(paragraph, guard, Progress::default());
+        open.paragraph.finish();
+        let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        self.settle_rest(open, lines);
+    }
+
+    fn begin(&mut self, mut paragraph: Paragraph, guard: Guard, progress: Progress) -> Open {
         self.opened += 1;
         if self.is_tracing {
             paragraph.enable_trace();
         }
-        self.open.push(Open {
-            progress: self.page.open(&mut paragraph),
+        Open {
+            progress,
             paragraph,
             guard,
             tally: Tally::default(),
             window: WINDOW,
-        });
+        }
     }
 
     /// The probe's pending line no longer ends as the current paragraph does.
@@ -261,6 +284,10 @@ impl<'a> Filler<'a> {
             last,
             &mut self.breaker,
         );
+        self.settle_rest(open, lines);
+    }
+
+    fn settle_rest(&mut self, mut open: Open, lines: usize) {
         settle(&mut open, lines, None, &mut self.queue, &mut self.findings);
         let (paragraph, mut tally) = (&open.paragraph, open.tally);
         self.queue.edit(paragraph, open.guard.close(paragraph));

@@ -7,6 +7,7 @@ mod first_call;
 mod open;
 mod review;
 mod stack;
+mod stored;
 mod table;
 mod wording;
 
@@ -22,8 +23,9 @@ use crate::measure::{
     Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, Strings, Tabs, items,
 };
 use crate::paragraph::{Directives, Position, Reason};
-use crate::probe::{Probe, Probed, Reports, State};
+use crate::probe::{Probe, Probed, Reports, Scout, State};
 use crate::settings::Settings;
+use crate::troff::escape;
 use crate::troff::reader::{Kind, Passage};
 use crate::words::WordSetter;
 pub use filler::Filler;
@@ -34,6 +36,7 @@ pub use wording::Wording;
 pub use wording::Written;
 
 use first_call::FirstCall;
+use stored::{Parts, StoredPlanner};
 
 /// Plain lines wait to be measured together, up to this many.
 const BATCH: usize = 200;
@@ -44,6 +47,7 @@ pub struct Planner<'a> {
     strings: Strings,
     tabs: Tabs,
     own_widths: OwnWidths,
+    stored: StoredPlanner,
     words: WordSetter,
     directives: Directives,
     filler: Filler<'a>,
@@ -60,13 +64,19 @@ pub struct Planner<'a> {
 
 impl<'a> Planner<'a> {
     /// The probe has loaded the macro packages.
-    pub fn new(probe: Probe, fonts: FontState, settings: &Settings, filler: Filler<'a>) -> Self {
+    pub fn new(
+        (probe, scout): (Probe, Scout),
+        fonts: FontState,
+        settings: &Settings,
+        filler: Filler<'a>,
+    ) -> Self {
         let mut planner = Planner {
             probe,
             measurer: Measurer::default(),
             strings: Strings::default(),
             tabs: Tabs::default(),
             own_widths: OwnWidths::default(),
+            stored: StoredPlanner::new(scout),
             words: WordSetter::new(fonts),
             directives: Directives::new(settings.clone()),
             filler,
@@ -111,6 +121,8 @@ impl<'a> Planner<'a> {
         if self.probe.is_stale() {
             self.probe.ask()?;
         }
+        let (stored, parts) = self.stored();
+        stored.finish(parts);
         Ok(())
     }
 
@@ -124,6 +136,7 @@ impl<'a> Planner<'a> {
             .table
             .unwrap_or(usize::MAX)
             .min(self.filler.queue().end());
+        let keep = keep.min(self.stored.first_passage(all, &mut self.filler));
         self.filler.release((!all).then_some(keep), write)
     }
 
@@ -148,6 +161,17 @@ impl<'a> Planner<'a> {
 
     fn passage(&mut self, number: usize) -> Rc<Passage> {
         self.filler.queue().get(number).clone()
+    }
+
+    /// What plans stored text, and all that it works with.
+    fn stored(&mut self) -> (&mut StoredPlanner, Parts<'_, 'a>) {
+        let parts = Parts {
+            filler: &mut self.filler,
+            words: &mut self.words,
+            directives: &mut self.directives,
+            probe: &self.probe,
+        };
+        (&mut self.stored, parts)
     }
 
     fn plan(&mut self, number: usize) -> Probed {
@@ -190,12 +214,25 @@ impl<'a> Planner<'a> {
         self.flush_batch()?;
         let mut passage = self.passage(number);
         let expected = self.measurer.expect(&passage);
+        if self.stored.needs_state(&passage) {
+            self.refresh()?;
+        }
+        let (stored, parts) = self.stored();
+        let sets_stored = stored.before_call(number, parts);
+        if self.stored.goes_on() {
+            self.open(number, 0)?;
+            let (stored, parts) = self.stored();
+            stored.go_on(number, parts);
+        }
+        let expected = expected.filter(|_| !sets_stored);
         let is_inline = expected == Some(Effect::Inline);
-        let may_open = self.filler.current().is_none() && self.measurer.may_open(&passage);
+        let may_open =
+            !sets_stored && self.filler.current().is_none() && self.measurer.may_open(&passage);
         // Between paragraphs there is no need to wait for troff.
         let matters = self.filler.has_paragraph()
             || is_inline
             || may_open
+            || sets_stored
             || matches!(passage.kind, Kind::Branch(_));
         if matters {
             self.refresh()?;
@@ -222,6 +259,8 @@ impl<'a> Planner<'a> {
             if was_in_paragraph {
                 self.measurer.learn(&passage, effect);
             }
+            let (stored, parts) = self.stored();
+            stored.after_call(parts);
         }
         if let Some(first) = first.filter(|_| self.filler.current().is_none()) {
             let is_inline = first.take_back(&passage, &mut self.probe)?;
@@ -240,6 +279,9 @@ impl<'a> Planner<'a> {
         let Some(interval) = resumed else {
             return Ok(Effect::Disruptive);
         };
+        if self.stored.has_measured(interval.passage) {
+            return Ok(Effect::Disruptive);
+        }
         let measured = self.measure_call(&interval, 0, reports)?;
         self.add(&measured);
         self.filler.after_call(&interval);
@@ -275,6 +317,8 @@ impl<'a> Planner<'a> {
     fn text(&mut self, number: usize) -> Probed {
         self.flush_batch()?;
         self.refresh()?;
+        let passage = self.passage(number);
+        self.stored.before_text(number, &passage, &self.probe);
         let start = self.begin_text(number)?;
         let passage = self.passage(number);
         if let Some(paragraph) = self.filler.current().map(|it| it.identity().number)
@@ -384,7 +428,16 @@ impl<'a> Planner<'a> {
     fn pass_over(&mut self, number: usize, start: usize) -> Probed {
         let (passage, probe) = (self.passage(number), &mut self.probe);
         let reason = match probe.state() {
-            Some(state) if !state.fills() || probe.is_trapped() => None,
+            // It is listed later, unless it can be planned where it is set.
+            _ if self.stored.is_collecting() => None,
+            Some(state) if !state.fills() => None,
+            Some(state) if probe.is_trapped() => {
+                // Most are headings and tags, too short to be broken.
+                let glyphs = escape::tokens(&passage.text, passage.body(), passage.delimiters);
+                let em = self.words.fonts().device().em(state.size);
+                let width = em * glyphs.count() as i64 / 2;
+                (width > state.next_measure()).then_some(Reason::HiddenBreaks)
+            }
             Some(_) if probe.has_real_line() => Some(Reason::SwitchedOff),
             _ => Some(Reason::Unreadable),
         };

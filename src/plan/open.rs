@@ -31,6 +31,43 @@ pub fn indent(line: &Passage) -> usize {
     last_space.map_or(0, |token| token.span.end)
 }
 
+/// The settings of a paragraph that begins in this state, and why it is only to be followed if it
+/// is. `None` if it need not even be followed.
+pub fn settings_for(
+    state: &State,
+    passage: &Passage,
+    directives: &mut Directives,
+) -> Option<(Settings, Option<Reason>)> {
+    let settings = directives.for_paragraph();
+    let is_justified = state.mode == Mode::Justified;
+    let is_wanted = |settings: &Settings| settings.enabled() && (is_justified || settings.ragged());
+    let collides = |(open, _): (u8, u8)| open.is_ascii_alphanumeric() || WRITTEN.contains(&open);
+    // A paragraph that alone is switched off is still followed, to find where it ends.
+    let declined = match is_wanted(&settings) {
+        false if !is_wanted(directives.standing()) => return None,
+        false => Some(Reason::SwitchedOff),
+        true => (passage.delimiters.is_some_and(collides)).then_some(Reason::Delimiter),
+    };
+    Some((settings, declined))
+}
+
+/// Gives a new paragraph what is on the pending line where it begins, which ends in `gap`.
+pub fn add_pending(paragraph: &mut Paragraph, gap: Option<Units>) {
+    paragraph.extend(|content, format| {
+        if format.opening.pending == Units::ZERO {
+            return;
+        }
+        let width = format.opening.pending - gap.unwrap_or_default();
+        let source = ItemSource {
+            hides_breaks: width > format.scale.em * 4,
+            ..ItemSource::at(content.start().position)
+        };
+        content.push_fixed(width, source);
+        gap.into_iter()
+            .for_each(|gap| content.push_gap(Gap::new(gap, Units::ZERO, 0)));
+    });
+}
+
 /// A paragraph that begins at `start` in a passage, if one can be planned there.
 pub fn open(
     identity: Identity,
@@ -42,15 +79,8 @@ pub fn open(
     let Some(mut state) = plannable_state(probe) else {
         return Ok(None);
     };
-    let settings = directives.for_paragraph();
-    let is_justified = state.mode == Mode::Justified;
-    let is_wanted = |settings: &Settings| settings.enabled() && (is_justified || settings.ragged());
-    let collides = |(open, _): (u8, u8)| open.is_ascii_alphanumeric() || WRITTEN.contains(&open);
-    // A paragraph that alone is switched off is still followed, to find where it ends.
-    let declined = match is_wanted(&settings) {
-        false if !is_wanted(directives.standing()) => return Ok(None),
-        false => Some(Reason::SwitchedOff),
-        true => (passage.delimiters.is_some_and(collides)).then_some(Reason::Delimiter),
+    let Some((settings, declined)) = settings_for(&state, passage, directives) else {
+        return Ok(None);
     };
     // The first page's header can change everything.
     let begins_page = state.position < Units::ZERO
@@ -81,18 +111,7 @@ pub fn open(
     declined
         .into_iter()
         .for_each(|reason| paragraph.decline(reason));
-    if pending != Units::ZERO {
-        paragraph.extend(|content, format| {
-            let width = pending - gap.unwrap_or_default();
-            let source = ItemSource {
-                hides_breaks: width > format.scale.em * 4,
-                ..ItemSource::at(start)
-            };
-            content.push_fixed(width, source);
-            gap.into_iter()
-                .for_each(|gap| content.push_gap(Gap::new(gap, Units::ZERO, 0)));
-        });
-    }
+    add_pending(&mut paragraph, gap);
     let prelude = match start.at {
         0 => begins_page.then_some(EditKind::BeginPage),
         _ => Some(EditKind::Indent),

@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::reports::{self, Names, Reports};
 use super::state::{self, State};
 use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
-use crate::groff::request::{Request, after, random_word};
+use crate::groff::request::{Request, after};
 
 /// Control characters that troff drops, with a warning, as it reads them.
 const INVALID: std::ops::Range<u8> = 0x0E..0x20;
@@ -42,13 +42,8 @@ pub struct Channel {
 }
 
 impl Channel {
-    pub fn open(troff: &mut Command) -> Result<Channel, Lost> {
+    pub fn open(troff: &mut Command, names: Names) -> Result<Channel, Lost> {
         troff.args(["-z", "-Ww", "-winput"]);
-        let names = Names {
-            prefix: random_word(),
-            password: random_word(),
-            tag: random_word(),
-        };
         let registers = [reports::REGISTERS, state::REGISTERS].join(" ");
         Ok(Channel {
             troff: Coprocess::start("troff", troff, Answers::Errors)?,
@@ -124,6 +119,11 @@ impl Channel {
     /// an invalid character follows the question. troff warns of that in any mode, when it reads on
     /// past the question, and the warning without an answer before it means that none will come.
     pub fn ask(&mut self) -> Result<Answer, Lost> {
+        self.ask_with(|_| ())
+    }
+
+    /// The same, showing `see` each line that troff writes meanwhile.
+    pub fn ask_with(&mut self, mut see: impl FnMut(&[u8])) -> Result<Answer, Lost> {
         self.questions += 1;
         // If the last line of a macro has run on into this question, the serial is not set.
         let serial = (self.questions % 1000) as i32;
@@ -142,6 +142,7 @@ impl Channel {
             let answer = after(line, &question).map(String::from_utf8_lossy);
             let is_awaited = |warning: &mut String| line.ends_with(warning.as_bytes());
             if awaited.pop_if(is_awaited).is_none() && answer.is_none() {
+                see(line);
                 reports.take(line, &self.names);
                 if let Some(read) = reports.requests.pop_if(|last| last.name == "reads")
                     && !self.reads.iter().any(|old| old.arguments == read.arguments)

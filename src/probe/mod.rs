@@ -8,6 +8,7 @@ mod channel;
 mod equation;
 mod marker;
 mod reports;
+mod scout;
 mod state;
 
 use std::borrow::Cow;
@@ -27,7 +28,9 @@ pub use channel::Answer;
 use channel::Channel;
 pub use equation::Translation;
 pub use marker::MarkerReport;
+use reports::Names;
 pub use reports::Reports;
+pub use scout::{SETBACK, Scout, Sighting, Sightings};
 pub use state::{Mode, State};
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");
@@ -86,35 +89,39 @@ pub struct Probe {
     armed: Vec<String>,
 }
 
+/// Starts troff in its safer mode, and has it load the macro packages.
+fn load(installation: &Installation, packages: &[String], names: Names) -> Probed<Channel> {
+    let mut troff = installation.troff(installation.device());
+    // The startup files are loaded below, so that the packages come between them.
+    troff.arg("-R").args(installation.troff_arguments());
+    let mut channel = Channel::open(&mut troff, names)?;
+    let prefix = channel.names().prefix.clone();
+    channel.request(format_args!(
+        "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
+    ));
+    let [first, last] = ["troffrc", "troffrc-end"].map(|name| installation.startup_file(name));
+    if let Some(file) = first {
+        channel.request(format_args!("mso {file}"));
+    }
+    channel.send(b".cp 0\n");
+    channel.send(MACROS.replace('@', &prefix).as_bytes());
+    channel.send(SLOT_MACROS.as_bytes());
+    if installation.is_compatible() {
+        channel.send(b".cp 1\n");
+    }
+    let files = packages.iter().map(|name| installation.package_file(name));
+    for file in files.flatten().chain(last) {
+        channel.request(format_args!("mso {file}"));
+    }
+    channel.flush();
+    Ok(channel)
+}
+
 /// Starting and ending.
 impl Probe {
-    /// Starts troff in its safer mode, and has it load the macro packages.
     pub fn start(installation: &Installation, packages: &[String]) -> Probed<Probe> {
-        let mut troff = installation.troff(installation.device());
-        // The startup files are loaded below, so that the packages come between them.
-        troff.arg("-R").args(installation.troff_arguments());
-        let mut channel = Channel::open(&mut troff)?;
-        let prefix = channel.names().prefix.clone();
-        channel.request(format_args!(
-            "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
-        ));
-        let [first, last] = ["troffrc", "troffrc-end"].map(|name| installation.startup_file(name));
-        if let Some(file) = first {
-            channel.request(format_args!("mso {file}"));
-        }
-        channel.send(b".cp 0\n");
-        channel.send(MACROS.replace('@', &prefix).as_bytes());
-        channel.send(SLOT_MACROS.as_bytes());
-        if installation.is_compatible() {
-            channel.send(b".cp 1\n");
-        }
-        let files = packages.iter().map(|name| installation.package_file(name));
-        for file in files.flatten().chain(last) {
-            channel.request(format_args!("mso {file}"));
-        }
-        channel.flush();
         Ok(Probe {
-            channel,
+            channel: load(installation, packages, Names::random())?,
             preprocessors: Preprocessors::new(installation.clone()),
             grain: Units(1),
             state: None,
@@ -182,6 +189,11 @@ impl Probe {
     /// Whether an input trap is counting text lines.
     pub fn is_trapped(&self) -> bool {
         self.underlined > 0 || self.state().is_some_and(|state| state.input_trap)
+    }
+
+    /// Whether troff was storing its input, and not obeying it, when it was last asked.
+    pub fn is_collecting(&self) -> bool {
+        self.is_collecting
     }
 
     pub fn is_underlining(&self) -> bool {

@@ -1,7 +1,7 @@
 //! What the probe says besides its state.
 
 use super::marker::MarkerReport;
-use crate::groff::request::{Request, after};
+use crate::groff::request::{Request, after, random_word};
 use crate::units::Units;
 
 /// What each answer begins with. They ride along with it because every line of troff's wakes kpfill.
@@ -11,6 +11,7 @@ pub(super) const REGISTERS: &str = "\\*[@line] \\n[@width]";
 const MAX_REPORTS: usize = 1 << 20;
 
 /// The random words that tell the probe's messages from the document's.
+#[derive(Clone)]
 pub(super) struct Names {
     /// Begins the names of the probe's macros, and the requests that they announce.
     pub prefix: String,
@@ -18,6 +19,16 @@ pub(super) struct Names {
     pub password: String,
     /// Begins each marker.
     pub tag: String,
+}
+
+impl Names {
+    pub fn random() -> Names {
+        Names {
+            prefix: random_word(),
+            password: random_word(),
+            tag: random_word(),
+        }
+    }
 }
 
 /// What the probe has said since it was last asked.

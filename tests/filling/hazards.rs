@@ -6,7 +6,7 @@ use crate::common::{PROSE, groff, kpfill, kpfill_command, line_with, run, set, t
 use crate::outcome::Reason::{Delimiter, HandFitted, HiddenBreaks, Refilled, Unreadable};
 use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
-use crate::trial::{Trial, column, prose_with};
+use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
 
 const LONG_LINE: &str = "this whole input line is counted once, however many lines it may fill\n";
 
@@ -182,17 +182,8 @@ fn spaces_in_an_inline_equation_are_not_gaps() {
 fn text_collected_in_copy_mode_is_set_at_its_later_measure() {
     let collect = ".de KS\n.de kept KE\n..\n.de KE\n..\n";
     let document = format!(".ll 13P\n{collect}.KS\n{PROSE}.KE\n.ll 19P\n.kept\n");
-    Trial::sound(document, "", "").assert_all_left(Unreadable);
-}
-
-#[test]
-fn text_in_a_definition_is_not_touched() {
-    let calls = format!(".ll 13P\n.de text\n{PROSE}..\n.text\n.br\n.ll 19P\n.text\n");
-    Trial::sound(&calls, "", "").assert_untouched();
-    // A paragraph that comes wholly from a macro is not seen, so it is neither planned nor listed.
-    let trial = Trial::planned(format!("{calls}.br\n{PROSE}"), "", "");
-    assert_eq!(trial.count("planned_paragraphs"), 1);
-    assert!(trial.texts().starts_with(&texts(&set(calls, ""))));
+    let trial = Trial::planned(document, "", "");
+    assert_justified(trial.lines(), INCH + 19 * PICA);
 }
 
 #[test]

@@ -93,8 +93,8 @@ fn a_string_called_as_a_macro_runs_into_the_next_line() {
 #[test]
 fn a_long_string_is_never_set_worse_than_groff_sets_it() {
     let requests = format!(".ds long {}", PROSE.replace('\n', " ") + "\n");
-    let sweep = Sweep::sound(&requests, &prose_with("\\*[long]\n"), "", "");
-    sweep.assert_all_left(HiddenBreaks);
+    let sweep = Sweep::planned(&requests, &prose_with("\\*[long]\n"), "", "");
+    assert!(sweep.check.looser.is_empty());
 }
 
 #[test]

@@ -26,6 +26,7 @@ mod reasons;
 mod settings;
 mod shapes;
 mod snapshots;
+mod stored;
 mod strings;
 mod trial;
 mod typography;

@@ -38,8 +38,8 @@ fn text_that_is_filled_twice() {
 }
 
 #[test]
-fn breaks_inside_a_string() {
-    let lines = format!(".ds long {}\nSo \\*[long]\n", PROSE.replace('\n', " "));
+fn breaks_inside_a_line_that_a_trap_counts() {
+    let lines = format!(".ul\n{}\n", PROSE.replace('\n', " "));
     assert_left_to_groff(&lines, 12, Reason::HiddenBreaks);
 }
 

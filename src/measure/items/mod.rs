@@ -88,7 +88,7 @@ impl<'a> ItemMaker<'a> {
             PieceKind::Opaque | PieceKind::Rigid | PieceKind::Label => self.opaque(piece),
             PieceKind::Equation => self.equation(piece),
             PieceKind::Junction(operator) => self.junction(piece, operator),
-            PieceKind::Generated => {
+            PieceKind::Generated | PieceKind::Punctuation => {
                 self.opaque(piece);
                 self.word.forbid_break_before_last();
             }
@@ -124,7 +124,8 @@ impl<'a> ItemMaker<'a> {
     /// Adds glyphs of which only the width is known.
     fn opaque(&mut self, piece: &Piece) {
         let is_rigid = matches!(piece.kind, PieceKind::Rigid | PieceKind::Label);
-        if piece.width == Units::ZERO && self.word.is_empty() && !is_rigid {
+        let is_in_doubt = is_rigid || piece.kind == PieceKind::Punctuation;
+        if piece.width == Units::ZERO && self.word.is_empty() && !is_in_doubt {
             return;
         }
         let font = self.style(piece).and_then(|style| style.tracked);
@@ -136,7 +137,11 @@ impl<'a> ItemMaker<'a> {
             ..Material::default()
         };
         let error = WidthError {
-            width: em / 2 * i64::from(piece.kind == PieceKind::Label),
+            width: match piece.kind {
+                PieceKind::Label => em / 2,
+                PieceKind::Punctuation => em / 3,
+                _ => Units::ZERO,
+            },
             // No glyph is narrower than a fifth of an em, but some are set back over others.
             glyphs: per_em(3) + 2,
         };

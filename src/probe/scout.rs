@@ -1,0 +1,287 @@
+//! The scout: a second troff, for text that is written in one place and set in another.
+//!
+//! To see inside such text it must be defined with markers in it, and set without being broken.
+//! Either could lead the rest of a document astray, so the probe gets the true text and the scout
+//! the marked one. The scout is started only when it is first needed, and then catches up.
+
+use std::io::Write;
+
+use super::channel::Channel;
+use super::marker::{self, MarkerReport};
+use super::reports::Names;
+use super::state::{REGISTERS, State};
+use super::{ENDLESS, Probed};
+use crate::groff::install::Installation;
+use crate::groff::request::{after, random_word};
+use crate::units::Units;
+
+const MACROS: &str = include_str!("../../macros/scout.tmac");
+
+/// Marked text begins with a motion to the left of this size, so that troff never breaks it. It is
+/// a whole number of every device's least motions.
+pub const SETBACK: Units = Units(96_000_000);
+
+/// The scout is given up if it falls so many bytes behind.
+const MAX_UNSENT: usize = 4 << 20;
+
+/// The most markers kept from one call.
+const MAX_MARKERS: usize = 1 << 18;
+
+/// What stands for a line of plain text, whose words do not matter.
+const ANY_TEXT: &[u8] = b"x\n";
+
+/// troff's state as it passed a point of some marked text.
+#[derive(Clone, Debug)]
+pub struct Sighting {
+    pub point: usize,
+    pub state: State,
+    /// The length of the last line that troff has put out.
+    pub last_line: Units,
+    /// A request has broken the line since the end of the last string.
+    pub is_broken: bool,
+    /// The state once the text after the point had begun an output line, and with it the page.
+    pub begun: Option<State>,
+    /// The point was at the start of an input line.
+    pub starts_line: bool,
+    /// Those in the text after the point.
+    pub markers: Vec<MarkerReport>,
+}
+
+/// What the scout saw in one call.
+#[derive(Clone, Debug, Default)]
+pub struct Sightings {
+    pub all: Vec<Sighting>,
+    pub before: Option<State>,
+    pub after: Option<State>,
+    /// The points in text that was taken apart or written out.
+    pub leaked: Vec<usize>,
+    /// Those in text of which a macro has singled out the first character, and the last.
+    pub examined: [Vec<usize>; 2],
+    /// A marker made no sense, or `.ul` was counting lines.
+    pub is_unsafe: bool,
+}
+
+impl State {
+    /// Whether the pending line is one that the scout keeps from being broken.
+    pub fn is_held(&self) -> bool {
+        self.is_set_back() || self.line_length >= ENDLESS
+    }
+
+    pub fn is_set_back(&self) -> bool {
+        self.pending < -SETBACK / 2
+    }
+}
+
+pub struct Scout {
+    installation: Installation,
+    packages: Vec<String>,
+    names: Names,
+    /// Begins each of the scout's markers.
+    tag: String,
+    troff: Option<Channel>,
+    /// The input that troff has still to be given. `None` once the scout is given up.
+    unsent: Option<Vec<u8>>,
+    points: usize,
+}
+
+/// Writing markers. They are all deferred, so they wait through copy mode.
+impl Scout {
+    /// A number for a new point.
+    pub fn new_point(&mut self) -> usize {
+        self.points += 1;
+        self.points
+    }
+
+    /// A control line that marks a point between two lines.
+    pub fn line_point(&self, point: usize) -> Vec<u8> {
+        let (prefix, marker) = (&self.names.prefix, self.state_marker('=', point));
+        format!("'nr {prefix}point {point}{marker}\n").into()
+    }
+
+    /// What begins a text line after its point. The output line is set back unless it is already.
+    pub fn line_start(&self, point: usize) -> Vec<u8> {
+        let (half, begun) = (SETBACK / 2, self.state_marker('+', point));
+        format!("\\Eh'\\En(.ku>-{half}u*-{SETBACK}u'{begun}").into()
+    }
+
+    /// What begins a string's text, with its point. The text gets an output line of its own, which
+    /// troff makes only if it is setting the string and not testing or measuring it.
+    pub fn string_start(&self, point: usize) -> Vec<u8> {
+        let [seen, begun] = ['=', '+'].map(|kind| self.state_marker(kind, point));
+        format!("{seen}\\Eh'-{SETBACK}u'{begun}\\Ep \\Eh'-{SETBACK}u'").into()
+    }
+
+    /// What ends a string's text. So does the rest of its last word get a line of its own, whose
+    /// length the next point tells.
+    pub fn string_end(&self, point: usize) -> Vec<u8> {
+        let seen = self.state_marker('=', point);
+        let unbroken = format!("\\ER'{}broken-\\En[.ev] 0'", self.names.prefix);
+        format!("\\E&\\Ep \\Eh'-{SETBACK}u'{unbroken}{seen}\\Ep").into()
+    }
+
+    pub fn marker(&self, number: usize) -> Vec<u8> {
+        let mut text = Vec::new();
+        marker::write(&mut text, &self.tag, number, true);
+        text
+    }
+
+    /// As for any marker, what varies comes last.
+    fn state_marker(&self, kind: char, point: usize) -> String {
+        let registers = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
+        let registers =
+            format!("{registers}|\\n[@broken-\\n[.ev]]|\\n(.n|\\n[@point]|{point}|\\n(.k");
+        let registers = registers.replace('@', &self.names.prefix);
+        format!("\\E$[{}{kind}{}]", self.tag, registers.replace("\\", "\\E"))
+    }
+}
+
+/// Running troff.
+impl Scout {
+    pub fn new(installation: &Installation, packages: &[String]) -> Scout {
+        Scout {
+            installation: installation.clone(),
+            packages: packages.into(),
+            names: Names::random(),
+            tag: random_word(),
+            troff: None,
+            unsent: Some(Vec::new()),
+            points: 0,
+        }
+    }
+
+    pub fn is_lost(&self) -> bool {
+        self.unsent.is_none()
+    }
+
+    /// Passes on some lines of the document.
+    pub fn follow(&mut self, lines: &[u8]) {
+        self.unsent.take_if(|unsent| unsent.len() > MAX_UNSENT);
+        match &mut self.unsent {
+            Some(unsent) => unsent.extend_from_slice(lines),
+            None => self.troff = None,
+        }
+    }
+
+    /// Passes on that the document has a line of plain text here.
+    pub fn follow_plain(&mut self) {
+        self.follow(ANY_TEXT);
+    }
+
+    /// Runs a call, or with `None` ends the document. `probe` is the probe's state before it.
+    pub fn run(&mut self, call: Option<&[u8]>, probe: Option<&State>) -> Sightings {
+        let start = probe.map(|state| self.take_up(state));
+        self.follow(call.unwrap_or(b"'ex\n"));
+        let mut seen = Sightings::default();
+        if self.listen(&mut seen).is_err() {
+            (self.troff, self.unsent) = (None, None);
+        }
+        if let Some(start) = start {
+            let first = seen.all.iter().position(|one| one.point == start);
+            let mut earlier = seen.all.drain(..first.map_or(seen.all.len(), |at| at + 1));
+            seen.before = first.and(earlier.next_back()).map(|start| start.state);
+        }
+        seen
+    }
+
+    /// Gives the scout a pending line if the probe has one, and marks the point after that.
+    fn take_up(&mut self, state: &State) -> usize {
+        let (mut lines, prefix) = (Vec::new(), &self.names.prefix);
+        let has_line = state.pending != Units::ZERO || state.joined;
+        // An input trap would count the lines that make one.
+        if !state.input_trap && state.fills() {
+            _ = writeln!(lines, "'{prefix}discard");
+            if has_line {
+                _ = writeln!(lines, "'{prefix}restart {ENDLESS} {}", state.pending);
+                lines.extend(if state.joined { &b""[..] } else { b"\\&\n" });
+            }
+        }
+        let start = self.new_point();
+        lines.extend(self.line_point(start));
+        self.follow(&lines);
+        start
+    }
+
+    fn listen(&mut self, seen: &mut Sightings) -> Probed {
+        let Some(unsent) = &mut self.unsent else {
+            return Ok(());
+        };
+        let troff = match &mut self.troff {
+            Some(troff) => troff,
+            None => {
+                let names = self.names.clone();
+                let mut troff = super::load(&self.installation, &self.packages, names)?;
+                troff.send(MACROS.replace('@', &self.names.prefix).as_bytes());
+                self.troff.insert(troff)
+            }
+        };
+        troff.send(&std::mem::take(unsent));
+        let mut count = 0;
+        let answer = troff.ask_with(|line| {
+            if let Some(marker) = after(line, &self.tag) {
+                count += 1;
+                let marker = String::from_utf8_lossy(marker);
+                let is_read = match after(line, "argument") {
+                    Some(_) if !marker.contains("En[") => {
+                        count < MAX_MARKERS && seen.take(&marker).is_some()
+                    }
+                    _ => seen.take_shown(&String::from_utf8_lossy(line)),
+                };
+                seen.is_unsafe |= !is_read;
+            }
+        })?;
+        seen.is_unsafe |= answer.reports.has("ul");
+        seen.after = answer.state;
+        Ok(())
+    }
+}
+
+impl Sightings {
+    /// Reads a line in which markers were shown and not obeyed. False if it has no point in it.
+    fn take_shown(&mut self, line: &str) -> bool {
+        let point = |rest: &str| rest.split('|').next()?.parse::<usize>().ok();
+        let points: Vec<_> = line.split("point]|").skip(1).filter_map(point).collect();
+        let text = |part| {
+            line.split_once(&format!(" show - {part} "))
+                .map(|(_, text)| text)
+        };
+        // A marker begins with an escape and ends in a bracket, or at the end of a string in `\p`.
+        let has_plain_first = |text: &str| text.starts_with(|first: char| first.is_ascii_graphic());
+        let has_plain_last = |text: &str| !text.ends_with(']') && !text.ends_with("Ep");
+        match () {
+            () if text("first").is_some_and(has_plain_first) => self.examined[0].extend(&points),
+            () if text("last").is_some_and(has_plain_last) => self.examined[1].extend(&points),
+            () => self.leaked.extend(&points),
+        }
+        !points.is_empty()
+    }
+
+    /// Reads what follows the tag in troff's complaint about a marker.
+    fn take(&mut self, text: &str) -> Option<()> {
+        if text.starts_with('_') {
+            let marker = MarkerReport::parse(text)?;
+            return self.all.last_mut().map(|last| last.markers.push(marker));
+        }
+        let (kind, text) = text.rsplit_once('\'')?.0.split_at_checked(1)?;
+        let mut fields = text.rsplitn(6, '|');
+        let mut number = || fields.next()?.parse::<i64>().ok();
+        let [_, point, last_point, last_line] = [number()?, number()?, number()?, number()?];
+        let is_broken = number()? != 0;
+        let state = State::parse(&fields.next()?.replace('|', " "), 0)?;
+        match kind {
+            "=" => self.all.push(Sighting {
+                point: point.try_into().ok()?,
+                state,
+                last_line: Units(last_line),
+                is_broken,
+                begun: None,
+                starts_line: false,
+                markers: Vec::new(),
+            }),
+            _ => {
+                let last = self.all.last_mut()?;
+                (last.begun, last.starts_line) = (Some(state), last_point == point);
+            }
+        }
+        Some(())
+    }
+}
