@@ -166,3 +166,10 @@ fn passes_repeat_only_while_something_changes() {
     let counts = [&paragraphs(1), &unlinked, &forward(TITLE)].map(|document| runs(document));
     assert_eq!(counts, [1, 3, 4]);
 }
+
+#[test]
+fn a_link_without_a_target_is_named_as_such() {
+    let (_, told) = built(&forward(TITLE).replace("NAMED depths", "NAMED other"), "");
+    let warning = ": warning: the document has no target for this link\n";
+    assert!(told.contains(warning) && !told.contains("pdfmom"), "{told}");
+}

@@ -104,20 +104,21 @@ impl Request {
             }
             _ => action != Action::Filter,
         };
+        let settings = settings(matches).map_err(|refusal| refusal.to_string())?;
         Ok(Request {
             invocation: Invocation {
                 options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
                 completes_options,
                 insertions: (!reads_stdin).then(Insertions::default),
                 shows_progress: output.is_some(),
-                preamble: Vec::new(),
+                ..Invocation::default()
             },
             job: Job {
                 groff,
-                settings: settings(matches).map_err(|refusal| refusal.to_string())?,
-                language: matches.get_one("language").cloned(),
+                language: settings.language().map(String::from),
+                pages: settings.mends_pages(),
+                settings,
                 patterns: matches.get_one("patterns").cloned(),
-                pages: matches.get_flag("pages"),
                 trace: matches.get_flag("trace"),
                 skip_rivers: action != Action::Check
                     && !matches.get_flag("stats")

@@ -27,6 +27,11 @@ const NO_MACROS: &str = " macro file '";
 /// How tbl, eqn and pic say that they have left something out.
 const ABANDONED: [&str; 2] = ["giving up on this", "syntax error"];
 
+/// What mom says of a link whose target she has not seen. That is poor advice after the references
+/// have been resolved.
+const UNRESOLVED: &str = "forward reference detected (please run using 'pdfmom')";
+const NO_TARGET: &str = "warning: the document has no target for this link\n";
+
 pub struct Build<'a> {
     request: &'a Request,
     path: &'a Path,
@@ -131,7 +136,12 @@ impl<'a> Build<'a> {
         let mut is_whole = true;
         let lines = set.stderr.split_inclusive(|&byte| byte == b'\n');
         for line in lines.filter(|line| !definitions::is_definition(line)) {
-            console::pass_on(line);
+            match memmem::find(line, UNRESOLVED.as_bytes()) {
+                None => console::pass_on(line),
+                // groff may have stopped before the target.
+                Some(_) if !set.status.success() => {}
+                Some(at) => console::pass_on(&[&line[..at], NO_TARGET.as_bytes()].concat()),
+            }
             let has = |words: &&str| memmem::find(line, words.as_bytes()).is_some();
             is_whole &= !(is_error(line) && UNOPENED.iter().chain(&ABANDONED).any(has));
             self.add_missing(line);

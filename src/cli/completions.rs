@@ -13,8 +13,8 @@ use crate::settings::PARAMETERS;
 const DEVICES: &str = "pdf ps dvi utf8 ascii latin1 html xhtml lbp lj4 X75 X75-12 X100 X100-12";
 
 /// The commoner of the languages that groff or TeX has patterns for.
-const LANGUAGES: &str = "af bg ca cs cy da de el en en-gb en-us eo es et eu fi fr ga gl hr hu id \
-    is it la lt lv nb nl nn pl pt ro ru sk sl sv tr uk";
+const LANGUAGES: &str = "auto af bg ca cs cy da de el en en-gb en-us eo es et eu fi fr ga gl hr \
+    hu id is it la lt lv nb nl nn pl pt ro ru sk sl sv tr uk";
 
 /// clap's script offers values only after a space, and options in place of the files.
 const BASH: &str = r#"

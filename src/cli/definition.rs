@@ -27,7 +27,9 @@ groff's options are spelled as for groff: -ms -t -e -Tpdf -rLL=20P and so on.
 --help-all lists them, with every parameter of line breaking.";
 
 const IN_DOCUMENTS: &str = "\
-A LENGTH takes troff's scaling indicators, and a RATIO is written 0.5, 50% or 1/2.
+A LENGTH takes troff's scaling indicators, a RATIO is written 0.5, 50% or 1/2, and GLUE as in TeX.
+Costs are in demerits, and the breaks that cost least are chosen. A parameter that names a preset
+or an algorithm in parentheses has no effect under the others.
 A document can set any parameter for itself: .if d kpfill .kpfill microtype looseness=1
 kpfill(1), which --manual prints, tells how.";
 
@@ -162,7 +164,7 @@ fn file(name: &str, help: &str) -> Arg {
     argument.value_hint(ValueHint::FilePath)
 }
 
-fn own_options() -> [Arg; 17] {
+fn own_options() -> [Arg; 15] {
     let completions = valued("completions", "SHELL", "Print completions for a shell");
     [
         file(
@@ -188,12 +190,6 @@ fn own_options() -> [Arg; 17] {
         ),
         switch("stats", "Tell what was planned and what was left to groff"),
         rare(switch("json", "Print --check and --stats as JSON").requires("figures")),
-        switch("pages", "Mend widows, orphans and hyphens at page ends"),
-        valued(
-            "language",
-            "CODE",
-            "Hyphenate in this language, such as de or en-GB",
-        ),
         rare(file(
             "patterns",
             "Hyphenate by these TeX patterns, whatever the document asks for",

@@ -64,7 +64,9 @@ pub fn run(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
     let insertions = request.invocation.insertions.as_ref();
     source.set_insertions(insertions.and_then(Insertions::bytes).unwrap_or_default());
     let planning = Planning {
-        with_groffs_patterns: request.job.language.is_none() && request.job.patterns.is_none(),
+        with_groffs_patterns: request.job.language.is_none()
+            && request.job.patterns.is_none()
+            && !outcome.names_language,
         chose_preprocessors: options.switches().ne(groff.switches()) || !others.is_empty(),
     };
     let check = Check::run_after(planning, &groff_with(groff, &others)?, &source, filled)?;

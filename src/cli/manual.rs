@@ -20,7 +20,7 @@ With --output it runs groff itself, as often as forward references need, and the
 chooses the device. The file is replaced only if groff has set the whole document, and never if it \
 is an input.";
 
-const VALUES: [(&str, &str); 3] = [
+const VALUES: [(&str, &str); 6] = [
     (
         "LENGTH",
         "A number with one of troff's scaling indicators: i, c, p, P, m, n, M or u. \
@@ -34,12 +34,28 @@ const VALUES: [(&str, &str); 3] = [
         "GLUE",
         "WIDTH plus STRETCH minus SHRINK, as in TeX. The last two parts are optional.",
     ),
+    (
+        "Cost, demerits",
+        "Each line and each break has a cost in demerits, and the breaks with the least total are \
+         chosen. Raise a cost to see less of that fault.",
+    ),
+    (
+        "Badness",
+        "As in TeX: 0 for a line with natural gaps, and 100 for one that has used all their \
+         stretch or shrink.",
+    ),
+    (
+        "(preset tex), (schaffter)",
+        "A parameter that is marked so has no effect under the other presets or the other \
+         algorithm.",
+    ),
 ];
 
 const SETTING_EXAMPLE: &str = ".if d kpfill .kpfill microtype next looseness=1";
 
 const SETTINGS: &str = "\
-A document can set any of the parameters, under the name of its option. The macro kpfill exists \
+A document can set any of the parameters, language and pages among them, under the name of its \
+option. The macro kpfill exists \
 only while kpfill reads the document, so groff skips such a line without a warning. \
 A setting that is refused is named with its place; the document is still written, and the exit \
 status is 1. The arguments are these:";

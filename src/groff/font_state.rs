@@ -1,7 +1,7 @@
 //! Fonts, glyphs and hyphenation, kept as the document's requests leave them.
 
 use std::ops::{Range, RangeInclusive};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -44,6 +44,8 @@ pub struct FontState {
     hyphenator: Hyphenator,
     /// Those of the language that the user chose over the document's.
     chosen_rules: Option<Rules>,
+    /// The file of patterns and the language that the user chose.
+    choice: (Option<PathBuf>, Option<String>),
     /// The glyph that ends a hyphenated line, and how to write it.
     hyphen: (Glyph, Rc<[u8]>),
     /// The character that `.hc` made to mean `\%`.
@@ -70,6 +72,7 @@ impl FontState {
             hyphen: (fonts.glyphs.named(b"hy"), b"\\(hy"[..].into()),
             fonts,
             chosen_rules: None,
+            choice: (None, None),
             hyphen_indicator: None,
             field_delimiter: None,
             flags: Vec::new(),
@@ -124,7 +127,18 @@ impl FontState {
             _ => self.hyphenator.use_documents_patterns(),
         }
         self.chosen_rules = language.map(languages::rules);
+        self.choice = (file.map(Into::into), language.map(Into::into));
         Ok(())
+    }
+
+    /// Chooses another language, and keeps any file of patterns. False if it was chosen already.
+    pub fn change_language(&mut self, language: Option<&str>) -> Result<bool, HyphenationError> {
+        if self.choice.1.as_deref() == language {
+            return Ok(false);
+        }
+        let file = self.choice.0.clone();
+        self.choose_patterns(file.as_deref(), language)
+            .map(|()| true)
     }
 
     /// The rules in force where `.hla` names this language.

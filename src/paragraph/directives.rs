@@ -44,11 +44,13 @@ impl Directives {
         settings
     }
 
-    /// Obeys the arguments of one call, up to the first that is refused.
+    /// Obeys the arguments of one call, up to the first that is refused. `adopt` is shown the
+    /// settings after each, and may refuse them too.
     pub fn obey(
         &mut self,
         arguments: &str,
         mut paragraph: Option<&mut Paragraph>,
+        mut adopt: impl FnMut(&Settings) -> Result<(), String>,
     ) -> Result<(), String> {
         let mut scope = Scope::Rest;
         for word in arguments.split_ascii_whitespace() {
@@ -74,6 +76,7 @@ impl Directives {
             changed
                 .set(name, value)
                 .map_err(|refusal| refusal.to_string())?;
+            adopt(&changed)?;
             match (scope, paragraph.as_deref_mut()) {
                 (Scope::Rest, _) => self.settings = changed,
                 (Scope::This, Some(paragraph)) => paragraph.change_setting(name, value),

@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::PathBuf;
 
+use super::restart::PagesWanted;
 use crate::groff::font::device::DeviceError;
 use crate::groff::font::file::FontError;
 use crate::groff::hyphen::HyphenationError;
@@ -23,7 +24,7 @@ pub struct Job {
     pub groff: GroffOptions,
     /// The parameters of line breaking, until the document changes them.
     pub settings: Settings,
-    /// Hyphenate in this language, whatever the document asks for.
+    /// Hyphenate in this language, whatever `.hla` says. It is the setting `language`.
     pub language: Option<String>,
     /// Hyphenate with this file of TeX patterns, whatever the document asks for.
     pub patterns: Option<PathBuf>,
@@ -33,6 +34,23 @@ pub struct Job {
     pub trace: bool,
     /// Save a little time by leaving [`Stats::rivers`] at 0. Rivers are still avoided.
     pub skip_rivers: bool,
+}
+
+impl Job {
+    /// The same job, with `language` and `pages` alike in its fields and in its settings.
+    pub(super) fn harmonised(&self) -> Job {
+        let mut job = self.clone();
+        // Neither value can be refused.
+        if let Some(language) = &self.language {
+            _ = job.settings.set("language", language);
+        }
+        if self.pages {
+            _ = job.settings.set("pages", "on");
+        }
+        job.language = job.settings.language().map(String::from);
+        job.pages = job.settings.mends_pages();
+        job
+    }
 }
 
 /// What the command knows of a run beyond its [`Job`].
@@ -48,6 +66,8 @@ pub struct Invocation {
     pub shows_progress: bool,
     /// Lines of troff to go before the document's own.
     pub preamble: Vec<u8>,
+    /// Where a pass notes that the document has the setting `pages`.
+    pub pages_wanted: PagesWanted,
 }
 
 impl Invocation {
@@ -95,6 +115,8 @@ pub struct Outcome {
     pub files: Vec<PathBuf>,
     /// The preprocessors that the document needs, and that the options did not name.
     pub(crate) lacking: Tools,
+    /// A setting in the document has named a language.
+    pub(crate) names_language: bool,
 }
 
 impl Outcome {

@@ -2,6 +2,7 @@
 
 mod job;
 mod passes;
+mod restart;
 mod setup;
 
 use std::io::{self, Write};
@@ -18,11 +19,13 @@ use crate::troff::reader::{Kind, MAX_PASSAGE, Passage};
 use crate::troff::source::Origin;
 use job::Cause;
 pub use job::{Error, Input, Invocation, Job, Note, Outcome};
+use restart::PagesWanted;
 use setup::Opened;
 
 /// Reads troff from `inputs` and writes it to `out` with its paragraphs planned.
 ///
-/// Output keeps pace with input, and `out` is flushed whenever the input keeps kpfill waiting.
+/// Output keeps pace with input, and `out` is flushed whenever the input keeps kpfill waiting,
+/// unless the job or the document asks for pages to be mended.
 ///
 /// # Errors
 ///
@@ -45,9 +48,10 @@ pub fn fill_as(
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
 ) -> Result<Outcome, Error> {
+    let job = &job.harmonised();
     match job.pages {
         true => passes::settle(job, invocation, inputs, out, notes),
-        false => pass(job, invocation, inputs, out, notes, None),
+        false => restart::stream(job, invocation, inputs, out, notes),
     }
 }
 
@@ -102,6 +106,7 @@ fn pass(
         notes,
         shows_progress: job.pages || invocation.shows_progress,
         page: None,
+        pages_wanted: &invocation.pages_wanted,
         is_whole: false,
     };
     run.all(&invocation.preamble).map_err(Cause::Output)?;
@@ -162,6 +167,7 @@ struct Run<'a, 'm> {
     shows_progress: bool,
     /// The page last reported.
     page: Option<i64>,
+    pages_wanted: &'a PagesWanted,
     /// The planner has not been lost on the way.
     is_whole: bool,
 }
@@ -229,6 +235,9 @@ impl Run<'_, '_> {
         let Some(planner) = &mut self.planner else {
             return Ok(());
         };
+        if planner.findings().wants_pages {
+            self.pages_wanted.set();
+        }
         for traced in planner.findings().traces.drain(..) {
             (self.notes)(Note::Trace(trace::paragraph(&traced)));
         }
@@ -273,6 +282,7 @@ impl Run<'_, '_> {
         if let Some(cause) = self.failure.or(unread) {
             return Err(cause);
         }
+        let names_language = self.findings.names_language;
         let mut stats = Stats::from(self.findings);
         let omissions = std::mem::take(&mut document.log().omissions);
         (stats.unplanned).extend(omissions.into_iter().map(|omission| Unplanned {
@@ -282,6 +292,7 @@ impl Run<'_, '_> {
         }));
         let outcome = Outcome {
             stats,
+            names_language,
             ..self.opened.outcome()
         };
         match refusals.is_empty() {

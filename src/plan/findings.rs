@@ -22,4 +22,8 @@ pub struct Findings {
     pub flaws: Vec<Flaw>,
     /// Settings in the document that were refused, each with its place.
     pub refusals: Vec<String>,
+    /// A setting in the document has switched `pages` on.
+    pub wants_pages: bool,
+    /// One has named a language.
+    pub names_language: bool,
 }

@@ -539,17 +539,35 @@ impl<'a> Planner<'a> {
                 "refill" => self.filler.read_back(&request),
                 "ti" => self.indent_waits = true,
                 "tc" | "linetabs" => self.tabs.obey(&request),
-                "kpfill" => {
-                    let arguments = String::from_utf8_lossy(&request.arguments);
-                    if let Err(refusal) = self.directives.obey(&arguments, self.filler.current()) {
-                        let place = self.probe.origin().map(|origin| format!("{origin}: "));
-                        let refusals = &mut self.filler.findings().refusals;
-                        refusals.push(place.unwrap_or_default() + &refusal);
-                    }
+                "kpfill" => self.obey_settings(&String::from_utf8_lossy(&request.arguments)),
+                // The exception belongs to the document's language, not to the last paragraph's.
+                "hw" => {
+                    _ = self.words.follow_language(self.directives.standing());
+                    self.words.obey(&request);
+                    self.measurer.forget_glyphs();
                 }
                 _ if self.words.obey(&request) => self.measurer.forget_glyphs(),
                 _ => {}
             }
+        }
+    }
+
+    /// Follows one call of `.kpfill`.
+    fn obey_settings(&mut self, arguments: &str) {
+        let (mut wants_pages, mut names_language) = (false, false);
+        let adopt = |settings: &Settings| {
+            (self.words.follow_language(settings)).map_err(|cause| cause.to_string())?;
+            wants_pages |= settings.mends_pages();
+            names_language |= settings.language().is_some();
+            Ok(())
+        };
+        let obeyed = (self.directives).obey(arguments, self.filler.current(), adopt);
+        let findings = self.filler.findings();
+        findings.wants_pages |= wants_pages;
+        findings.names_language |= names_language;
+        if let Err(refusal) = obeyed {
+            let place = self.probe.origin().map(|origin| format!("{origin}: "));
+            findings.refusals.push(place.unwrap_or_default() + &refusal);
         }
     }
 }

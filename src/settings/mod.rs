@@ -239,9 +239,21 @@ impl Settings {
         self.values.track_monospace
     }
 
+    /// The language that overrides troff's.
+    pub(crate) fn language(&self) -> Option<&str> {
+        self.values.language.as_deref()
+    }
+
+    pub(crate) fn mends_pages(&self) -> bool {
+        self.values.mends_pages
+    }
+
     /// The most demerits that mending a page may add to a paragraph.
     pub(crate) fn page_limit(&self) -> i64 {
-        self.values.page_limit.into()
+        match self.mends_pages() {
+            true => self.values.page_limit.into(),
+            false => 0,
+        }
     }
 
     /// One who asks for spaces that shrink by more than a third gets them.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::value::{
-    Choice, Distance, Kind, Length, Outline, Overhangs, Ratio, Skip, Skips, Switch, Threshold,
-    Tiers, Whole,
+    Choice, Distance, Kind, Language, Length, Outline, Overhangs, Ratio, Skip, Skips, Switch,
+    Threshold, Tiers, Whole,
 };
 use crate::linebreak::Model;
 use crate::units::Permille;
@@ -148,6 +148,10 @@ parameters! {
         "Widen and narrow glyphs slightly, on devices that can";
     "hang", hang: bool = Switch, "off",
         "Hang punctuation and the edges of some letters in the margins";
+    "pages" everyday, mends_pages: bool = Switch, "off",
+        "Mend widows, orphans and hyphens at page ends";
+    "language" everyday, language: Option<Arc<str>> = Language, "auto",
+        "Hyphenate in this language, such as de or en-GB";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
         "Make paragraphs this many lines longer, or shorter if negative";
     "warn-loose" everyday, warn_loose: Option<Permille> = Threshold(1500), "off",

@@ -86,6 +86,23 @@ impl<T: Copy> Kind for Choice<T> {
     }
 }
 
+/// The name of a language, or `auto` for the one that troff is in. Whether it has patterns depends
+/// on what is installed, so that is found out when it is used.
+pub(super) struct Language;
+
+impl Kind for Language {
+    type Value = Option<Arc<str>>;
+    const NAME: &'static str = "CODE";
+
+    fn parse(&self, text: &str) -> Option<Option<Arc<str>>> {
+        Some((!matches!(text, "auto" | "off")).then(|| text.into()))
+    }
+
+    fn allowed(&self) -> String {
+        "the code of a language, or auto".into()
+    }
+}
+
 /// A whole number between two bounds.
 pub(super) struct Whole(pub i32, pub i32);
 

@@ -10,9 +10,11 @@ mod word;
 use std::ops::Range;
 
 use crate::groff::font_state::{Flags, FontState};
+use crate::groff::hyphen::HyphenationError;
 use crate::groff::request::Request;
 use crate::linebreak::item::Item;
 use crate::paragraph::{Content, CutMethod, Format, Gap, Insertable, ItemSource, Position};
+use crate::settings::Settings;
 use crate::units::Units;
 use cache::{SetWord, WordCache};
 pub use style::{Style, TextState};
@@ -57,6 +59,14 @@ impl WordSetter {
         has_changed
     }
 
+    /// Hyphenates in the language of these settings from now on.
+    pub fn follow_language(&mut self, settings: &Settings) -> Result<(), HyphenationError> {
+        if self.fonts.change_language(settings.language())? {
+            self.cache.clear();
+        }
+        Ok(())
+    }
+
     /// The style of some text in a paragraph. `None` if the font's file cannot be read.
     pub fn style(
         &mut self,
@@ -64,6 +74,8 @@ impl WordSetter {
         format: &Format,
         content: &mut Content,
     ) -> Option<Style> {
+        // A language with no patterns was refused when it was set.
+        _ = self.follow_language(&format.settings);
         let face = self.fonts.face(&state.font, state.size).ok()?;
         let (settings, monospaced) = (&format.settings, face.is_monospaced());
         let is_code = monospaced && !format.on_terminal && !format.monospaced;
