@@ -130,3 +130,16 @@ fn a_looseness_that_cannot_be_had_is_reported() {
         format!("-:3: warning: looseness=-9 cannot be had, only {made}; cut some words\n");
     assert_eq!(warning, expected);
 }
+
+#[test]
+fn json_on_standard_error_holds_the_warnings_and_stays_json() {
+    for mode in ["", "--report=/dev/null"] {
+        let ran = kpfill(PROSE, &format!("--looseness=-9 --stats --json {mode}")).succeeded();
+        let figures: serde_json::Value = serde_json::from_str(&ran.stderr).unwrap();
+        let warning = figures["warnings"][0].as_str().unwrap();
+        assert!(
+            warning.starts_with("-:1: warning: looseness=-9"),
+            "{warning}"
+        );
+    }
+}

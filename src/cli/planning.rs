@@ -10,6 +10,7 @@ use super::arguments::{Action, Request};
 use super::console::{self, Console};
 use super::sources::Sources;
 use crate::pipeline::{self, Invocation};
+use crate::report::stats::Stats;
 use crate::{Error, Input, Job, Note, Outcome};
 
 /// A document that has been written whole.
@@ -38,12 +39,19 @@ impl Planned {
     }
 
     /// Prints the figures that were asked for, and the settings that were refused.
-    pub fn tell(&self, request: &Request) -> io::Result<()> {
+    fn tell(&self, request: &Request, warnings: &[String]) -> io::Result<()> {
+        #[derive(Serialize)]
+        struct Figures<'a> {
+            #[serde(flatten)]
+            stats: &'a Stats,
+            #[serde(skip_serializing_if = "<[_]>::is_empty")]
+            warnings: &'a [String],
+        }
         let stats = &self.outcome.stats;
-        match (request.stats, request.json) {
-            (true, false) => console::print(stats),
-            (true, true) if request.action != Action::Check => console::print(&json(stats)?),
-            _ => {}
+        if has_json_on_console(request) {
+            console::print(&json(&Figures { stats, warnings })?);
+        } else if request.stats && !request.json {
+            console::print(stats);
         }
         let refusals = self.refusal.as_ref().map(Error::to_string);
         for refusal in refusals.unwrap_or_default().lines() {
@@ -61,6 +69,18 @@ impl Planned {
     }
 }
 
+fn has_json_on_console(request: &Request) -> bool {
+    request.stats && request.json && request.action != Action::Check
+}
+
+/// Shows a note. A remark that would spoil the JSON beside it is kept to go inside.
+fn show(request: &Request, console: &mut Console, warnings: &mut Vec<String>, note: Note) {
+    match note {
+        Note::Remark(remark) if has_json_on_console(request) => warnings.push(remark.to_string()),
+        _ => console.show(note),
+    }
+}
+
 /// Plans a document as it is read, and tells of it as the work goes on.
 pub fn stream(
     request: &Request,
@@ -69,11 +89,13 @@ pub fn stream(
 ) -> Result<Planned, Failure> {
     let mut console = Console::new();
     let (job, invocation) = (&request.job, &request.invocation);
-    let result = pipeline::fill_as(job, invocation, inputs, out, &mut |note| console.show(note));
+    let mut warnings = Vec::new();
+    let mut notes = |note| show(request, &mut console, &mut warnings, note);
+    let result = pipeline::fill_as(job, invocation, inputs, out, &mut notes);
     drop(console);
     let planned = Planned::of(result)?;
     out.flush()?;
-    planned.tell(request)?;
+    planned.tell(request, &warnings)?;
     Ok(planned)
 }
 
@@ -106,8 +128,11 @@ impl Draft {
 
     pub fn tell(&mut self, request: &Request, console: &mut Console) -> io::Result<()> {
         console.erase_progress();
-        self.notes.drain(..).for_each(|note| console.show(note));
-        self.planned.tell(request)
+        let mut warnings = Vec::new();
+        for note in self.notes.drain(..) {
+            show(request, console, &mut warnings, note);
+        }
+        self.planned.tell(request, &warnings)
     }
 }
 
