@@ -105,12 +105,15 @@ impl Request {
             _ => action != Action::Filter,
         };
         let settings = settings(matches).map_err(|refusal| refusal.to_string())?;
+        let tells_nothing =
+            action != Action::Check && !matches.get_flag("stats") && !matches.contains_id("report");
         Ok(Request {
             invocation: Invocation {
                 options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
                 completes_options,
                 insertions: (!reads_stdin).then(Insertions::default),
                 shows_progress: output.is_some(),
+                skips_page_faults: tells_nothing,
                 ..Invocation::default()
             },
             job: Job {
@@ -120,9 +123,7 @@ impl Request {
                 settings,
                 patterns: matches.get_one("patterns").cloned(),
                 trace: matches.get_flag("trace"),
-                skip_rivers: action != Action::Check
-                    && !matches.get_flag("stats")
-                    && !matches.contains_id("report"),
+                skip_rivers: tells_nothing,
             },
             action,
             files,

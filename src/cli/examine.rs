@@ -20,7 +20,7 @@ use crate::report::check::proof::Groff;
 use crate::report::check::source::Source;
 use crate::report::check::{Check, Planning};
 use crate::report::html;
-use crate::report::stats::Stats;
+use crate::report::stats::Figures;
 use crate::{GroffOptions, Note, Remark};
 
 /// The exit status when `--check` finds a difference.
@@ -76,7 +76,14 @@ pub fn run(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
             .iter()
             .map(|file| file.to_string_lossy())
             .collect();
-        let page = html::report(&names.join(" "), &check, &outcome.stats, &remarks, &source);
+        let page = html::report(
+            &names.join(" "),
+            &check,
+            &outcome.stats,
+            &outcome.page_ends,
+            &remarks,
+            &source,
+        );
         read.add_included(&sources);
         read.add_read(&outcome.files);
         report.write(page.as_bytes(), &read)?;
@@ -85,7 +92,7 @@ pub fn run(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
         Action::Run => {
             Typesetter::start(groff, &[others, request.for_groff.clone()].concat())?.set(filled)?
         }
-        Action::Check => print_check(request, &check, &outcome.stats, out)?,
+        Action::Check => print_check(request, &check, &outcome.figures(), out)?,
         _ => out.write_all(filled).map(|()| ExitCode::SUCCESS)?,
     };
     Ok(draft.planned.status(status))
@@ -113,14 +120,14 @@ fn plan(request: &Request, sources: &Sources) -> Result<(Draft, Vec<Remark>), Fa
 fn print_check(
     request: &Request,
     check: &Check,
-    stats: &Stats,
+    stats: &Figures,
     out: &mut dyn Write,
 ) -> Result<ExitCode, Failure> {
     #[derive(Serialize)]
     struct Findings<'a> {
         #[serde(flatten)]
         check: &'a Check,
-        stats: &'a Stats,
+        stats: &'a Figures<'a>,
     }
     let text = if request.json {
         json(&Findings { check, stats })?

@@ -10,7 +10,7 @@ use super::arguments::{Action, Request};
 use super::console::{self, Console};
 use super::sources::Sources;
 use crate::pipeline::{self, Invocation};
-use crate::report::stats::Stats;
+use crate::report::stats::Figures;
 use crate::{Error, Input, Job, Note, Outcome};
 
 /// A document that has been written whole.
@@ -41,15 +41,15 @@ impl Planned {
     /// Prints the figures that were asked for, and the settings that were refused.
     fn tell(&self, request: &Request, warnings: &[String]) -> io::Result<()> {
         #[derive(Serialize)]
-        struct Figures<'a> {
+        struct Told<'a> {
             #[serde(flatten)]
-            stats: &'a Stats,
+            stats: &'a Figures<'a>,
             #[serde(skip_serializing_if = "<[_]>::is_empty")]
             warnings: &'a [String],
         }
-        let stats = &self.outcome.stats;
+        let stats = &self.outcome.figures();
         if has_json_on_console(request) {
-            console::print(&json(&Figures { stats, warnings })?);
+            console::print(&json(&Told { stats, warnings })?);
         } else if request.stats && !request.json {
             console::print(stats);
         }

@@ -119,11 +119,12 @@ impl Queue {
         }
     }
 
-    /// Gives up the passages before `keep`, each with its edits in the order of their places.
+    /// Gives up the passages before `keep`, each with its number, and its edits in the order of
+    /// their places.
     pub fn release(
         &mut self,
         keep: usize,
-        mut write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
+        mut write: impl FnMut(usize, &Passage, &[Edit]) -> io::Result<()>,
     ) -> io::Result<()> {
         while let Some(waits_for) = self.passages.front().map(|entry| entry.slots.waits_for)
             && self.first.max(waits_for) < keep
@@ -141,7 +142,7 @@ impl Queue {
             if let Some(strings) = entry.strings {
                 entry.passage = strings.resolve(entry.passage, &mut entry.edits);
             }
-            write(&entry.passage, &entry.edits)?;
+            write(self.first - 1, &entry.passage, &entry.edits)?;
         }
         Ok(())
     }

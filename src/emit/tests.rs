@@ -20,7 +20,7 @@ fn written(lines: &[&str], measure: i64, settings: &[(&str, &str)]) -> String {
     );
     let mut out = Vec::new();
     let mut emitter = Emitter::new(&mut out, None);
-    let write = |passage: &_, edits: &_| emitter.write(passage, edits);
+    let write = |_, passage: &_, edits: &_| emitter.write(passage, edits);
     queue.release(queue.end(), write).unwrap();
     String::from_utf8(out).unwrap()
 }

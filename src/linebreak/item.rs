@@ -6,7 +6,7 @@ use crate::units::Units;
 pub const INFINITE_PENALTY: i32 = 10_000;
 
 /// Typeset matter of a fixed natural width.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Material {
     pub width: Units,
     /// Glyphs that letterspacing widens, each by the line's track.

@@ -4,6 +4,7 @@ mod breakpoints;
 mod greedy;
 mod input;
 pub mod item;
+mod lengths;
 mod looseness;
 pub mod policy;
 mod rivers;

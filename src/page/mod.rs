@@ -1,10 +1,23 @@
-//! Follows the planned lines down the page, and mends the ends of pages.
+//! Follows the planned lines down the page, and chooses the lengths of paragraphs for its sake.
+//!
+//! With `--pages`, a [`Surveyor`] writes down where the first pass sets each paragraph, and keeps
+//! its variants. `learn` makes chapters of that, `choose` picks the variants, and `guide` gives
+//! them out in the next pass.
 
+mod choose;
 mod diversion;
-mod ends;
+mod fault;
+mod guide;
+mod learn;
 mod mend;
+mod survey;
+mod surveyor;
 mod tracker;
 
+pub use choose::SHORT_PAGE;
 pub use diversion::Fate;
-pub use mend::{Fault, FaultKind, MAX_PASSES, PageMender};
+pub use fault::{Fault, FaultKind, Obstacle, is_heading_over};
+pub use mend::{PageMender, RealParagraph};
+pub use survey::{HEADING_LINES, Role, Survey};
+pub use surveyor::Surveyor;
 pub use tracker::{PageTracker, Progress};

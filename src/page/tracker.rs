@@ -4,12 +4,14 @@
 //! spring where they will in the real run, and whatever a trap does to the measure is seen before
 //! the next line is planned.
 
+use super::choose::lines_to_trap;
 use super::diversion::Diversions;
-use super::ends::{PageEnds, trap_ahead};
-use super::mend::{PageMender, TrapAhead};
+use super::surveyor::{Surveyor, is_on_page};
+use crate::groff::request::Request;
 use crate::linebreak::Breaker;
 use crate::paragraph::{Measures, Paragraph};
 use crate::probe::{Probe, Probed, State};
+use crate::troff::reader::Passage;
 use crate::units::Units;
 
 /// The last lines of a paragraph that is still growing, which the text to come may break better.
@@ -29,19 +31,14 @@ pub struct Progress {
     has_line: bool,
     /// The probe will tell if the diversion that holds the paragraph is filled again.
     is_watched: bool,
-    /// A heading, display or footnote goes with it, so troff may move more than its lines.
-    is_led: bool,
+    /// What the probe has still to move down by, besides the lines.
+    excess: Units,
 }
 
 impl Progress {
     /// Of the lines that are not settled, how many the probe has moved down by.
     pub fn lines_ahead(&self, paragraph: &Paragraph) -> i64 {
         self.lines_moved - paragraph.settled_lines() as i64
-    }
-
-    /// The probe has set so many of the paragraph's lines itself.
-    pub fn pass(&mut self, lines: usize) {
-        self.lines_moved += lines as i64;
     }
 
     /// The probe's pending line no longer ends as the real one does.
@@ -82,20 +79,15 @@ pub struct PageTracker<'a> {
     drift: usize,
     diversions: Diversions,
     /// Set if pages are to be mended.
-    ends: Option<PageEnds<'a>>,
-}
-
-/// How many lines fit before a trap, counting the one that springs it.
-fn lines_to_trap(room: Units, leading: Units) -> i64 {
-    ((room + leading - Units(1)).0 / leading.0).max(1)
+    surveyor: Option<&'a mut Surveyor>,
 }
 
 impl<'a> PageTracker<'a> {
-    pub fn new(mender: Option<&'a mut PageMender>) -> PageTracker<'a> {
+    pub fn new(surveyor: Option<&'a mut Surveyor>) -> PageTracker<'a> {
         PageTracker {
             drift: 0,
             diversions: Diversions::default(),
-            ends: mender.map(PageEnds::new),
+            surveyor,
         }
     }
 
@@ -103,20 +95,48 @@ impl<'a> PageTracker<'a> {
         &mut self.diversions
     }
 
-    /// The mender, if there is one and the paragraph is set straight onto the page.
-    fn ends(&mut self, paragraph: &Paragraph) -> Option<&mut PageEnds<'a>> {
-        let is_on_page =
-            paragraph.identity().depth == 0 && paragraph.format().opening.diversion.is_empty();
-        self.ends.as_mut().filter(|_| is_on_page)
+    /// The surveyor, if there is one and the paragraph is set straight onto the page.
+    fn surveyor(&mut self, paragraph: &Paragraph) -> Option<&mut Surveyor> {
+        (self.surveyor.as_deref_mut()).filter(|_| is_on_page(paragraph))
     }
 
     pub fn open(&mut self, paragraph: &mut Paragraph) -> Progress {
+        let drift = (self.surveyor.as_mut()).map(|surveyor| surveyor.open(paragraph));
+        let (more_lines, excess) = drift.unwrap_or_default();
         Progress {
-            is_led: self
-                .ends(paragraph)
-                .is_some_and(|ends| ends.open(paragraph)),
+            // The probe is so many lines behind, and catches up as it follows.
+            lines_moved: -more_lines,
+            excess,
             ..Progress::default()
         }
+    }
+
+    /// Opens a paragraph of which the probe has set so many lines itself.
+    pub fn open_filled(&mut self, paragraph: &mut Paragraph, lines: usize) -> Progress {
+        if lines == 0 {
+            return self.open(paragraph);
+        }
+        (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.open_filled());
+        Progress {
+            lines_moved: lines as i64,
+            ..Progress::default()
+        }
+    }
+
+    /// The probe has set a whole paragraph itself, which is planned to have so many lines.
+    pub fn close_filled(&mut self, paragraph: &Paragraph, lines: usize) {
+        let height = paragraph.format().opening.leading * lines as i64;
+        (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.add_text(height));
+    }
+
+    /// Follows the probe's message that the document has asked for room.
+    pub fn need(&mut self, request: &Request) {
+        (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.need(request));
+    }
+
+    /// A passage has been written out.
+    pub fn wrote(&mut self, number: usize, passage: &Passage) {
+        (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.wrote(number, passage));
     }
 
     /// Moves the probe down to the paragraph's last line so far, or near it if the paragraph is
@@ -129,6 +149,10 @@ impl<'a> PageTracker<'a> {
         breaker: &mut Breaker,
         probe: &mut Probe,
     ) -> Probed<Option<Trap>> {
+        let excess = std::mem::take(&mut progress.excess);
+        if probe.state().is_some_and(|state| excess < state.room) {
+            probe.advance(excess);
+        }
         loop {
             let lines = paragraph.lay_out(breaker, open_ended);
             let Some(state) = probe.state() else {
@@ -138,17 +162,8 @@ impl<'a> PageTracker<'a> {
             let due = lines.saturating_sub(if open_ended { OVERLAP } else { 1 }) as i64;
             let to_trap = lines_to_trap(state.room, leading);
             let (steps, room) = (to_trap.min(due - ahead), ahead + to_trap);
-            let trap = (steps == to_trap)
-                .then(|| trap_ahead(paragraph, state.page, [lines as i64, room], progress.is_led));
-            if let (Some(trap), Some(ends)) = (&trap, self.ends(paragraph))
-                && let Some(down) = ends.mend(trap, paragraph, breaker)
-            {
-                // The probe is now so many lines behind, and catches up as it follows.
-                progress.lines_moved -= down;
-                continue;
-            }
             let room = usize::try_from(room).unwrap_or(0);
-            if self.spare_last_line(paragraph, [lines, room], state) {
+            if self.spare_last_line(paragraph, [lines, room], state, breaker) {
                 continue;
             }
             if !state.diversion.is_empty() {
@@ -160,11 +175,11 @@ impl<'a> PageTracker<'a> {
             }
             progress.lines_moved += steps;
             probe.advance(leading * steps);
-            let Some(trap) = trap else {
+            if steps < to_trap {
                 return Ok(None);
-            };
+            }
             progress.lose_sync();
-            return self.spring(&trap, paragraph, probe).map(Some);
+            return self.spring(room, paragraph, probe).map(Some);
         }
     }
 
@@ -175,40 +190,34 @@ impl<'a> PageTracker<'a> {
         paragraph: &mut Paragraph,
         [lines, room]: [usize; 2],
         state: &State,
+        breaker: &mut Breaker,
     ) -> bool {
         let at_risk = room.saturating_sub(1 + self.drift)..room.min(lines);
-        let is_wanted = state.spares_last_line() || self.ends.is_some();
-        let is_changed = is_wanted && paragraph.forbid_hyphens(at_risk);
-        if let Some(ends) = self.ends(paragraph).filter(|_| is_changed) {
-            ends.note_hyphen(state.page, paragraph);
-        }
-        is_changed
+        let is_required = state.spares_last_line();
+        // Without need, a hyphen is moved only from the foot of the page, not from any other trap.
+        let is_at_foot =
+            (self.surveyor.as_ref()).is_some_and(|surveyor| surveyor.is_at_foot(state));
+        (is_required || is_at_foot) && paragraph.move_hyphens(at_risk.clone(), is_required, breaker)
+            || is_required && paragraph.forbid_hyphens(at_risk)
     }
 
-    /// Sees what the trap that the probe has reached has done.
-    fn spring(
-        &mut self,
-        trap: &TrapAhead,
-        paragraph: &Paragraph,
-        probe: &mut Probe,
-    ) -> Probed<Trap> {
+    /// Sees what the trap that the probe has reached, after so many lines, has done.
+    fn spring(&mut self, lines: usize, paragraph: &Paragraph, probe: &mut Probe) -> Probed<Trap> {
         let before = probe.state().cloned();
         probe.ask()?;
         let states = before.as_ref().zip(probe.state());
         let states = states.filter(|(before, after)| before.environment == after.environment);
-        if let (Some((before, after)), Some(ends)) = (states, self.ends(paragraph)) {
-            ends.cross(trap, after.is_on_later_page_than(before));
+        let measures = states.and_then(|(before, after)| Measures::after_trap(before, after));
+        if let (Some((before, after)), Some(surveyor)) = (states, self.surveyor(paragraph)) {
+            surveyor.spring(paragraph, lines, [before, after], measures.is_some());
         }
-        Ok(Trap {
-            lines: usize::try_from(trap.room).unwrap_or(0),
-            measures: states.and_then(|(before, after)| Measures::after_trap(before, after)),
-        })
+        Ok(Trap { lines, measures })
     }
 
     /// The lines before a trap have been settled, and the paragraph goes on.
     pub fn resume(&mut self, paragraph: &mut Paragraph) {
-        if let Some(ends) = self.ends(paragraph) {
-            ends.apply_looseness(paragraph);
+        if let Some(surveyor) = self.surveyor(paragraph) {
+            surveyor.resume(paragraph);
         }
     }
 
@@ -220,55 +229,38 @@ impl<'a> PageTracker<'a> {
         [before, after]: [&State; 2],
         breaker: &mut Breaker,
     ) -> Option<usize> {
-        progress.is_led |= before.room != after.room;
-        if !after.diversion.is_empty() || !after.is_on_later_page_than(before) {
-            return None;
+        let has_turned = after.diversion.is_empty() && after.is_on_later_page_than(before);
+        if has_turned {
+            paragraph.lay_out(breaker, false);
         }
-        let lines = paragraph.lay_out(breaker, false) as i64;
-        let room = progress.lines_ahead(paragraph);
-        let on_page = usize::try_from(room).ok()?;
-        if let Some(ends) = self.ends(paragraph) {
-            let trap = trap_ahead(paragraph, before.page, [lines, room], progress.is_led);
-            ends.cross(&trap, true);
+        let on_page = usize::try_from(progress.lines_ahead(paragraph)).ok();
+        if let Some(surveyor) = self
+            .surveyor(paragraph)
+            .filter(|_| after.diversion.is_empty())
+        {
+            surveyor.call(paragraph, on_page.unwrap_or(0), [before, after]);
         }
-        Some(on_page)
+        on_page.filter(|_| has_turned)
     }
 
     /// The paragraph has ended with so many lines still to settle. `last` is the last state that
     /// troff was seen in within it.
     pub fn close(
         &mut self,
-        (paragraph, progress): (&Paragraph, &Progress),
+        (paragraph, progress): (&mut Paragraph, &Progress),
         lines: usize,
         last: &State,
         breaker: &mut Breaker,
     ) {
-        if let Some(ends) = self.ends(paragraph) {
+        if let Some(surveyor) = &mut self.surveyor {
             let mut after = last.clone();
             after.descend(last.leading * (lines as i64 - progress.lines_ahead(paragraph)));
-            after.font = paragraph.format().opening.font.clone();
-            ends.close(paragraph, lines, after, breaker);
+            surveyor.close(paragraph, lines, &after, breaker);
         }
     }
 
     /// groff will fill a paragraph of about so many lines, and may need more for it.
     pub fn add_drift(&mut self, lines: usize) {
         self.drift = MAX_DRIFT.min(self.drift + 1 + lines / 20);
-    }
-
-    /// The document has ended.
-    pub fn finish(&mut self) {
-        self.ends.iter_mut().for_each(PageEnds::finish);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_line_that_reaches_a_trap_is_the_last_before_it() {
-        let lines = [0, 1, 12, 13, 24].map(|room| lines_to_trap(Units(room), Units(12)));
-        assert_eq!(lines, [1, 1, 1, 2, 2]);
     }
 }

@@ -8,7 +8,7 @@ use crate::probe::Mode;
 use crate::units::{Permille, Units};
 
 /// Gaps that grow by no more than this part of a space are not loose.
-const LOOSE: Permille = Permille(500);
+pub(super) const LOOSE: Permille = Permille(500);
 
 impl Paragraph {
     /// The best layout within the bound or, if there is none, the best of all.
@@ -80,7 +80,7 @@ impl Paragraph {
         self.rival = rival;
     }
 
-    fn bound_passed_by(&self, layout: &Layout) -> Option<Permille> {
+    pub(super) fn bound_passed_by(&self, layout: &Layout) -> Option<Permille> {
         let (format, loosest) = (&self.format, self.loosest(layout));
         if loosest <= LOOSE || format.mode != Mode::Justified || format.settings.allows_looser() {
             return None;
@@ -89,7 +89,7 @@ impl Paragraph {
         (loosest > groff).then_some(groff.max(LOOSE))
     }
 
-    fn loosest(&self, layout: &Layout) -> Permille {
+    pub(super) fn loosest(&self, layout: &Layout) -> Permille {
         let growth = |line| growth(line, &self.format);
         layout.lines.iter().map(growth).max().unwrap_or_default()
     }

@@ -337,6 +337,17 @@ impl Content {
         }
     }
 
+    /// Puts items that were taken back in front, until they are discarded.
+    pub(super) fn restore(&mut self, items: Vec<Item>, sources: Vec<ItemSource>) {
+        self.items.splice(..0, items);
+        self.sources.splice(..0, sources);
+    }
+
+    pub(super) fn discard(&mut self, count: usize) {
+        self.items.drain(..count);
+        self.sources.drain(..count);
+    }
+
     /// Takes the items before `next`, whose last line is broken at item `end`.
     pub(super) fn take_before(&mut self, end: usize, next: usize) -> Content {
         let start = self.sources.get(end).copied().unwrap_or(self.start);

@@ -9,11 +9,12 @@ mod measures;
 mod outcome;
 mod rival;
 mod source;
+mod variants;
 
 use std::ops::Range;
 
 use crate::linebreak::item::INFINITE_PENALTY;
-use crate::linebreak::{self, Breaker, Fit, Input, Layout, Line, Policy, Trace};
+use crate::linebreak::{self, Breaker, Fit, Input, Layout, Line, Trace};
 use crate::probe::Mode;
 use crate::troff::source::Origin;
 use crate::units::Units;
@@ -28,6 +29,8 @@ pub use source::{
     CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position, Slot,
     SlotPlace, WidthError,
 };
+use variants::Stretch;
+pub use variants::Variant;
 
 /// Which paragraph of the document this is.
 #[derive(Clone, Debug)]
@@ -77,6 +80,8 @@ pub struct Paragraph {
     /// `None` unless a trace is wanted; empty until there is one.
     trace: Option<Option<Trace>>,
     declined: Option<Reason>,
+    /// Set while its length is chosen for the sake of the page.
+    stretch: Option<Stretch>,
 }
 
 impl Paragraph {
@@ -96,6 +101,7 @@ impl Paragraph {
             rival: Rival::at(0),
             trace: None,
             declined: None,
+            stretch: None,
         }
     }
 
@@ -204,12 +210,6 @@ impl Paragraph {
         }
     }
 
-    /// Asks for so many more lines than the best layout has.
-    pub fn loosen(&mut self, lines: i32) {
-        self.format.policy.looseness += lines;
-        self.layout = None;
-    }
-
     /// Whether the adjustment is not `mode`, or the lines still to be begun are not `next` and then
     /// `rest` wide.
     pub fn differs_from(&self, mode: Mode, next: Units, rest: Units) -> bool {
@@ -220,6 +220,7 @@ impl Paragraph {
     /// all but the last line, and that one must stay as it is.
     pub fn reshape(&mut self, mode: Mode, next: Units, rest: Units) {
         self.content.freeze();
+        self.stretch = None;
         let is_begun = self.is_begun || !self.content.items().is_empty();
         let current = is_begun.then(|| self.measure());
         self.measures = Measures::new(current.into_iter().chain([next, rest]).collect());
@@ -234,6 +235,9 @@ impl Paragraph {
     /// Chooses the breaks, unless they still stand, and returns the number of lines. More text is
     /// expected after an `open_ended` paragraph.
     pub fn lay_out(&mut self, breaker: &mut Breaker, open_ended: bool) -> usize {
+        if self.layout.is_none() && !open_ended {
+            self.follow_variant(breaker);
+        }
         if let Some(layout) = &self.layout {
             return layout.lines.len();
         }
@@ -247,21 +251,6 @@ impl Paragraph {
     /// Drops the breaks, which were chosen for an open end.
     pub fn forget_layout(&mut self) {
         self.layout = None;
-    }
-
-    /// The extra demerits of a layout with `lines` more lines, if there is a sound one.
-    pub fn cost_of_change(&self, breaker: &mut Breaker, lines: i32) -> Option<i64> {
-        let layout = self.layout.as_ref()?;
-        let policy = Policy {
-            looseness: self.format.policy.looseness + lines,
-            ..self.format.policy.clone()
-        };
-        let other = self.plan(breaker, &self.input(false), &policy, None);
-        // One line left over from an earlier page would be a widow.
-        let least = if self.settled_lines > 0 { 2 } else { 1 };
-        let is_changed = other.lines.len() as i32 == layout.lines.len() as i32 + lines;
-        (is_changed && other.lines.len() >= least && self.objection(&other).is_none())
-            .then_some(other.demerits - layout.demerits)
     }
 
     /// Forbids a hyphen at the end of these lines. True if one has to go, and the layout with it.
@@ -290,7 +279,9 @@ impl Paragraph {
     pub fn settle(&mut self, count: usize, changed: Option<Measures>) -> Option<Settled> {
         let has_them = |layout: &mut Layout| (1..=layout.lines.len()).contains(&count);
         let mut layout = self.layout.take_if(has_them)?;
-        if let Some(reason) = self.objection(&layout) {
+        if !self.follows_variant()
+            && let Some(reason) = self.objection(&layout)
+        {
             self.decline(reason);
         }
         let rest_stands = changed.is_none();
@@ -325,6 +316,7 @@ impl Paragraph {
             lines,
             rivers: std::mem::take(&mut layout.rivers),
         };
+        self.note_settled(&settled.content, rest_stands);
         self.unhyphenated.clear();
         self.settled_lines += count;
         self.format.policy.looseness = 0;

@@ -12,8 +12,9 @@ use crate::groff::install::InstallationError;
 use crate::groff::options::GroffOptions;
 use crate::groff::process::coprocess::Lost;
 use crate::input::{Insertions, SourceError};
+use crate::report::pages::PageEnd;
 use crate::report::remark::Remark;
-use crate::report::stats::Stats;
+use crate::report::stats::{Figures, Stats};
 use crate::settings::Settings;
 use crate::troff::tool::{Tool, Tools};
 
@@ -68,6 +69,8 @@ pub struct Invocation {
     pub preamble: Vec<u8>,
     /// Where a pass notes that the document has the setting `pages`.
     pub pages_wanted: PagesWanted,
+    /// Nobody will read the list of faults at page ends, for which groff has to be run.
+    pub skips_page_faults: bool,
 }
 
 impl Invocation {
@@ -117,9 +120,30 @@ pub struct Outcome {
     pub(crate) lacking: Tools,
     /// A setting in the document has named a language.
     pub(crate) names_language: bool,
+    /// What [`Stats::pages`] lists, with more about each.
+    pub(crate) page_ends: Vec<PageEnd>,
 }
 
 impl Outcome {
+    pub(crate) fn figures(&self) -> Figures<'_> {
+        Figures::new(&self.stats, &self.page_ends)
+    }
+
+    /// The options with which groff sets the output to show its pages. It stays in its safer mode.
+    pub(super) fn proof_arguments(&self, invocation: &Invocation) -> Vec<OsString> {
+        let is_wanted = |option: &&OsString| {
+            let letter = option.as_encoded_bytes().get(1);
+            letter.is_some_and(|letter| b"DgGjJN".contains(letter))
+        };
+        let others = invocation.options.iter().filter(is_wanted).cloned();
+        [
+            self.groff.arguments(),
+            self.other_switches(),
+            others.collect(),
+        ]
+        .concat()
+    }
+
     /// The options for those of the lacking preprocessors that [`Outcome::groff`] cannot hold.
     pub(crate) fn other_switches(&self) -> Vec<OsString> {
         let has_no_field = |tool: &Tool| !GroffOptions::default().add(*tool);

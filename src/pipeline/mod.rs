@@ -11,7 +11,7 @@ use crate::emit::{self, Emitter};
 use crate::groff::install::Installation;
 use crate::groff::process::coprocess::Lost;
 use crate::input::Omission;
-use crate::page::PageMender;
+use crate::page::Surveyor;
 use crate::plan::{Findings, Planner};
 use crate::report::stats::{Stats, Unplanned};
 use crate::report::trace;
@@ -72,7 +72,7 @@ fn pass(
     inputs: Vec<Input>,
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
-    mut mender: Option<&mut PageMender>,
+    mut surveyor: Option<&mut Surveyor>,
 ) -> Result<Outcome, Error> {
     let mut opened = match Installation::find_with(&job.groff, &invocation.options) {
         Ok(groff) => Opened::new(groff, job, invocation, inputs),
@@ -87,7 +87,7 @@ fn pass(
         false => None,
     };
     let started = (halt.is_none())
-        .then(|| setup::start_planner(job, &opened, mender.as_deref_mut()))
+        .then(|| setup::start_planner(job, &opened, surveyor.as_deref_mut()))
         .transpose();
     let ((planner, head), failure) = match started {
         Ok(started) => (started.unzip(), None),
@@ -112,8 +112,8 @@ fn pass(
     run.all(&invocation.preamble).map_err(Cause::Output)?;
     let is_whole = run.is_whole;
     let outcome = run.outcome();
-    if let Some(mender) = mender.filter(|_| is_whole) {
-        mender.end_pass();
+    if let Some(surveyor) = surveyor.filter(|_| is_whole) {
+        surveyor.end_pass();
     }
     Ok(outcome?)
 }

@@ -1,11 +1,54 @@
-//! Plans a document over and over until its pages are settled.
+//! Plans a document again until its pages are settled.
+//!
+//! The first pass finds the faults and the variants, and the second sets the variants that were
+//! chosen. More are made only if that leaves faults which were not foreseen.
 
-use std::io::{Cursor, Read, Write};
+use std::cell::Cell;
+use std::io::{self, Cursor, Read, Write};
+use std::rc::Rc;
 use std::sync::Arc;
+use std::{panic, thread};
 
 use super::job::{Cause, Error, Input, Invocation, Job, Note, Outcome};
 use super::pass;
-use crate::page::{MAX_PASSES, PageMender};
+use crate::page::{Fault, FaultKind, PageMender, Surveyor};
+use crate::report::check::proof::{Groff, GroffError};
+use crate::report::pages::{self, MarkedCopy, PageEnd, Pages};
+
+const MAX_PASSES: u8 = 4;
+
+/// No further pass is made for one fault in this many.
+const TOLERATED: usize = 20;
+
+/// The result of one pass.
+struct Draft {
+    /// Which of the mender's surveys is of it.
+    survey: usize,
+    output: Vec<u8>,
+    remarks: Vec<Note>,
+    outcome: Outcome,
+    faults: Vec<Fault>,
+    /// How groff really sets it, if that has been needed.
+    pages: Option<Pages>,
+}
+
+/// Output that lets the surveyor know its length.
+struct Counted {
+    bytes: Vec<u8>,
+    length: Rc<Cell<usize>>,
+}
+
+impl Write for Counted {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.bytes.extend_from_slice(bytes);
+        self.length.set(self.bytes.len());
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 pub fn settle(
     job: &Job,
@@ -14,46 +57,166 @@ pub fn settle(
     out: &mut dyn Write,
     notes: &mut dyn FnMut(Note),
 ) -> Result<Outcome, Error> {
-    let mut unread = None;
-    let mut read = |Input { name, mut reader }| {
-        let mut bytes = Vec::new();
-        if let Err(cause) = reader.read_to_end(&mut bytes) {
-            unread.get_or_insert(Cause::Input(name.clone(), cause));
-        }
-        (name, Arc::<[u8]>::from(bytes))
-    };
-    let files: Vec<_> = inputs.into_iter().map(&mut read).collect();
-    let mut mender = PageMender::default();
-    let mut number = 0;
-    loop {
-        number += 1;
-        mender.begin_pass(number);
+    let (files, mut unread) = read_all(inputs);
+    let (mut mender, mut drafts) = (PageMender::default(), Vec::<Draft>::new());
+    let mut next = Some(Surveyor::default());
+    for number in 1..=MAX_PASSES {
+        let Some(mut surveyor) = next.take() else {
+            break;
+        };
         let inputs = files.iter().map(|(name, bytes)| Input {
             name: name.clone(),
             reader: Box::new(Cursor::new(bytes.clone())),
         });
-        let (mut output, mut remarks) = (Vec::new(), Vec::new());
+        let mut output = Counted {
+            bytes: Vec::new(),
+            length: surveyor.length(),
+        };
+        let mut remarks = Vec::new();
         let mut remark = |note| match note {
             Note::Progress { page, .. } => notes(Note::Progress { pass: number, page }),
             note => remarks.push(note),
         };
-        let outcome = pass(
-            job,
-            invocation,
-            inputs.collect(),
-            &mut output,
-            &mut remark,
-            Some(&mut mender),
-        );
-        let goes_on = outcome.is_ok() && mender.is_unsettled();
-        if !goes_on || number == MAX_PASSES {
-            remarks.into_iter().for_each(notes);
-            out.write_all(&output)
-                .and_then(|()| out.flush())
-                .map_err(Cause::Output)?;
-            let mut outcome = unread.map_or(outcome, |cause| Err(cause.into()))?;
-            outcome.stats.pages = mender.faults().into_iter().map(Into::into).collect();
-            return Ok(outcome);
+        let (inputs, surveying) = (inputs.collect(), Some(&mut surveyor));
+        let outcome = pass(job, invocation, inputs, &mut output, &mut remark, surveying);
+        let outcome = match unread.take().map_or(outcome, |cause| Err(cause.into())) {
+            Ok(outcome) if mender.end_pass(surveyor) => outcome,
+            _ if number > 1 => break,
+            outcome => return deliver(&output.bytes, remarks, out, notes).and(outcome),
+        };
+        let mut draft = Draft {
+            survey: drafts.len(),
+            output: output.bytes,
+            remarks,
+            outcome,
+            faults: Vec::new(),
+            pages: None,
+        };
+        draft.find_faults(&mut mender, invocation);
+        let is_repeated = drafts.iter().any(|earlier| earlier.output == draft.output);
+        if !is_repeated && number < MAX_PASSES && !draft.will_do(drafts.first()) {
+            next = mender.next_pass(&draft.faults);
         }
+        drafts.push(draft);
+    }
+
+    let best = (0..drafts.len()).min_by_key(|&index| drafts[index].badness());
+    let mut best = drafts.swap_remove(best.unwrap_or_default());
+    deliver(&best.output, std::mem::take(&mut best.remarks), out, notes)?;
+    if !invocation.skips_page_faults {
+        let first = drafts.first_mut().filter(|first| first.survey == 0);
+        match list_faults(first, &mut best, &mender, invocation) {
+            Ok(ends) => best.outcome.page_ends = ends,
+            Err(cause) => notes(Note::Warning(format!(
+                "cannot list the faults at page ends: {cause}"
+            ))),
+        }
+        let ends = best.outcome.page_ends.iter();
+        best.outcome.stats.pages = ends.map(|end| end.fault.clone()).collect();
+    }
+    Ok(best.outcome)
+}
+
+type File = (String, Arc<[u8]>);
+
+/// As much of each file as can be read, and the first error.
+fn read_all(inputs: Vec<Input>) -> (Vec<File>, Option<Cause>) {
+    let mut unread = None;
+    let read = |Input { name, mut reader }| {
+        let mut bytes = Vec::new();
+        if let Err(cause) = reader.read_to_end(&mut bytes) {
+            unread.get_or_insert(Cause::Input(name.clone(), cause));
+        }
+        (name, bytes.into())
+    };
+    (inputs.into_iter().map(read).collect(), unread)
+}
+
+fn deliver(
+    output: &[u8],
+    remarks: Vec<Note>,
+    out: &mut dyn Write,
+    notes: &mut dyn FnMut(Note),
+) -> Result<(), Error> {
+    remarks.into_iter().for_each(notes);
+    let written = out.write_all(output).and_then(|()| out.flush());
+    Ok(written.map_err(Cause::Output)?)
+}
+
+/// The faults that groff sets `best` with, and those of the `first` draft that are gone.
+fn list_faults(
+    first: Option<&mut Draft>,
+    best: &mut Draft,
+    mender: &PageMender,
+    invocation: &Invocation,
+) -> Result<Vec<PageEnd>, GroffError> {
+    let mut drafts: Vec<&mut Draft> = first.into_iter().chain([best]).collect();
+    proof_read(&mut drafts, mender, invocation)?;
+    let mut pages = drafts.iter().filter_map(|draft| draft.pages.as_ref());
+    let Some((before, after)) = pages.clone().next().zip(pages.next_back()) else {
+        return Ok(Vec::new());
+    };
+    let left: Vec<Fault> = after.faults.iter().map(|real| real.fault).collect();
+    let obstacles = mender.obstacles(&left);
+    Ok(pages::list(
+        [before, after],
+        &obstacles,
+        &mender.surveys()[0],
+    ))
+}
+
+/// Has groff set the drafts that it has not set yet, side by side.
+fn proof_read(
+    drafts: &mut [&mut Draft],
+    mender: &PageMender,
+    invocation: &Invocation,
+) -> Result<(), GroffError> {
+    thread::scope(|scope| {
+        let mut runs = Vec::new();
+        for draft in drafts.iter_mut().filter(|draft| draft.pages.is_none()) {
+            let survey = &mender.surveys()[draft.survey];
+            let groff = Groff::new(draft.outcome.proof_arguments(invocation))?;
+            let copy = MarkedCopy::new(&draft.output, survey);
+            runs.push((draft, survey, scope.spawn(move || copy.set(&groff))));
+        }
+        let ends = mender.chapter_ends();
+        for (draft, survey, run) in runs {
+            let proof = run
+                .join()
+                .unwrap_or_else(|cause| panic::resume_unwind(cause))?;
+            draft.pages = Some(Pages::read(&proof, survey, &ends));
+        }
+        Ok(())
+    })
+}
+
+impl Draft {
+    /// groff is run only if the probe may have missed something, since that takes as long as a pass.
+    fn find_faults(&mut self, mender: &mut PageMender, invocation: &Invocation) {
+        let (faults, is_certain) = mender.faults();
+        self.faults = faults;
+        if !is_certain
+            && proof_read(&mut [self], mender, invocation).is_ok()
+            && let Some(pages) = &self.pages
+        {
+            self.faults = pages.faults.iter().map(|real| real.fault).collect();
+            mender.compare(&pages.paragraphs, &self.faults);
+        }
+    }
+
+    /// No number of widows makes up for a stranded head.
+    fn badness(&self) -> (usize, i64) {
+        let kinds = self.faults.iter().map(|fault| fault.kind);
+        let is_stranded =
+            |kind: &FaultKind| matches!(kind, FaultKind::Heading | FaultKind::TableHead);
+        (
+            kinds.clone().filter(is_stranded).count(),
+            kinds.map(FaultKind::gravity).sum(),
+        )
+    }
+
+    fn will_do(&self, first: Option<&Draft>) -> bool {
+        let tolerated = first.map_or(0, |first| first.faults.len() / TOLERATED);
+        self.faults.len() <= tolerated && self.badness().0 == 0
     }
 }

@@ -9,7 +9,7 @@ use crate::groff::options::GroffOptions;
 use crate::groff::startup;
 use crate::input::Document;
 use crate::linebreak::Breaker;
-use crate::page::PageMender;
+use crate::page::Surveyor;
 use crate::plan::{Filler, Planner};
 use crate::probe::{Probe, Scout};
 use crate::troff::tool::{Tool, Tools};
@@ -74,7 +74,7 @@ impl<'a> Opened<'a> {
 pub fn start_planner<'a>(
     job: &Job,
     opened: &Opened,
-    mender: Option<&'a mut PageMender>,
+    surveyor: Option<&'a mut Surveyor>,
 ) -> Result<(Planner<'a>, Head), Cause> {
     let (mut installation, options) = (opened.installation.clone(), &opened.options);
     let mut probe = Probe::start(&installation, &opened.packages).map_err(Cause::Probe)?;
@@ -118,9 +118,12 @@ pub fn start_planner<'a>(
             .collect(),
         renamed: probe.wait_for_packages().map_err(Cause::Probe)?,
     };
+    if surveyor.is_some() {
+        probe.watch_needs();
+    }
     let mut breaker = Breaker::default();
     breaker.counts_rivers = !job.skip_rivers;
-    let filler = Filler::new(breaker, mender, job.trace);
+    let filler = Filler::new(breaker, surveyor, job.trace);
     let scout = Scout::new(&installation, &opened.packages);
     Ok((
         Planner::new((probe, scout), fonts, &job.settings, filler),

@@ -10,7 +10,7 @@ use crate::emit::{Edit, Guard, Queue};
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
 use crate::measure::Interval;
-use crate::page::{Fate, PageMender, PageTracker, Progress};
+use crate::page::{Fate, PageTracker, Progress, Surveyor};
 use crate::paragraph::{Identity, Measures, Paragraph, Reason, Tally};
 use crate::probe::{Mode, Probe, Probed, Reports, State};
 use crate::troff::reader::Passage;
@@ -32,11 +32,11 @@ pub struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    pub fn new(breaker: Breaker, mender: Option<&'a mut PageMender>, is_tracing: bool) -> Self {
+    pub fn new(breaker: Breaker, surveyor: Option<&'a mut Surveyor>, is_tracing: bool) -> Self {
         Filler {
             open: Stack::default(),
             opened: 0,
-            page: PageTracker::new(mender),
+            page: PageTracker::new(surveyor),
             breaker,
             queue: Queue::default(),
             findings: Findings::default(),
@@ -83,12 +83,14 @@ impl<'a> Filler<'a> {
     }
 
     /// Opens a paragraph whose lines so far the probe has filled itself, all but the last.
-    pub fn open_filled(&mut self, paragraph: Paragraph, guard: Guard) {
-        self.open(paragraph, guard);
-        if let Some(open) = self.open.current() {
-            let lines = open.paragraph.lay_out(&mut self.breaker, false);
-            open.progress.pass(lines.saturating_sub(1));
-        }
+    pub fn open_filled(&mut self, mut paragraph: Paragraph, guard: Guard) {
+        let lines = paragraph.lay_out(&mut self.breaker, false);
+        paragraph.forget_layout();
+        let progress = self
+            .page
+            .open_filled(&mut paragraph, lines.saturating_sub(1));
+        let open = self.begin(paragraph, guard, progress);
+        self.open.push(open);
     }
 
     /// Settles a whole paragraph that the probe has filled itself, and so has passed already.
@@ -96,6 +98,7 @@ impl<'a> Filler<'a> {
         let mut open = self.begin(paragraph, guard, Progress::default());
         open.paragraph.finish();
         let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        self.page.close_filled(&open.paragraph, lines);
         self.settle_rest(open, lines);
     }
 
@@ -219,10 +222,9 @@ impl<'a> Filler<'a> {
         }
     }
 
-    /// Ends the document.
-    pub fn finish(&mut self) {
-        self.close_all();
-        self.page.finish();
+    /// Follows the probe's message that the document has asked for room on the page.
+    pub fn need(&mut self, request: &Request) {
+        self.page.need(request);
     }
 
     /// Gives `write` the passages before `keep` that will get no more edits, or without `keep`
@@ -230,7 +232,7 @@ impl<'a> Filler<'a> {
     pub fn release(
         &mut self,
         keep: Option<usize>,
-        write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
+        mut write: impl FnMut(&Passage, &[Edit]) -> io::Result<()>,
     ) -> io::Result<()> {
         if keep.is_none() {
             self.close_all();
@@ -242,7 +244,10 @@ impl<'a> Filler<'a> {
         let open = self.open.paragraphs();
         let starts = open.map(|paragraph| paragraph.content().start().position.passage);
         let needed = starts.chain(diversions.first_passage()).chain(keep).min();
-        self.queue.release(needed.unwrap_or(end), write)
+        self.queue
+            .release(needed.unwrap_or(end), |number, passage, edits| {
+                write(passage, edits).map(|()| self.page.wrote(number, passage))
+            })
     }
 
     /// Moves the probe down the page, and settles the lines before each trap on the way.
@@ -279,7 +284,7 @@ impl<'a> Filler<'a> {
         open.paragraph.finish();
         let lines = open.paragraph.lay_out(&mut self.breaker, false);
         (self.page).close(
-            (&open.paragraph, &open.progress),
+            (&mut open.paragraph, &open.progress),
             lines,
             last,
             &mut self.breaker,

@@ -116,7 +116,7 @@ impl<'a> Planner<'a> {
         if self.filler.has_diverted() {
             self.refresh()?;
         }
-        self.filler.finish();
+        self.filler.close_all();
         // The last lines may have had troff read a file.
         if self.probe.is_stale() {
             self.probe.ask()?;
@@ -536,6 +536,7 @@ impl<'a> Planner<'a> {
     fn obey_requests(&mut self) {
         for request in self.probe.take_requests() {
             match request.name.as_str() {
+                "ne" => self.filler.need(&request),
                 "refill" => self.filler.read_back(&request),
                 "ti" => self.indent_waits = true,
                 "tc" | "linetabs" => self.tabs.obey(&request),

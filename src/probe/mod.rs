@@ -164,6 +164,15 @@ impl Probe {
         Ok(pairs.collect())
     }
 
+    /// Has the request `ne` announce itself from now on.
+    pub fn watch_needs(&mut self) {
+        // A macro in its place would run the traps that it springs out of compatibility mode.
+        if self.state().is_some_and(|state| !state.compatible) {
+            let macros = include_str!("../../macros/needs.tmac");
+            (self.channel).send(macros.replace('@', &self.channel.names().prefix).as_bytes());
+        }
+    }
+
     /// Whether troff, which has ended, was told to by the document.
     pub fn exited_normally(&mut self) -> bool {
         self.channel.exited_normally()
@@ -462,12 +471,22 @@ impl Probe {
         self.channel.send(if joined { b"" } else { b"\\&\n" });
     }
 
-    /// Moves down the page. The state is adjusted to match, which holds unless a trap springs.
+    /// Moves down the page, as lines would if the distance is that of some. The state is adjusted
+    /// to match, which holds unless a trap springs.
     pub fn advance(&mut self, distance: Units) {
-        if let Some(state) = self.state.as_mut().filter(|_| distance != Units::ZERO) {
-            state.descend(distance);
+        let Some(state) = self.state.as_mut().filter(|_| distance != Units::ZERO) else {
+            return;
+        };
+        let lines = distance.0 / state.leading.0.max(1);
+        let is_lines = lines > 0 && state.leading * lines == distance;
+        if is_lines && !state.diversion.is_empty() {
+            self.channel.call(format_args!("put-lines {lines}"));
+        } else if is_lines && distance >= state.room {
+            (self.channel).call(format_args!("advance {} line", distance - state.leading));
+        } else {
             self.channel.call(format_args!("advance {distance}"));
         }
+        state.descend(distance);
     }
 
     /// Puts a line in the current diversion that announces `refill` when it is read back.

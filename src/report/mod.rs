@@ -2,6 +2,7 @@
 
 pub mod check;
 pub mod html;
+pub mod pages;
 pub mod remark;
 pub mod stats;
 pub mod trace;

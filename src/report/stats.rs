@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::page::{Fault, FaultKind};
+use super::pages::PageEnd;
 use crate::plan::Findings;
 use crate::troff::source::Origin;
 
@@ -32,11 +32,11 @@ pub struct Unplanned {
 /// A fault at the end of a page or column.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct PageFault {
-    /// The page's number.
+    /// The number that is printed on the page that ends badly.
     pub page: i64,
-    /// `widow`, `orphan`, `hyphen` or `short last page`.
+    /// `widow`, `orphan`, `hyphen`, `short last page`, `stranded heading` or `stranded table head`.
     pub fault: String,
-    /// Where the paragraph that has the fault, or was set anew to mend it, begins.
+    /// Where the paragraph, heading or table that has the fault begins.
     #[serde(flatten)]
     pub place: Place,
     /// Whether it is gone from the output.
@@ -66,8 +66,48 @@ impl fmt::Display for Place {
     }
 }
 
+/// [`Stats`] as the command prints them, with the reason for each fault that is left at a page end.
+#[derive(Serialize)]
+pub(crate) struct Figures<'a> {
+    planned_paragraphs: usize,
+    planned_lines: usize,
+    hyphenated_lines: usize,
+    rivers: usize,
+    unplanned: &'a [Unplanned],
+    pages: &'a [PageEnd],
+    #[serde(skip)]
+    stats: &'a Stats,
+}
+
+impl<'a> Figures<'a> {
+    /// `pages` has an entry for each of [`Stats::pages`].
+    pub fn new(stats: &'a Stats, pages: &'a [PageEnd]) -> Figures<'a> {
+        Figures {
+            planned_paragraphs: stats.planned_paragraphs,
+            planned_lines: stats.planned_lines,
+            hyphenated_lines: stats.hyphenated_lines,
+            rivers: stats.rivers,
+            unplanned: &stats.unplanned,
+            pages,
+            stats,
+        }
+    }
+}
+
+impl fmt::Display for Figures<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.stats.write(self.pages, f)
+    }
+}
+
 impl fmt::Display for Stats {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write(&[], f)
+    }
+}
+
+impl Stats {
+    fn write(&self, ends: &[PageEnd], f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
             "planned: {}, {}, {} hyphenated, {}",
@@ -92,15 +132,23 @@ impl fmt::Display for Stats {
                 counted(self.pages.len(), "fault")
             )?;
         }
-        for PageFault {
-            page,
-            fault,
-            place,
-            mended,
-        } in &self.pages
-        {
+        for (index, entry) in self.pages.iter().enumerate() {
+            let PageFault {
+                page,
+                fault,
+                place,
+                mended,
+            } = entry;
             let fate = if *mended { "mended" } else { "not mended" };
             writeln!(f, "{place}: page {page}: {fault}, {fate}")?;
+            if let Some(PageEnd {
+                reason: Some(reason),
+                advice: Some(advice),
+                ..
+            }) = ends.get(index)
+            {
+                writeln!(f, "  {reason}; {advice}")?;
+            }
         }
         Ok(())
     }
@@ -115,30 +163,6 @@ impl From<&Origin> for Place {
         Place {
             file: origin.file.to_string(),
             line: origin.line,
-        }
-    }
-}
-
-impl From<Fault> for PageFault {
-    fn from(
-        Fault {
-            page,
-            kind,
-            origin,
-            mended,
-        }: Fault,
-    ) -> PageFault {
-        let fault = match kind {
-            FaultKind::Widow => "widow",
-            FaultKind::Orphan => "orphan",
-            FaultKind::Hyphen => "hyphen",
-            FaultKind::ShortLastPage => "short last page",
-        };
-        PageFault {
-            page,
-            fault: fault.into(),
-            place: (&origin).into(),
-            mended,
         }
     }
 }

@@ -3,6 +3,7 @@
 
 pub(super) mod cost;
 mod detour;
+pub(super) mod lengths;
 pub(super) mod reach;
 mod search;
 

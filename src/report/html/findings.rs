@@ -6,8 +6,9 @@ use crate::report::check::proof::Line;
 use crate::report::check::source::Source;
 use crate::report::check::spacing::{LOOSE, TIGHT};
 use crate::report::check::{Check, Setting};
+use crate::report::pages::PageEnd;
 use crate::report::remark::Remark;
-use crate::report::stats::{Place, Stats};
+use crate::report::stats::{PageFault, Place, Stats};
 
 const WORST_LINES: usize = 20;
 /// No more than this many rows are listed under one heading.
@@ -38,6 +39,7 @@ struct Finding<'a> {
 pub fn sections<'a>(
     check: &Check,
     stats: &Stats,
+    page_ends: &[PageEnd],
     remarks: &[Remark],
     source: &'a Source,
 ) -> Vec<Section<'a>> {
@@ -83,26 +85,52 @@ pub fn sections<'a>(
     let unplanned = stats.unplanned.iter();
     let unplanned =
         unplanned.map(|left| finding(Some(&left.place), &left.reason, &sentence(&left.advice)));
-    let faults: Vec<_> = stats.pages.iter().filter(|fault| !fault.mended).collect();
-    let faults = faults.iter().map(|fault| {
-        let advice = "Give a paragraph on this page a looseness of 1 or -1.";
-        finding(
-            Some(&fault.place),
-            &format!("Page {}: {}", fault.page, fault.fault),
-            advice,
-        )
-    });
+    let (mended, left): (Vec<_>, Vec<_>) = page_ends.iter().partition(|end| end.fault.mended);
+    let page_end = |end: &&PageEnd| {
+        let PageFault {
+            page, fault, place, ..
+        } = &end.fault;
+        let fault = match &end.reason {
+            Some(reason) => format!("Page {page}: {fault}. {}", sentence(reason)),
+            None => format!("Page {page}: {fault}"),
+        };
+        let advice = end.advice.as_deref().map(sentence).unwrap_or_default();
+        Finding {
+            line: end.site.line_in(&check.filled.proof),
+            ..finding(Some(place), &fault, &advice)
+        }
+    };
     let sections = [
         section("Differences", differences),
         section("Lines looser than groff's", looser),
         section("Worst lines", worst),
         section("Paragraphs left to groff", unplanned),
-        section("Page ends", faults),
+        section("Page ends", left.iter().map(page_end)),
+        section("Page ends that were mended", mended.iter().map(page_end)),
     ];
     sections
         .into_iter()
         .filter(|section| section.count > 0)
         .collect()
+}
+
+/// A line in kpfill's proof that has a fault at a page end, or had one.
+#[derive(Serialize)]
+pub struct Mark<'a> {
+    line: usize,
+    fault: &'a str,
+    mended: bool,
+}
+
+pub fn marks<'a>(check: &Check, page_ends: &'a [PageEnd]) -> Vec<Mark<'a>> {
+    let mark = |end: &'a PageEnd| {
+        Some(Mark {
+            line: end.site.line_in(&check.filled.proof)?,
+            fault: &end.fault.fault,
+            mended: end.fault.mended,
+        })
+    };
+    page_ends.iter().filter_map(mark).collect()
 }
 
 fn section<'a>(

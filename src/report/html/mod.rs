@@ -8,6 +8,7 @@ use serde_json::json;
 use super::check::Check;
 use super::check::source::Source;
 use super::check::spacing::{LOOSE, TIGHT};
+use super::pages::PageEnd;
 use super::remark::Remark;
 use super::stats::Stats;
 
@@ -20,6 +21,7 @@ pub fn report(
     title: &str,
     check: &Check,
     stats: &Stats,
+    page_ends: &[PageEnd],
     remarks: &[Remark],
     source: &Source,
 ) -> String {
@@ -38,7 +40,8 @@ pub fn report(
         "tight": TIGHT,
         "stats": { "paragraphs": stats.planned_paragraphs, "lines": stats.planned_lines },
         "settings": settings,
-        "sections": findings::sections(check, stats, remarks, source),
+        "sections": findings::sections(check, stats, page_ends, remarks, source),
+        "marks": findings::marks(check, page_ends),
     });
     // Only `<` can end a script element, and in JSON it occurs only inside strings.
     let data = data.to_string().replace('<', "\\u003c");

@@ -35,6 +35,9 @@ function fontAttributes([name, size]) {
   };
 }
 
+// Room in the right margin for the names of faults at page ends.
+const labelWidth = 700;
+
 // One frame for every page of both settings, so that all are drawn to the same scale.
 const frame = (() => {
   const margin = 240;
@@ -44,12 +47,34 @@ const frame = (() => {
     for (const [x, , width] of runs) [left, right] = [Math.min(left, x), Math.max(right, x + width)];
   }
   if (left > right) return [0, 0, margin, margin];
+  right += data.marks.length ? labelWidth : 0;
   // A single narrow column would otherwise be blown up to fill the window.
   const width = Math.max(right - left + 2 * margin, 3600);
   return [(left + right - width) / 2, top - margin, width, bottom - top + 2 * margin];
 })();
 
-function drawPage(setting, index, chosen) {
+// Frames each line that has a fault at a page end, or had one, and names the fault in the margin.
+function drawMarks(svg, page, marks, chosen) {
+  const [size, edge] = [frame[2] / 60, frame[0] + frame[2] - 60];
+  const lines = page.lines.filter(([number]) => marks.some(({ line }) => line === number));
+  // Two columns may each have a fault at the same height.
+  let free = -Infinity;
+  for (const [number, y, em, , runs] of lines.sort((one, other) => one[1] - other[1])) {
+    const [x, last] = [runs[0][0] - 20, runs.at(-1)];
+    const box = { x, y: y - 0.85 * em, width: Math.max(0, last[0] + last[2] + 20 - x), height: 1.15 * em };
+    for (const { fault, mended } of marks.filter(({ line }) => line === number)) {
+      const mark = add(svg, "g", { class: mended ? "mark mended" : "mark" });
+      const baseline = Math.max(y, free);
+      add(mark, "rect", { ...box, class: number === chosen ? "chosen" : "" });
+      [fault, mended ? "mended" : "not mended"].forEach((text, row) => {
+        add(mark, "text", { x: edge, y: baseline + row * size, "font-size": size }, text);
+      });
+      free = baseline + 2.4 * size;
+    }
+  }
+}
+
+function drawPage(setting, index, chosen, marks = []) {
   const section = add(find("#pages"), "section");
   const page = pagesOf(setting)[index];
   add(section, "h2", {}, `${setting.name}, ${page ? `page ${page.number}` : "no such page"}`);
@@ -70,6 +95,7 @@ function drawPage(setting, index, chosen) {
     }
   }
   for (const [x1, y1, x2, y2] of page.rules) add(svg, "line", { x1, y1, x2, y2 });
+  drawMarks(svg, page, marks, chosen);
 }
 
 function show(place, chosen) {
@@ -79,7 +105,7 @@ function show(place, chosen) {
   find("#forward").disabled = page === pageCount;
   find("#pages").replaceChildren();
   drawPage(data.settings[0], page - 1);
-  drawPage(data.settings[1], page - 1, chosen);
+  drawPage(data.settings[1], page - 1, chosen, data.marks);
   find(".chosen")?.scrollIntoView({ block: "center" });
 }
 

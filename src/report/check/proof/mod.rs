@@ -81,6 +81,16 @@ pub(crate) struct Rule {
     pub to: (i64, i64),
 }
 
+/// A device control whose first word is `kp`.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    pub text: String,
+    pub page: usize,
+    /// The line that it is on if it follows a glyph there, or else the next.
+    pub line: usize,
+    pub follows_glyph: bool,
+}
+
 /// The result of one run of groff.
 #[derive(Clone, Debug, Default)]
 pub struct Proof {
@@ -93,6 +103,7 @@ pub struct Proof {
     /// Device units in an inch.
     pub resolution: i64,
     pub(crate) rules: Vec<Rule>,
+    pub(crate) marks: Vec<Mark>,
     glyphs: Vec<Glyph>,
     spellings: Vec<String>,
     styles: Vec<Style>,

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::metrics::Metrics;
-use super::{Glyph, Proof, Rule, Style, commonest};
+use super::{Glyph, Mark, Proof, Rule, Style, commonest};
 
 /// Everything on the pages of `output`. What cannot be understood is skipped.
 pub fn parse(output: &[u8], metrics: &mut Metrics) -> Proof {
@@ -143,7 +143,17 @@ impl Reader {
 
     fn control(&mut self, arguments: &mut Commands) {
         match arguments.word().first() {
-            Some(b'X') => self.after_special = true,
+            Some(b'X') => {
+                self.after_special = true;
+                if arguments.word() == b"kp" {
+                    self.proof.marks.push(Mark {
+                        text: latin1(arguments.rest()),
+                        page: self.proof.pages.len(),
+                        line: self.proof.lines.len(),
+                        follows_glyph: self.proof.glyphs.len() > self.line_start,
+                    });
+                }
+            }
             Some(b'r') => self.proof.resolution = arguments.number(),
             Some(b'H') => self.set_height(Some(arguments.number())),
             Some(b'f') => {

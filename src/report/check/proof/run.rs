@@ -104,9 +104,30 @@ impl Groff {
         after: &[OsString],
         stdin: &[u8],
     ) -> Result<Proof, GroffError> {
+        self.run_with(
+            &[&[NO_MARGIN_CHARACTER.into()], before].concat(),
+            after,
+            stdin,
+        )
+    }
+
+    /// Sets a document whose margin characters are [`Mark`](super::Mark)s.
+    pub(crate) fn set_marked(&self, document: &[u8]) -> Result<Proof, GroffError> {
+        self.run_with(&[], &[], document)
+    }
+
+    fn run_with(
+        &self,
+        before: &[OsString],
+        after: &[OsString],
+        stdin: &[u8],
+    ) -> Result<Proof, GroffError> {
         let mut command = Command::new(self.installation.groff());
-        command.args(["-Z", NO_MARGIN_CHARACTER]);
-        command.args(before).args(&self.arguments).args(after);
+        command
+            .arg("-Z")
+            .args(before)
+            .args(&self.arguments)
+            .args(after);
         let (output, messages) = output_of(&mut command, stdin)?;
         let first = output.split(|&byte| byte == b'\n').next();
         let proof = match first.and_then(|line| line.strip_prefix(b"x T ")) {

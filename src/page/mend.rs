@@ -1,0 +1,155 @@
+//! What the passes over one document have learned, and what the next is to do.
+
+use super::fault::{Fault, FaultKind, Obstacle};
+use super::guide::Guide;
+use super::learn::{Learner, Lessons};
+use super::survey::Survey;
+use super::surveyor::Surveyor;
+use crate::units::Units;
+
+/// How groff really set a paragraph on the page.
+#[derive(Clone, Copy, Debug)]
+pub struct RealParagraph {
+    /// Its first passage.
+    pub paragraph: usize,
+    pub lines: usize,
+    /// From its first baseline to that of the next paragraph, if both are in one column.
+    pub reach: Option<Units>,
+}
+
+#[derive(Default)]
+pub struct PageMender {
+    surveys: Vec<Survey>,
+    lessons: Lessons,
+    /// The faults that the last choice could not avoid.
+    foreseen: Vec<Fault>,
+}
+
+impl PageMender {
+    /// Takes what a pass has seen. False if that is not the whole document.
+    pub fn end_pass(&mut self, mut surveyor: Surveyor) -> bool {
+        surveyor.survey.finish();
+        self.surveys
+            .extend(surveyor.is_whole.then_some(surveyor.survey));
+        surveyor.is_whole
+    }
+
+    /// One for each pass that has ended.
+    pub fn surveys(&self) -> &[Survey] {
+        &self.surveys
+    }
+
+    /// The faults that the probe met in the last pass, and whether groff is sure to make the same.
+    pub fn faults(&self) -> (Vec<Fault>, bool) {
+        let learner = self.learner();
+        (learner.faults(), !learner.is_in_doubt())
+    }
+
+    /// The first passage of each paragraph that ends a chapter, and whether anything is set after it.
+    pub fn chapter_ends(&self) -> Vec<(usize, bool)> {
+        let seen = &self.surveys[0].seen;
+        let chapters = self.learner().chapters(true).into_iter();
+        let ends = chapters.filter_map(|chapter| {
+            Some((
+                seen[chapter.seen.end - 1].key.0,
+                chapter.blocks.last()?.gap.has_ink,
+            ))
+        });
+        ends.collect()
+    }
+
+    /// Takes in how groff has really set the output of the last pass.
+    pub fn compare(&mut self, paragraphs: &[RealParagraph], faults: &[Fault]) {
+        let Some(survey) = self.surveys.last() else {
+            return;
+        };
+        for fault in faults {
+            if let FaultKind::Heading | FaultKind::TableHead = fault.kind
+                && let Some(index) = survey.index_at(fault.paragraph)
+            {
+                let seen = &survey.seen[index];
+                let strands = self.lessons.strands.entry(seen.key.0);
+                strands
+                    .or_insert((Vec::new(), fault.kind))
+                    .0
+                    .push(seen.end.room);
+            }
+        }
+        // The later passes allow for what the first has shown.
+        for real in paragraphs.iter().filter(|_| self.surveys.len() == 1) {
+            let index = survey.index_at(real.paragraph).unwrap_or(usize::MAX);
+            let Some(seen) =
+                (survey.seen.get(index)).filter(|seen| seen.key == (real.paragraph, 0))
+            else {
+                continue;
+            };
+            let lines = (real.lines as i64 - seen.lines as i64) * i64::from(seen.is_declined);
+            let next = survey.seen.get(index + 1);
+            let next =
+                next.filter(|next| next.start.column == seen.start.column && next.key.1 == 0);
+            let excess = next.zip(real.reach).map_or(Units::ZERO, |(next, reach)| {
+                let planned =
+                    next.start.position + next.leading - seen.start.position - seen.leading;
+                reach - planned - seen.leading * lines
+            });
+            // More than that is a float that has fallen elsewhere.
+            let excess = excess * i64::from(excess.abs() <= seen.leading * 2);
+            if (lines, excess) != (0, Units::ZERO) {
+                self.lessons.drift.insert(real.paragraph, (lines, excess));
+            }
+        }
+    }
+
+    /// Chooses the variants for another pass. `None` if it could do no better against the `faults`
+    /// of the last.
+    pub fn next_pass(&mut self, faults: &[Fault]) -> Option<Surveyor> {
+        let last = self.surveys.last_mut()?;
+        last.faults = faults.to_vec();
+        last.faults.sort_unstable();
+        let is_first = self.surveys.len() == 1;
+        if faults.iter().all(|fault| self.foreseen.contains(fault)) {
+            return None;
+        }
+        let guide = Guide::new(self.learner().chapters(true), &self.surveys[0]);
+        let foreseen = guide.faults(&self.surveys[0]);
+        let has_hyphens = faults.iter().any(|fault| fault.kind == FaultKind::Hyphen);
+        let is_idle = is_first && !guide.changes_anything() && !has_hyphens;
+        self.foreseen = foreseen;
+        let mut surveyor = Surveyor::default();
+        (surveyor.guide, surveyor.drift) = (Some(guide), self.lessons.drift.clone());
+        surveyor.survey.inner_traps = self.surveys[0].inner_traps.clone();
+        (!is_idle).then_some(surveyor)
+    }
+
+    /// Why each of these faults has stayed.
+    pub fn obstacles(&self, faults: &[Fault]) -> Vec<Obstacle> {
+        if faults.is_empty() {
+            return Vec::new();
+        }
+        let survey = &self.surveys[0];
+        let unlimited = Guide::new(self.learner().chapters(false), survey);
+        let unavoidable = unlimited.faults(survey);
+        let obstacle = |fault: &Fault| {
+            let seen = survey
+                .index_at(fault.paragraph)
+                .map(|index| &survey.seen[index]);
+            match seen {
+                _ if !survey.is_on_page(fault.paragraph) => Obstacle::Diverted,
+                Some(seen) if seen.is_off => Obstacle::Off,
+                Some(seen) if self.foreseen.contains(fault) => {
+                    let needed = unlimited.dearest_near(seen.key);
+                    let needed =
+                        needed.filter(|&cost| cost > seen.limit && !unavoidable.contains(fault));
+                    needed.map_or(Obstacle::Rigid, Obstacle::Limit)
+                }
+                Some(_) if fault.kind != FaultKind::Hyphen => Obstacle::Unforeseen,
+                _ => Obstacle::Rigid,
+            }
+        };
+        faults.iter().map(obstacle).collect()
+    }
+
+    fn learner(&self) -> Learner<'_> {
+        Learner::new(&self.surveys, &self.lessons)
+    }
+}

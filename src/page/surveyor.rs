@@ -1,0 +1,276 @@
+//! Writes down where one pass sets the paragraphs, and gives each the variant chosen for it.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::guide::Guide;
+use super::survey::{Call, Key, Seen, Span, Survey, Written};
+use crate::groff::request::Request;
+use crate::linebreak::Breaker;
+use crate::paragraph::{Paragraph, Position, Reason};
+use crate::probe::State;
+use crate::troff::reader::Passage;
+use crate::units::Units;
+
+#[derive(Default)]
+pub struct Surveyor {
+    pub(super) survey: Survey,
+    /// `None` in the first pass, which sets every paragraph as it would be without `--pages`.
+    pub(super) guide: Option<Guide>,
+    /// What [`Lessons::drift`](super::learn::Lessons::drift) has.
+    pub(super) drift: BTreeMap<usize, (i64, Units)>,
+    /// The document was planned to its end.
+    pub(super) is_whole: bool,
+    /// How much output there is.
+    length: Rc<Cell<usize>>,
+    /// Where each open paragraph began, if it was seen to.
+    starts: Vec<Option<Position>>,
+    open: Option<Open>,
+}
+
+/// The paragraph on the page that is being set.
+struct Open {
+    seen: Seen,
+    /// The paragraph's lines that are before `seen`.
+    first_line: usize,
+    /// The state after a trap that has changed the measure in mid-column.
+    after_trap: Option<State>,
+    /// Since the last call: the position and amount of each `.ne`, and the height of diverted text.
+    needs: Vec<(Units, Units)>,
+    text: Units,
+}
+
+pub fn is_on_page(paragraph: &Paragraph) -> bool {
+    paragraph.identity().depth == 0 && paragraph.format().opening.diversion.is_empty()
+}
+
+impl Surveyor {
+    /// Whoever takes the output keeps its length here.
+    pub fn length(&self) -> Rc<Cell<usize>> {
+        self.length.clone()
+    }
+
+    /// The pass has planned the document to its end. Without that, it has found nothing.
+    pub fn end_pass(&mut self) {
+        self.is_whole = true;
+    }
+
+    pub(super) fn wrote(&mut self, number: usize, passage: &Passage) {
+        let written = &mut self.survey.written;
+        // The excerpts of stored text have numbers too, after that of the call that sets them.
+        if let Some(call) = written.last().filter(|_| written.len() < number) {
+            written.resize(number, call.excerpt());
+        }
+        written.push(Written::new(passage, self.length.get()));
+    }
+
+    /// A paragraph has been opened after its first lines were set. It counts as part of a gap.
+    pub(super) fn open_filled(&mut self) {
+        self.starts.push(None);
+    }
+
+    /// Lines of this height have been set aside in the course of the open paragraph, if any.
+    pub(super) fn add_text(&mut self, height: Units) {
+        self.open.iter_mut().for_each(|open| open.text += height);
+    }
+
+    /// Returns by how many lines, and how much besides, groff will set it higher than it is planned.
+    pub(super) fn open(&mut self, paragraph: &mut Paragraph) -> (i64, Units) {
+        let start = paragraph.content().start().position;
+        self.starts.push(Some(start));
+        if !is_on_page(paragraph) {
+            return Default::default();
+        }
+        let state = paragraph.format().opening.clone();
+        self.begin((start.passage, 0), paragraph, &state);
+        self.drift.get(&start.passage).copied().unwrap_or_default()
+    }
+
+    fn begin(&mut self, key: Key, paragraph: &mut Paragraph, state: &State) {
+        let start = self.survey.place(state);
+        let column = &mut self.survey.columns[start.column];
+        column.foot.get_or_insert(start.foot());
+        let format = paragraph.format();
+        let mut seen = Seen {
+            key,
+            last_passage: key.0,
+            font: format.opening.font.clone(),
+            size: format.opening.size.0.into(),
+            leading: state.leading.max(Units(1)),
+            limit: format.settings.page_limit(),
+            start,
+            above: *column,
+            prescribed: None,
+            end: start,
+            lines: 0,
+            turns: Vec::new(),
+            calls: Vec::new(),
+            need: Units::ZERO,
+            variants: Vec::new(),
+            is_declined: false,
+            is_off: !format.settings.mends_pages(),
+        };
+        let variant = (self.guide.as_mut()).map(|guide| guide.variant(key, start, *column));
+        seen.prescribed = variant
+            .iter()
+            .flatten()
+            .next()
+            .map(|variant| variant.lines());
+        match variant {
+            Some(Some(variant)) => paragraph.prescribe(variant, seen.limit),
+            Some(None) => {}
+            None if seen.is_off => {}
+            None => paragraph.prepare_variants(),
+        }
+        self.open = Some(Open {
+            seen,
+            first_line: paragraph.settled_lines(),
+            after_trap: None,
+            needs: Vec::new(),
+            text: Units::ZERO,
+        });
+    }
+
+    /// Follows the probe's `ne` message, whose arguments are the position and the room asked for.
+    pub(super) fn need(&mut self, request: &Request) {
+        let mut numbers = request
+            .words()
+            .filter_map(|word| word.parse().ok().map(Units));
+        let Some((position, need)) = numbers.next().zip(numbers.next()) else {
+            return;
+        };
+        match (&mut self.open, self.survey.seen.last_mut()) {
+            (Some(open), _) => open.needs.push((position, need)),
+            // Once the column has ended, the request is of the next one, or of a trap's macro.
+            (_, Some(last))
+                if last.need <= last.end.room
+                    && (last.end.position..last.end.foot()).contains(&position) =>
+            {
+                last.need = last.need.max(position + need - last.end.position);
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether the next trap is not known to leave the column as it is.
+    pub(super) fn is_at_foot(&self, state: &State) -> bool {
+        !(self.survey.inner_traps).contains_key(&(state.position + state.room))
+    }
+
+    /// A trap has sprung after so many of the lines that are not yet settled.
+    pub(super) fn spring(
+        &mut self,
+        paragraph: &Paragraph,
+        lines: usize,
+        [before, after]: [&State; 2],
+        has_reshaped: bool,
+    ) {
+        if after.is_on_later_page_than(before) {
+            let column = self.turn(paragraph, lines, [before, after]);
+            self.survey.columns[column].foot = Some(after.position + after.room);
+            return;
+        }
+        self.survey.place(before);
+        self.survey.place(after);
+        if let Some(open) = self.open.as_mut().filter(|_| has_reshaped) {
+            open.after_trap = Some(after.clone());
+        }
+    }
+
+    /// Returns the new column.
+    fn turn(&mut self, paragraph: &Paragraph, lines: usize, [before, after]: [&State; 2]) -> usize {
+        self.survey.place(before);
+        let column = self.survey.place(after).column;
+        self.survey.columns[column].top = Some(after.position);
+        if let Some(open) = &mut self.open {
+            let before = paragraph.settled_lines() + lines - open.first_line;
+            (open.seen.turns).push((before, paragraph.is_hyphenated(lines)));
+        }
+        column
+    }
+
+    /// The lines before a trap have been settled, and the paragraph goes on.
+    pub(super) fn resume(&mut self, paragraph: &mut Paragraph) {
+        if let Some(open) = &mut self.open
+            && let Some(state) = open.after_trap.take()
+        {
+            let (passage, traps) = open.seen.key;
+            self.begin((passage, traps + 1), paragraph, &state);
+        }
+    }
+
+    /// A call has returned to the paragraph, after so many of the lines that are not yet settled.
+    pub(super) fn call(
+        &mut self,
+        paragraph: &Paragraph,
+        lines: usize,
+        [before, after]: [&State; 2],
+    ) {
+        let has_turned = after.is_on_later_page_than(before);
+        if has_turned {
+            self.turn(paragraph, lines, [before, after]);
+        }
+        let (Some(open), Some(column)) = (&mut self.open, self.survey.columns.last_mut()) else {
+            return;
+        };
+        let needs = open
+            .needs
+            .drain(..)
+            .filter(|&(position, _)| position == before.position);
+        let need = needs.map(|(_, need)| need).max().unwrap_or_default();
+        let text = std::mem::take(&mut open.text);
+        if need > Units::ZERO || before.room != after.room {
+            let is_exact = !has_turned && (text == Units::ZERO || after.room > after.leading / 2);
+            open.seen.calls.push(Call {
+                items: paragraph.items_read(),
+                lines: paragraph.settled_lines() + lines - open.first_line,
+                need,
+                taken: is_exact.then_some(before.room - after.room),
+                text,
+                is_first: !column.has_notes,
+            });
+            column.has_notes |= text > Units::ZERO;
+        }
+    }
+
+    /// The paragraph has ended with so many lines still to settle, and left troff in state `after`.
+    pub(super) fn close(
+        &mut self,
+        paragraph: &mut Paragraph,
+        lines: usize,
+        after: &State,
+        breaker: &mut Breaker,
+    ) {
+        let (start, is_on_page) = (self.starts.pop().flatten(), is_on_page(paragraph));
+        let (all, last_passage) = (
+            paragraph.settled_lines() + lines,
+            paragraph.content().end().passage,
+        );
+        if let Some(start) = start
+            && all > 0
+            && paragraph.identity().depth == 0
+            && paragraph.declined() != Some(Reason::Refilled)
+        {
+            self.survey.spans.push(Span {
+                passages: start.passage..=last_passage,
+                is_indented: start.at > 0,
+            });
+        }
+        let Some(open) = self.open.take_if(|_| is_on_page) else {
+            return self.add_text(after.leading * all as i64);
+        };
+        let mut seen = Seen {
+            last_passage,
+            end: self.survey.place(after),
+            lines: all - open.first_line,
+            variants: paragraph.variants(breaker),
+            is_declined: paragraph.declined().is_some(),
+            ..open.seen
+        };
+        let on_earlier = seen.turns.last().map_or(0, |&(before, _)| before);
+        self.survey.columns[seen.end.column].lines += seen.lines.saturating_sub(on_earlier);
+        seen.turns.retain(|&(before, _)| before > 0);
+        self.survey.seen.extend((seen.lines > 0).then_some(seen));
+    }
+}

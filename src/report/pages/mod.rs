@@ -1,0 +1,340 @@
+//! The faults at the ends of pages, as groff really sets them.
+
+mod folio;
+mod list;
+mod marks;
+
+use rustc_hash::FxHashMap;
+
+use super::check::proof::{Groff, GroffError, Line, Proof};
+use crate::page::{
+    Fault, FaultKind, HEADING_LINES, RealParagraph, SHORT_PAGE, Survey, is_heading_over,
+};
+use crate::units::Units;
+pub use list::{PageEnd, list};
+use marks::{Marked, Table};
+
+/// A column that ends with room for more lines than this was ended on purpose.
+const NEARLY_FULL: i64 = 8;
+
+/// A line of the output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Site {
+    /// Its index in a proof of the output.
+    pub line: usize,
+    /// The number that is printed on its page.
+    pub page: i64,
+    /// Its page, counted from 1, its baseline and its left end.
+    position: (usize, i64, i64),
+}
+
+impl Site {
+    /// Its index in another proof of the output, in which a running head may have other lines.
+    pub fn line_in(&self, proof: &Proof) -> Option<usize> {
+        let (page, y, left) = self.position;
+        let first = proof.lines.partition_point(|line| line.page < page);
+        let lines = (first..).zip(&proof.lines[first..]);
+        let on_page = lines.take_while(|(_, line)| line.page == page);
+        let nearest = on_page.min_by_key(|(_, line)| (line.y - y).abs() + (line.left - left).abs());
+        nearest.map(|(index, _)| index)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct RealFault {
+    pub fault: Fault,
+    /// The passage that the author should look at.
+    pub passage: usize,
+    /// The page that ends badly, and the line that is out of place.
+    pub site: Site,
+    /// Which line of its paragraph that is, from 0.
+    pub line_in_paragraph: usize,
+}
+
+/// How groff has set the output of one pass.
+#[derive(Clone, Default)]
+pub struct Pages {
+    pub faults: Vec<RealFault>,
+    pub paragraphs: Vec<RealParagraph>,
+    /// The number that is printed on each page.
+    pub numbers: Vec<i64>,
+    /// The lines of each paragraph, by its first passage.
+    lines: FxHashMap<usize, Vec<Site>>,
+}
+
+/// kpfill's output with the paragraphs marked, which can be set on another thread.
+pub struct MarkedCopy(Vec<u8>);
+
+impl MarkedCopy {
+    pub fn new(output: &[u8], survey: &Survey) -> MarkedCopy {
+        MarkedCopy(marks::add(output, survey))
+    }
+
+    pub fn set(&self, groff: &Groff) -> Result<Proof, GroffError> {
+        groff.set_marked(&self.0)
+    }
+}
+
+impl Pages {
+    /// `proof` is of a [`MarkedCopy`]. `chapter_ends` has the paragraphs that end a chapter, and
+    /// whether anything is set after each.
+    pub fn read(proof: &Proof, survey: &Survey, chapter_ends: &[(usize, bool)]) -> Pages {
+        let (marked, tables) = marks::find(proof);
+        let mut is_marked = vec![false; proof.lines.len()];
+        marked
+            .iter()
+            .for_each(|marked| is_marked[marked.line] = true);
+        let (on_page, diverted): (Vec<Marked>, Vec<Marked>) =
+            (marked.iter()).partition(|marked| survey.is_on_page(marked.paragraph));
+        let mut reader = Reader {
+            proof,
+            survey,
+            pages: Pages {
+                numbers: folio::numbers(proof, |line| is_marked[line]),
+                ..Pages::default()
+            },
+            is_marked,
+        };
+        let is_same = |one: &Marked, next: &Marked| one.paragraph == next.paragraph;
+        let paragraphs: Vec<&[Marked]> = on_page.chunk_by(is_same).collect();
+        paragraphs.iter().for_each(|lines| reader.paragraph(lines));
+        // One that other text divides is a note that has run over, or a running head.
+        for lines in diverted.chunk_by(|one, next| is_same(one, next) && one.foot.is_none()) {
+            let after = on_page.partition_point(|marked| marked.line < lines[0].line);
+            let next = on_page.get(after);
+            if next.is_none_or(|next| next.line > lines[lines.len() - 1].line) {
+                reader.paragraph(lines);
+            }
+        }
+        reader.chapters(&paragraphs, chapter_ends);
+        tables.iter().for_each(|table| reader.table(table));
+        reader.pages.faults.sort_by_key(|fault| fault.site.line);
+        reader.pages
+    }
+
+    /// Where the line that another setting of the document has a fault at has come to.
+    pub fn site_of(&self, fault: &RealFault) -> Option<Site> {
+        let lines = self.lines.get(&fault.fault.paragraph)?;
+        lines.get(fault.line_in_paragraph).or(lines.last()).copied()
+    }
+}
+
+struct Reader<'a> {
+    proof: &'a Proof,
+    survey: &'a Survey,
+    is_marked: Vec<bool>,
+    pages: Pages,
+}
+
+fn is_in_later_column(line: &Line, earlier: &Line) -> bool {
+    line.page > earlier.page || line.y < earlier.y
+}
+
+impl<'a> Reader<'a> {
+    fn line(&self, marked: &Marked) -> &'a Line {
+        &self.proof.lines[marked.line]
+    }
+
+    fn site(&self, line: usize) -> Site {
+        let &Line { page, y, left, .. } = &self.proof.lines[line];
+        Site {
+            line,
+            page: self.pages.numbers.get(page - 1).copied().unwrap_or(1),
+            position: (page, y, left),
+        }
+    }
+
+    fn found(&mut self, kind: FaultKind, lines: &[Marked], index: usize, site: Site) {
+        let paragraph = lines[0].paragraph;
+        self.pages.faults.push(RealFault {
+            fault: Fault { paragraph, kind },
+            passage: paragraph,
+            site,
+            line_in_paragraph: index,
+        });
+    }
+
+    /// The faults inside a paragraph.
+    fn paragraph(&mut self, lines: &[Marked]) {
+        let sites: Vec<Site> = lines.iter().map(|marked| self.site(marked.line)).collect();
+        for before in 1..lines.len() {
+            let foot = self.line(&lines[before - 1]);
+            if !is_in_later_column(self.line(&lines[before]), foot) {
+                continue;
+            }
+            let hyphen = foot.is_hyphenated().then_some(FaultKind::Hyphen);
+            for kind in FaultKind::of_turn(before, lines.len() - before).chain(hyphen) {
+                let index = before - usize::from(kind != FaultKind::Widow);
+                let site = Site {
+                    page: sites[before - 1].page,
+                    ..sites[index]
+                };
+                self.found(kind, lines, index, site);
+            }
+        }
+        self.pages.lines.insert(lines[0].paragraph, sites);
+    }
+
+    /// The faults between the paragraphs on the page.
+    fn chapters(&mut self, paragraphs: &[&[Marked]], ends: &[(usize, bool)]) {
+        let mut start = 0;
+        for (index, &lines) in paragraphs.iter().enumerate() {
+            let (first, paragraph) = (self.line(&lines[0]), lines[0].paragraph);
+            let next = paragraphs.get(index + 1).map(|next| &next[0]);
+            let is_whole = |next: &&Marked| {
+                let between = self.proof.lines[lines[0].line..=next.line].windows(2);
+                self.line(next).page == first.page
+                    && between
+                        .into_iter()
+                        .all(|pair| pair[1].y + self.leading(paragraph) * 3 > pair[0].y)
+            };
+            self.pages.paragraphs.push(RealParagraph {
+                paragraph,
+                lines: lines.len(),
+                reach: next
+                    .filter(is_whole)
+                    .map(|next| Units(self.line(next).y - first.y)),
+            });
+            match ends.binary_search_by_key(&paragraph, |end| end.0) {
+                Ok(end) => {
+                    let chapter = &paragraphs[std::mem::replace(&mut start, index + 1)..=index];
+                    if !ends[end].1 {
+                        self.last_page(&chapter.concat(), lines);
+                    }
+                }
+                Err(_) => next.into_iter().for_each(|next| self.heading(lines, next)),
+            }
+        }
+    }
+
+    fn leading(&self, passage: usize) -> i64 {
+        let seen = self
+            .survey
+            .index_at(passage)
+            .map(|index| &self.survey.seen[index]);
+        seen.or(self.survey.seen.first())
+            .map_or(1, |seen| seen.leading.0)
+    }
+
+    /// `chapter` has all the lines of a chapter, and `lines` those of its last paragraph.
+    fn last_page(&mut self, chapter: &[Marked], lines: &[Marked]) {
+        let is_turn =
+            |pair: &&[Marked]| is_in_later_column(self.line(&pair[1]), self.line(&pair[0]));
+        let top = chapter
+            .windows(2)
+            .filter(is_turn)
+            .map(|pair| self.line(&pair[1]).y)
+            .min();
+        let last = &lines[lines.len() - 1];
+        let most = self.leading(last.paragraph) * (2 * i64::from(SHORT_PAGE) - 1) / 2;
+        let on_page = chapter.windows(2).rev().position(|pair| is_turn(&pair));
+        let is_near_top = top.is_some_and(|top| self.line(last).y - top < most);
+        if is_near_top && on_page.is_some_and(|others| others < SHORT_PAGE.into()) {
+            self.found(
+                FaultKind::ShortLastPage,
+                lines,
+                lines.len() - 1,
+                self.site(last.line),
+            );
+        }
+    }
+
+    /// The lines of no paragraph that follow one another down a page from `first`, to its trap.
+    fn run_down(
+        &self,
+        first: usize,
+        (page, mut y): (usize, i64),
+        foot: i64,
+        leading: i64,
+    ) -> std::ops::Range<usize> {
+        let lines = self.proof.lines[first..]
+            .iter()
+            .zip(&self.is_marked[first..]);
+        let below = lines.take_while(|&(line, &is_marked)| {
+            // The text blocks of a table's row are set one after the other.
+            let goes_down = line.y > y - leading * NEARLY_FULL;
+            y = y.max(line.y);
+            !is_marked && line.page == page && goes_down && line.y < foot + leading
+        });
+        first..first + below.count()
+    }
+
+    /// A heading is either a short paragraph, or lines that a macro has set after one.
+    fn heading(&mut self, lines: &[Marked], next: &Marked) {
+        let (last, text) = (&lines[lines.len() - 1], self.line(next));
+        let Some(foot) = last
+            .foot
+            .filter(|_| is_in_later_column(text, self.line(last)))
+        else {
+            return;
+        };
+        let (line, leading) = (self.line(last), self.leading(last.paragraph));
+        let after = self.run_down(last.line + 1, (line.page, line.y), foot, leading);
+        let lowest = after.clone().last().unwrap_or(last.line);
+        let heading = &self.proof.lines[lowest];
+        let [style, text_style] =
+            [heading, text].map(|line| (line.style.font.as_str(), line.style.size));
+        let has_table = self.survey.has_table_after(last.paragraph) && !after.is_empty();
+        let count = if after.is_empty() {
+            lines.len()
+        } else {
+            after.len()
+        };
+        if count <= HEADING_LINES
+            && !has_table
+            && is_heading_over(style, text_style)
+            && foot - heading.y <= leading * NEARLY_FULL
+        {
+            self.found(
+                FaultKind::Heading,
+                lines,
+                lines.len() - 1,
+                self.site(lowest),
+            );
+            if let Some(fault) = self.pages.faults.last_mut().filter(|_| !after.is_empty()) {
+                fault.passage = self.survey.next_after(last.paragraph);
+            }
+        }
+    }
+
+    /// A table's head is its first row, or whatever is repeated on the next page.
+    fn table(&mut self, table: &Table) {
+        let all = &self.proof.lines;
+        let first = table.lines.clone().find(|&line| !self.is_marked[line]);
+        let Some(first) = first.filter(|&first| all[first].page == table.page) else {
+            return;
+        };
+        let head = self.run_down(
+            first,
+            (table.page, 0),
+            table.foot,
+            self.leading(table.passage),
+        );
+        let (Some(rest), Some(top)) = (
+            all.get(head.end..table.lines.end),
+            all[head.clone()].first(),
+        ) else {
+            return;
+        };
+        let head = &all[head];
+        let is_repeated = rest.windows(head.len()).any(|lines| {
+            (lines.iter().map(|line| &line.text)).eq(head.iter().map(|line| &line.text))
+        });
+        let goes_on = rest
+            .last()
+            .is_some_and(|last| is_in_later_column(last, top));
+        let before = self.survey.index_at(table.passage);
+        if goes_on && (is_repeated || head.iter().all(|line| line.y == top.y)) {
+            let paragraph = before.map_or(table.passage, |index| self.survey.seen[index].key.0);
+            self.pages.faults.push(RealFault {
+                fault: Fault {
+                    paragraph,
+                    kind: FaultKind::TableHead,
+                },
+                passage: table.passage,
+                site: self.site(first),
+                line_in_paragraph: usize::MAX,
+            });
+        }
+    }
+}
