@@ -67,8 +67,8 @@ fn shell(home: &TempDir, commands: &str) -> String {
 
 /// Asserts that the commands print the same letters with kpfill on and off, in other lines.
 #[track_caller]
-fn assert_refills(commands: &str) {
-    let [planned, plain] = ["", "--no-enabled"].map(|options| shell(&home(options), commands));
+fn assert_refills(commands: &str, options: &str) {
+    let [planned, plain] = [options, "--no-enabled"].map(|options| shell(&home(options), commands));
     assert_ne!(planned, plain, "nothing was planned");
     let letters = |text: &str| {
         // Running heads and folios aside; ligatures come and go with the letterspacing.
@@ -84,7 +84,7 @@ fn assert_refills(commands: &str) {
 
 #[track_caller]
 fn assert_makes_pdf(commands: &str) {
-    assert_refills(&format!("{commands}\npdftotext -raw doc.pdf -"));
+    assert_refills(&format!("{commands}\npdftotext -raw doc.pdf -"), "");
 }
 
 #[test]
@@ -137,5 +137,7 @@ fn pandoc() {
 fn manual_pages() {
     let blocks = blocks("Manual pages");
     assert_makes_pdf(&blocks[0]);
-    assert_refills(&format!("{}cat doc.txt", blocks[1]));
+    // In whole cells, the best breaks of short paragraphs may all be groff's own.
+    let fewer_hyphens = "--hyphen-demerits=900000 --allow-looser";
+    assert_refills(&format!("{}cat doc.txt", blocks[1]), fewer_hyphens);
 }
