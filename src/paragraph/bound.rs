@@ -80,6 +80,11 @@ impl Paragraph {
         self.rival = rival;
     }
 
+    /// How many lines groff alone makes of the text so far.
+    pub fn groff_lines(&self) -> usize {
+        (self.rival.clone()).lines(&self.content, &self.input_on_any_page())
+    }
+
     pub(super) fn bound_passed_by(&self, layout: &Layout) -> Option<Permille> {
         let (format, loosest) = (&self.format, self.loosest(layout));
         if loosest <= LOOSE || format.mode != Mode::Justified || format.settings.allows_looser() {

@@ -156,7 +156,7 @@ impl Paragraph {
     }
 
     pub fn enable_trace(&mut self) {
-        self.trace = Some(None);
+        (self.trace, self.layout) = (Some(None), None);
     }
 
     /// How the layout was found. It is given only once.

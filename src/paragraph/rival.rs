@@ -98,6 +98,17 @@ impl Rival {
         ways.map(|way| way.loosest).min().unwrap_or_default()
     }
 
+    /// The lines that groff has begun, once it has read the content.
+    pub fn lines(mut self, content: &Content, input: &Input) -> usize {
+        self.read(content.items().len(), content, input);
+        self.fill(input);
+        self.ways
+            .values()
+            .map(|way| way.line + 1)
+            .min()
+            .unwrap_or(1)
+    }
+
     fn read(&mut self, items: usize, content: &Content, input: &Input) {
         let mut may_break_at_gap = false;
         // The stops from this one on are followed by nothing but gaps so far.

@@ -84,13 +84,23 @@ impl<'a> Filler<'a> {
 
     /// Opens a paragraph whose lines so far the probe has filled itself, all but the last.
     pub fn open_filled(&mut self, mut paragraph: Paragraph, guard: Guard) {
-        let lines = paragraph.lay_out(&mut self.breaker, false);
+        let passed = paragraph.groff_lines() - 1;
         paragraph.forget_layout();
-        let progress = self
-            .page
-            .open_filled(&mut paragraph, lines.saturating_sub(1));
+        let progress = self.page.open_filled(&mut paragraph, passed);
         let open = self.begin(paragraph, guard, progress);
         self.open.push(open);
+    }
+
+    /// Keeps hyphens from the lines around `last`, which is expected to end the page. Returns how many
+    /// lines the paragraph has.
+    pub fn spare_lines(&mut self, paragraph: &mut Paragraph, last: Option<usize>) -> usize {
+        loop {
+            let lines = paragraph.lay_out(&mut self.breaker, false);
+            let at_risk = last.map(|last| last.saturating_sub(1)..lines.min(last + 2));
+            if !at_risk.is_some_and(|at_risk| paragraph.forbid_hyphens(at_risk)) {
+                return lines;
+            }
+        }
     }
 
     /// Settles a whole paragraph that the probe has filled itself, and so has passed already.

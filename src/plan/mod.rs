@@ -261,6 +261,10 @@ impl<'a> Planner<'a> {
             }
             let (stored, parts) = self.stored();
             stored.after_call(parts);
+            let excess = stored.take_excess();
+            if self.probe.state().is_some_and(|state| excess < state.room) {
+                self.probe.advance(excess);
+            }
         }
         if let Some(first) = first.filter(|_| self.filler.current().is_none()) {
             let is_inline = first.take_back(&passage, &mut self.probe)?;

@@ -37,6 +37,16 @@ pub struct StoredPlanner {
     waiting: Option<Waiting>,
     /// The last call whose text was added to the open paragraph.
     measured: Option<usize>,
+    page: Page,
+}
+
+/// What the call in hand does to the page.
+#[derive(Default)]
+struct Page {
+    /// The room before the call, less the further lines of the paragraphs planned so far.
+    room: Option<Units>,
+    /// How much deeper they are than in the probe, which has filled them as groff does.
+    excess: Units,
 }
 
 impl StoredPlanner {
@@ -45,6 +55,7 @@ impl StoredPlanner {
             text: StoredText::new(scout),
             waiting: None,
             measured: None,
+            page: Page::default(),
         }
     }
 
@@ -81,6 +92,7 @@ impl StoredPlanner {
             return false;
         }
         let before = state_with_line(&mut parts);
+        self.page.room = before.as_ref().map(|state| state.room);
         let seen = self.text.run((number, &call), before.as_ref(), parts.probe);
         if before.is_none() {
             self.waiting = Some(Waiting::Sightings(number, seen.into()));
@@ -123,7 +135,13 @@ impl StoredPlanner {
         };
         // The one that stays open comes last.
         let (open, closed): (Vec<_>, _) = all.into_iter().partition(|it| it.may_go_on);
-        (closed.into_iter().chain(open)).for_each(|stored| plan(stored, &mut parts));
+        (closed.into_iter().chain(open))
+            .for_each(|stored| plan(stored, &mut self.page, &mut parts));
+    }
+
+    /// How far the probe must move down to be where the paragraphs just planned will end.
+    pub fn take_excess(&mut self) -> Units {
+        std::mem::take(&mut self.page).excess
     }
 
     /// Plans what a package sets when the document has ended, such as mm's references.
@@ -137,7 +155,7 @@ impl StoredPlanner {
         let end = (parts.filler.queue()).push(Passage::added(Kind::Call, "", origin));
         let (fonts, probe) = (parts.words.fonts(), parts.probe);
         for stored in (self.text).paragraphs(end, (&seen, Some(&before)), fonts, probe) {
-            plan(stored, &mut parts);
+            plan(stored, &mut Page::default(), &mut parts);
         }
     }
 }
@@ -172,7 +190,7 @@ fn state_with_line(parts: &mut Parts) -> Option<State> {
     Some(state)
 }
 
-fn plan(stored: StoredParagraph, parts: &mut Parts) {
+fn plan(stored: StoredParagraph, page: &mut Page, parts: &mut Parts) {
     let Parts { filler, words, .. } = parts;
     let is_in_paragraph = filler.current().is_some();
     let (Some(first), false) = (stored.excerpts.first(), stored.continues) else {
@@ -215,6 +233,7 @@ fn plan(stored: StoredParagraph, parts: &mut Parts) {
         at: 0,
     };
     let ends_in_gap = opening.pending != Units::ZERO && !opening.joined;
+    let (leading, spares_last_line) = (opening.leading.max(Units(1)), opening.spares_last_line());
     let format = Format::new(settings, opening, words.fonts());
     let gap = ends_in_gap.then_some(format.space);
     let mut paragraph = Paragraph::new(identity, format, start..start, stored.is_begun);
@@ -224,6 +243,14 @@ fn plan(stored: StoredParagraph, parts: &mut Parts) {
     open::add_pending(&mut paragraph, gap);
     for (passage, measured) in enqueue(stored.excerpts, filler) {
         items::add(&measured, &passage, words, &mut paragraph);
+    }
+    if let Some((room, descent)) = page.room.as_mut().zip(stored.descent) {
+        let last = usize::try_from((*room - descent).0 / leading.0).ok();
+        let lines = filler.spare_lines(&mut paragraph, last.filter(|_| spares_last_line));
+        *room -= leading * (lines as i64 - 1);
+        if now.is_none() && paragraph.declined().is_none() {
+            page.excess += leading * (lines as i64 - paragraph.groff_lines() as i64);
+        }
     }
     let guard = Guard::new(stored.begins_page.then_some(EditKind::BeginPage));
     match now {

@@ -89,8 +89,13 @@ pub struct Probe {
     armed: Vec<String>,
 }
 
-/// Starts troff in its safer mode, and has it load the macro packages.
-fn load(installation: &Installation, packages: &[String], names: Names) -> Probed<Channel> {
+/// Starts troff in its safer mode, and has it load `macros` and then the macro packages.
+fn load(
+    installation: &Installation,
+    packages: &[String],
+    names: Names,
+    macros: &[&str],
+) -> Probed<Channel> {
     let mut troff = installation.troff(installation.device());
     // The startup files are loaded below, so that the packages come between them.
     troff.arg("-R").args(installation.troff_arguments());
@@ -104,7 +109,9 @@ fn load(installation: &Installation, packages: &[String], names: Names) -> Probe
         channel.request(format_args!("mso {file}"));
     }
     channel.send(b".cp 0\n");
-    channel.send(MACROS.replace('@', &prefix).as_bytes());
+    for macros in macros {
+        channel.send(macros.replace('@', &prefix).as_bytes());
+    }
     channel.send(SLOT_MACROS.as_bytes());
     if installation.is_compatible() {
         channel.send(b".cp 1\n");
@@ -121,7 +128,7 @@ fn load(installation: &Installation, packages: &[String], names: Names) -> Probe
 impl Probe {
     pub fn start(installation: &Installation, packages: &[String]) -> Probed<Probe> {
         Ok(Probe {
-            channel: load(installation, packages, Names::random())?,
+            channel: load(installation, packages, Names::random(), &[MACROS])?,
             preprocessors: Preprocessors::new(installation.clone()),
             grain: Units(1),
             state: None,

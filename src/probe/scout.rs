@@ -111,12 +111,15 @@ impl Scout {
         format!("{seen}\\Eh'-{SETBACK}u'{begun}\\Ep \\Eh'-{SETBACK}u'").into()
     }
 
-    /// What ends a string's text. So does the rest of its last word get a line of its own, whose
-    /// length the next point tells.
+    /// What ends a string's text. The rest of its last word gets a line of its own, whose length
+    /// the next point tells. That line begins with two least motions, and the one before it is a
+    /// single one: troff does not record a length of nothing, and the two must differ.
     pub fn string_end(&self, point: usize) -> Vec<u8> {
         let seen = self.state_marker('=', point);
         let unbroken = format!("\\ER'{}broken-\\En[.ev] 0'", self.names.prefix);
-        format!("\\E&\\Ep \\Eh'-{SETBACK}u'{unbroken}{seen}\\Ep").into()
+        let [one, two] = [1, 2].map(|count| format!("\\Eh'{count}u*\\En(.Hu'"));
+        let point = format!("\\Eh'-{SETBACK}u'{unbroken}{seen}\\Eh'{SETBACK}u'");
+        format!("\\E&\\Ep {one}\\Ep {point}{two}\\Ep").into()
     }
 
     pub fn marker(&self, number: usize) -> Vec<u8> {
@@ -209,8 +212,8 @@ impl Scout {
             Some(troff) => troff,
             None => {
                 let names = self.names.clone();
-                let mut troff = super::load(&self.installation, &self.packages, names)?;
-                troff.send(MACROS.replace('@', &self.names.prefix).as_bytes());
+                let macros = [super::MACROS, MACROS];
+                let troff = super::load(&self.installation, &self.packages, names, &macros)?;
                 self.troff.insert(troff)
             }
         };

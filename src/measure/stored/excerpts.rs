@@ -75,6 +75,8 @@ pub struct StoredParagraph {
     pub continues: bool,
     /// Its last line may still be pending after the call.
     pub may_go_on: bool,
+    /// How much nearer the end of the page it begins than the call, were each of the others one line.
+    pub descent: Option<Units>,
     /// How many of the others it interrupts.
     pub depth: usize,
     /// Why it cannot be planned, if it cannot.
@@ -278,6 +280,9 @@ impl Maker<'_> {
             is_begun: is_field || state.pending != Units::ZERO || state.joined,
             continues,
             may_go_on: after.is_some(),
+            descent: before
+                .filter(|before| begun.diversion.is_empty() && !begun.is_on_later_page_than(before))
+                .map(|before| before.room - begun.room),
             depth: 0,
             declined: excerpts.is_none().then_some(reason),
             excerpts: excerpts.unwrap_or_default(),
@@ -448,13 +453,14 @@ impl Maker<'_> {
         origin: &Origin,
     ) -> Option<Excerpt> {
         let (before, after) = (&stop.seen.state, &next.state);
-        let has_gap = !after.is_set_back();
+        let least_motion = stop.seen.last_line;
+        let has_gap = next.last_line != least_motion;
         let reached = if has_gap {
             next.last_line
         } else {
             after.pending
         };
-        let head = SETBACK + reached - copy_width(stop.point, before, self.fonts);
+        let head = reached - least_motion * 2 - copy_width(stop.point, before, self.fonts);
         if head.abs() > before.measure() {
             return None;
         }
