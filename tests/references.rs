@@ -173,3 +173,16 @@ fn a_link_without_a_target_is_named_as_such() {
     let warning = ": warning: the document has no target for this link\n";
     assert!(told.contains(warning) && !told.contains("pdfmom"), "{told}");
 }
+
+/// Before groff 1.24, man makes no links in a PDF.
+#[test]
+fn a_manual_page_links_to_a_later_one_where_groff_can() {
+    let pages = ".TH a 1\n.SH SEE\n.ie d MR .MR b 1\n.el .BR b (1)\n.TH b 1\n.SH NAME\nb\n";
+    let dir = tempfile::tempdir().unwrap();
+    let mut build = kpfill_command("--output doc.pdf");
+    run(build.current_dir(&dir), pages).succeeded();
+    let mut links = Command::new("pdftohtml");
+    links.args(["-xml", "-stdout", "doc.pdf"]).current_dir(&dir);
+    let xml = run(&mut links, "").succeeded().text();
+    assert_eq!(xml.contains("#2\">"), groff_is_at_least(1, 24), "{xml}");
+}
