@@ -62,11 +62,11 @@ impl LineEditor<'_> {
                 Some(Item::Discretionary(point)) => Some(point.hyphen),
                 _ => None,
             };
-            let least = width - hyphen.unwrap_or_default() - taken - error;
-            let place = match self.end.map(|end| end.cut) {
-                Some(CutMethod::Slot(slot)) => slot.place,
-                _ => SlotPlace::AtBreak,
+            let (place, unset) = match self.end.map(|end| end.cut) {
+                Some(CutMethod::Slot(slot)) => (slot.place, Units(slot.punctuation.into())),
+                _ => (SlotPlace::AtBreak, Units::ZERO),
             };
+            let least = width - hyphen.unwrap_or_default() - unset - taken - error;
             let ending = Break {
                 least: (least - self.format.scale.em / 2).max(Units(1)),
                 most: hyphen.map(|hyphen| room - hyphen),
@@ -79,7 +79,12 @@ impl LineEditor<'_> {
                 place,
                 hyphen: (self.content.adds_hyphen(line.end)).then(|| self.format.hyphen.clone()),
             };
-            self.edits.push((self.span.to, EditKind::Break(ending)));
+            // `\p` would spread a line that is to be left short, or complain that it cannot.
+            let is_held = place == SlotPlace::AroundGap && !ending.spread;
+            let [off, on] = [b".na\n", b".ad\n"]
+                .map(|request| is_held.then(|| EditKind::Lines(request[..].into())));
+            let kinds = off.into_iter().chain([EditKind::Break(ending)]).chain(on);
+            self.edits.extend(kinds.map(|kind| (self.span.to, kind)));
         }
         Some(())
     }

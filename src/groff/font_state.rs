@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::groff::font::device::Device;
 use crate::groff::font::face::{Face, Fonts};
@@ -59,8 +59,8 @@ pub struct FontState {
     mounts: Rc<Mounts>,
     /// Fonts mounted under a name that is not their file's.
     files: FxHashMap<String, String>,
-    /// Fonts that the document itself is letterspacing.
-    tracked: FxHashSet<String>,
+    /// Fonts that the document itself is letterspacing, by the name or position that it gave.
+    tracked: FxHashMap<String, String>,
 }
 
 impl FontState {
@@ -80,7 +80,7 @@ impl FontState {
             class_flags: Vec::new(),
             mounts: Rc::default(),
             files: FxHashMap::default(),
-            tracked: FxHashSet::default(),
+            tracked: FxHashMap::default(),
         };
         state.set_flags(b"1 .?!");
         state.set_flags(br"4 -\(hy\(em");
@@ -181,6 +181,11 @@ impl FontState {
         !self.tracked.is_empty()
     }
 
+    /// Whether the document has track kerning of its own in this font.
+    pub fn is_font_tracked_by_author(&self, font: &str) -> bool {
+        self.tracked.values().any(|name| name == font)
+    }
+
     pub fn flags(&self, glyph: Glyph) -> Flags {
         let own = self.flags.get(glyph.index()).copied().unwrap_or_default();
         if self.class_flags.is_empty() {
@@ -231,10 +236,10 @@ impl FontState {
                 let font = (request.name == "fspecial").then(|| files.next().unwrap_or_default());
                 self.fonts.set_special(font, files.collect());
             }
-            ("tkf", [font, amounts @ ..]) => {
+            ("tkf", [font, name, amounts @ ..]) => {
                 match amounts {
                     ["0", "0"] => self.tracked.remove(*font),
-                    _ => self.tracked.insert((*font).into()),
+                    _ => self.tracked.insert((*font).into(), (*name).into()),
                 };
                 return false;
             }

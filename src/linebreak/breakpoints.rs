@@ -66,7 +66,7 @@ impl Break {
 
     /// The reader sees a hyphen or dash at the end of the line.
     pub fn is_hyphenated(self) -> bool {
-        self.adds_hyphen() || self == Break::Word(Join::Explicit)
+        self.adds_hyphen() || matches!(self, Break::Word(Join::Explicit | Join::Slash))
     }
 
     /// No line may run past it.

@@ -62,6 +62,8 @@ pub enum Join {
     Marked,
     /// After a hyphen or dash that is part of the text.
     Explicit,
+    /// The same after a slash between two words, where groff has no break.
+    Slash,
     /// A point that takes no hyphen and costs nothing.
     Free,
     /// The same between ideographs, which are set further apart to fill a line.

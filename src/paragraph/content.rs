@@ -299,7 +299,9 @@ impl Content {
     /// Forbids a break at the hyphen of a compound. False if the item is no such hyphen.
     pub(super) fn join_compound(&mut self, item: usize) -> bool {
         match self.items.get(item) {
-            Some(&Item::Discretionary(point)) if point.join == Join::Explicit => {
+            Some(&Item::Discretionary(point))
+                if matches!(point.join, Join::Explicit | Join::Slash) =>
+            {
                 self.items[item] = Item::Box(point.replace);
                 true
             }

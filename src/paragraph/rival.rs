@@ -138,7 +138,7 @@ impl Rival {
                     self.end.width += point.replace.width;
                     let end = here.width + point.hyphen;
                     match point.join {
-                        Join::Separator => {}
+                        Join::Separator | Join::Slash => {}
                         _ if point.hyphen > Units::ZERO => stop(Kind::Hyphen, end, self.end.width),
                         _ => stop(Kind::Plain, end, self.end.width),
                     }

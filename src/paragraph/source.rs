@@ -49,6 +49,8 @@ pub struct Slot {
     /// The text is diverted, and set when the diversion is read back.
     pub is_diverted: bool,
     pub place: SlotPlace,
+    /// The width of what the macro has yet to set between the slot and the break.
+    pub punctuation: i32,
 }
 
 /// Where a slot stands, for a break at a gap that the macro makes.
@@ -71,6 +73,7 @@ impl Slot {
             adjustment: None,
             is_diverted: false,
             place: SlotPlace::AtBreak,
+            punctuation: 0,
         }
     }
 }

@@ -98,14 +98,13 @@ pub fn find(word: Spelling, fonts: &FontState, settings: &Settings) -> Vec<(usiz
         fonts,
         settings,
     };
-    let (mut breaks, mut has_slash) = (Vec::new(), false);
+    let mut breaks = Vec::new();
     for (at, (offset, _)) in word.text.char_indices().enumerate().skip(1) {
         let Some(join) = finder.join(at) else {
             continue;
         };
         let mut cursor = GraphemeCursor::new(offset, word.text.len(), true);
         if cursor.is_boundary(word.text, 0) == Ok(true) {
-            has_slash |= finder.follows_slash(at);
             // The hyphen goes to the next line, and this one is given another.
             let repeats = join == Join::Explicit && finder.repeats_hyphen(at);
             breaks.push(if repeats {
@@ -115,9 +114,7 @@ pub fn find(word: Spelling, fonts: &FontState, settings: &Settings) -> Vec<(usiz
             });
         }
     }
-    if !has_slash {
-        finder.add_patterns(&mut breaks);
-    }
+    finder.add_patterns(&mut breaks);
     if settings.obeys_pasted() && !word.text.is_ascii() {
         breaks.retain(|&(at, _)| !finder.characters[at - 1..=at].contains(&WORD_JOINER));
     }
@@ -163,7 +160,7 @@ impl Finder<'_> {
             () if ends_part || starts_part => Some(Join::Explicit),
             () if between_ideographs => Some(Join::Ideograph),
             () if is_pasted => Some(Join::Free),
-            () if is_free && self.follows_slash(at) => Some(Join::Explicit),
+            () if is_free && self.follows_slash(at) => Some(Join::Slash),
             () if is_free && self.follows_separator(at) => Some(Join::Separator),
             () => None,
         }
@@ -208,7 +205,8 @@ impl Finder<'_> {
             mode,
             ..
         } = self.word;
-        let is_wanted = self.is_prose() || self.settings.hyphenate_code();
+        let has_slash = breaks.iter().any(|&(_, join)| join == Join::Slash);
+        let is_wanted = !has_slash && (self.is_prose() || self.settings.hyphenate_code());
         if !is_wanted && self.settings.allows_looser() {
             return;
         }

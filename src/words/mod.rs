@@ -80,6 +80,7 @@ impl WordSetter {
         let (settings, monospaced) = (&format.settings, face.is_monospaced());
         let is_code = monospaced && !format.on_terminal && !format.monospaced;
         let is_tracked = !monospaced || settings.track_monospace();
+        let is_kerned = self.fonts.is_font_tracked_by_author(&state.font);
         Some(Style {
             face,
             shaping: state.shaping,
@@ -87,8 +88,8 @@ impl WordSetter {
             hyphenation: state.hyphenation,
             is_code,
             // Letterspacing must be switched off in the very font that it was switched on in.
-            locks_track: self.fonts.is_tracked_by_author() || *self.fonts.mounts() != format.mounts,
-            locks_scale: self.fonts.is_tracked_by_author(),
+            locks_track: is_kerned || *self.fonts.mounts() != format.mounts,
+            locks_scale: is_kerned,
             cut: CutMethod::Newline,
             hyphen_extra: Units::ZERO,
         })

@@ -10,12 +10,18 @@ const MOM: &str = ".PRINTSTYLE TYPESET\n.PT_SIZE 10\n.START\n";
 
 /// One paragraph for each of several measures, with `lines` in it. `opener` begins each.
 #[track_caller]
-fn at_measures(preamble: &str, opener: &str, lines: &str, options: &str) -> Trial {
+fn planned_at_measures(preamble: &str, opener: &str, lines: &str, options: &str) -> Trial {
     let mut document = format!("{preamble}.pl 30i\n.ss 12 0\n");
     for picas in [15, 17, 19, 21, 23] {
         document += &format!("{opener}.ll \\n(.iu+{picas}P\nFirst read the\n{lines}{PROSE}");
     }
-    let trial = Trial::planned(document, options, "");
+    Trial::planned(document, options, "")
+}
+
+/// Asserts too that they are justified.
+#[track_caller]
+fn at_measures(preamble: &str, opener: &str, lines: &str, options: &str) -> Trial {
+    let trial = planned_at_measures(preamble, opener, lines, options);
     for lines in paragraphs(&trial) {
         assert_justified(lines, edge(&lines[0]));
     }
@@ -122,6 +128,34 @@ fn mdoc_is_broken_between_its_arguments() {
     let trial = at_measures(MDOC, ".Pp\n.ad b\n", &format!(".Sy {TEXT} .\n"), "-mdoc");
     trial.assert_same_text();
     assert_broken_inside(&trial);
+}
+
+#[test]
+fn a_list_of_arguments_is_broken_after_its_commas() {
+    let words: Vec<&str> = TEXT.split(' ').collect();
+    let mdoc = format!(".Sy {} .\n", words.join(" , "));
+    let man = format!(".BR {} .\n", words.join(" \", \" "));
+    for (preamble, opener, call, options) in [
+        (MDOC, ".Pp\n.ad b\n", &mdoc, "-mdoc"),
+        (MDOC, ".Pp\n.ad b\n", &mdoc, "-mdoc -Tascii"),
+        (MAN, ".PP\n", &man, "-man"),
+    ] {
+        // On the terminal some lines have room for one word only.
+        let trial = planned_at_measures(preamble, opener, call, options);
+        trial.assert_same_text();
+        let ends =
+            |word: &&&str| (trial.texts().iter()).any(|it| it.ends_with(&format!("{word},")));
+        assert!(words.iter().filter(ends).count() > 1, "{options}");
+        assert_eq!(trial.check.looser, []);
+    }
+}
+
+#[test]
+fn an_argument_is_hyphenated_though_another_is_joined_to_it() {
+    let calls = String::from_iter(TEXT.split(' ').map(|word| format!(".BR {word} ,\n")));
+    assert!(is_hyphenated_inside(&at_measures(
+        MAN, ".PP\n", &calls, "-man"
+    )));
 }
 
 #[test]

@@ -82,6 +82,12 @@ fn code_is_hyphenated_only_where_groff_would_otherwise_do_better() {
 }
 
 #[test]
+fn groff_is_known_to_hyphenate_words_that_a_slash_joins_and_not_to_break_there() {
+    let extra = ["information/entertainment", "departure/arrival"];
+    bounded(&paragraphs("", &extra), "", "").assert_planned();
+}
+
+#[test]
 fn groff_fills_where_it_has_a_break_that_kpfill_cannot_make() {
     let macros = ".de B\nat the far end of it\n..\n";
     let trial = bounded(&paragraphs(macros, &["and\n.B\nso"]), "", "");

@@ -6,18 +6,16 @@ use crate::common::{PROSE, Proof};
 use crate::sweep::Sweep;
 use crate::trial::{Trial, assert_justified, edge, lines_between, prose_with};
 
+/// The distances from the first letter of `QUAY` to its last.
+fn quay_widths(proof: &Proof) -> BTreeSet<i64> {
+    let rows = (proof.lines.iter()).flat_map(|line| proof.glyphs(line).windows(4));
+    let letters = ["Q", "U", "A", "Y"];
+    let words = rows.filter(|row| row.iter().map(|it| proof.spelling(it)).eq(letters));
+    words.map(|word| word[3].x - word[0].x).collect()
+}
+
 #[test]
 fn a_word_keeps_the_width_that_was_taken_of_it() {
-    let widths = |proof: &Proof| {
-        let glyphs = (proof.lines.iter()).flat_map(|line| proof.glyphs(line).windows(4));
-        let spelled = |glyphs: &&[_]| {
-            glyphs
-                .iter()
-                .map(|it| proof.spelling(it))
-                .eq(["Q", "U", "A", "Y"])
-        };
-        BTreeSet::from_iter(glyphs.filter(spelled).map(|word| word[3].x - word[0].x))
-    };
     for (measured, set) in [
         ("QUAY", "by the QUAY and\n"),
         ("QUAY", ".W QUAY\n"),
@@ -25,7 +23,7 @@ fn a_word_keeps_the_width_that_was_taken_of_it() {
     ] {
         let text = prose_with(&format!(".nr w \\w'{measured}'\n{set}"));
         let sweep = Sweep::planned(".de W\n\\\\$1\n..\n", &text, "", "--microtype");
-        let is_kept = widths(sweep.filled()) == widths(sweep.plain());
+        let is_kept = quay_widths(sweep.filled()) == quay_widths(sweep.plain());
         assert_eq!(is_kept, measured == "QUAY", "{set}");
     }
 }
@@ -68,4 +66,15 @@ fn a_word_too_long_for_its_block_widens_the_column() {
     let table = format!(".TS\nlw(12P).\nT{{\nAt {word} it is.\nT}}\nT{{\n{PROSE}T}}\n.TE\n");
     let trial = Trial::sound(table, "-t", "");
     assert_eq!(trial.count("planned_paragraphs"), 1);
+}
+
+#[test]
+fn the_authors_track_kerning_holds_back_only_the_lines_that_have_its_font() {
+    for font in ["TB", "\\n[.f]"] {
+        let requests = format!(".ft TB\n.tkf {font} 1 300u 1 300u\n.ft TR\n");
+        let sweep = Sweep::justified(&requests, &prose_with("\\fBQUAY\\fP\n"), "", "");
+        let [plain, filled] = [sweep.plain(), sweep.filled()].map(quay_widths);
+        assert_eq!(plain, filled);
+        assert!(sweep.lines().iter().any(|line| line.track < 0));
+    }
 }

@@ -174,7 +174,7 @@ impl<'a> Costs<'a> {
                     + weights.compound_hyphen * i64::from(in_compound)
             }
             Break::Word(Join::Marked) => hyphen,
-            Break::Word(Join::Explicit) => weights.explicit_hyphen,
+            Break::Word(Join::Explicit | Join::Slash) => weights.explicit_hyphen,
             Break::Word(Join::Separator) => weights.separator,
             _ => 0,
         }

@@ -94,7 +94,7 @@ impl Search<'_> {
             Break::Penalty(penalty) => penalty,
             Break::Forced | Break::End => -INFINITE_PENALTY,
             Break::Word(Join::Pattern { .. } | Join::Marked | Join::Reserve) => tex.hyphen_penalty,
-            Break::Word(Join::Explicit) => tex.ex_hyphen_penalty,
+            Break::Word(Join::Explicit | Join::Slash) => tex.ex_hyphen_penalty,
             Break::Word(Join::Separator) => tex.separator_penalty,
         }
     }

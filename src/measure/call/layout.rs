@@ -21,6 +21,8 @@ pub struct Cuts {
     pub before: bool,
     pub in_gaps: bool,
     pub in_words: bool,
+    /// At its end, after a gap of its own that more text follows.
+    pub at_end: bool,
     /// At its end, before a gap that the macro makes.
     pub after: bool,
     /// At its start, and at the end of the argument before that gap.
@@ -202,13 +204,17 @@ impl CallLayout {
                 let text = &passage.text[printed.argument.span.clone()];
                 // At the start of an input line, the slot's newline would make a blank line.
                 let Argument {
-                    span, is_diverted, ..
+                    span,
+                    is_diverted,
+                    is_trimmed,
                 } = &printed.argument;
+                let is_followed = *is_trimmed || index + 1 < self.printed.len();
                 let is_inside = *is_diverted || passage.text[span.start - 1] != b'\n';
                 Cuts {
                     before: before && is_inside && self.follows_gap(index),
                     in_gaps: in_gaps && text.contains(&b' '),
                     in_words: in_words && has_long_word,
+                    at_end: in_gaps && is_followed && text.ends_with(b" "),
                     ..Cuts::default()
                 }
             };
@@ -235,13 +241,14 @@ impl CallLayout {
         index > 0 && self.room_after(index - 1) == self.printed[index - 1].space
     }
 
-    /// Whether a slot on each side of that space is worth a trial.
+    /// Whether a slot on each side of such a space is worth a trial. Punctuation may precede it.
     pub fn may_surround_gap(&self, index: usize) -> bool {
         let (last, this) = (&self.printed[index.saturating_sub(1)], &self.printed[index]);
         let is_ordinary =
             |one: &Printed| !one.argument.is_diverted && one.markers[0].adjustment <= 1;
-        self.follows_gap(index)
-            && !(this.cuts.before || last.cuts.after)
+        index > 0
+            && self.room_after(index - 1) >= last.space
+            && !(this.cuts.before || last.cuts.after || last.cuts.at_end)
             && (last.readings, last.is_trapped()) == (this.readings, this.is_trapped())
             && last.argument.span.end < this.argument.span.start
             && is_ordinary(last)
@@ -270,9 +277,18 @@ impl CallLayout {
             let piece = Piece::at(at, kind, width, state);
             all.extend((width != Units::ZERO).then_some(Piece { editable, ..piece }));
         };
-        let (mut set, mut last_end) = (Units::ZERO, 0);
+        let (mut set, mut last_end, mut space) = (Units::ZERO, 0, Units::ZERO);
         for printed in &self.printed {
             let (cuts, slot, span) = (printed.cuts, printed.slot(state), &printed.argument.span);
+            let punctuation = (printed.start() - set - space) * cuts.around.into();
+            add(
+                &mut all,
+                last_end,
+                PieceKind::Generated,
+                punctuation,
+                editable,
+            );
+            set += punctuation;
             editable = Editable {
                 cut: CutMethod::Slot(slot),
                 in_gaps: cuts.in_gaps || cuts.before,
@@ -293,7 +309,15 @@ impl CallLayout {
             );
             if let Some(gap) = all.last_mut().filter(|_| cuts.around) {
                 gap.span.start = last_end;
-                reach_gap(&mut all, slot, SlotPlace::AroundGap);
+                let punctuation = punctuation.0 as i32;
+                reach_gap(
+                    &mut all,
+                    Slot {
+                        punctuation,
+                        ..slot
+                    },
+                    SlotPlace::AroundGap,
+                );
             }
             editable.in_gaps = cuts.in_gaps;
 
@@ -311,7 +335,7 @@ impl CallLayout {
                 first.editable.hyphenates = self.hyphenates;
             }
             match argument.last_mut() {
-                Some(last) if follows_slot && printed.argument.is_trimmed => {
+                Some(last) if follows_slot && cuts.at_end => {
                     let rest = Piece::at(
                         span.end,
                         PieceKind::Inkless,
@@ -334,7 +358,7 @@ impl CallLayout {
                 None => {}
             }
             all.append(&mut argument);
-            (set, last_end) = (printed.end(), span.end);
+            (set, last_end, space) = (printed.end(), span.end, printed.space);
 
             if cuts.after {
                 add(

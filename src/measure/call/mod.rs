@@ -250,7 +250,7 @@ impl<'a> Examiner<'a> {
                 text.extend_from_slice(&source[copied..at]);
                 copied = at;
                 text.extend(shield);
-                if follows_gap && (token.is_some() || argument.is_trimmed) {
+                if follows_gap && (token.is_some() || cuts.at_end) {
                     self.probe.slot(&mut text, TrialSlot::AfterGap, *reading);
                 }
                 let is_around = match token {
@@ -355,7 +355,8 @@ impl<'a> Examiner<'a> {
         starts.sort_unstable();
         let mut spared = self.passage.text.clone();
         for &start in starts.iter().rev() {
-            spared.splice(start..start, *b"\\%");
+            // Straight after a glyph of the argument before, the mark alone would add a break.
+            spared.splice(start..start, *b"\\&\\%");
         }
         let heights = self.probe.broken_heights(&[&self.passage.text, &spared])?;
         let hyphenates = matches!(heights[..], [freely, spared] if freely > spared);
