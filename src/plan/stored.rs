@@ -244,12 +244,14 @@ fn plan(stored: StoredParagraph, page: &mut Page, parts: &mut Parts) {
     for (passage, measured) in enqueue(stored.excerpts, filler) {
         items::add(&measured, &passage, words, &mut paragraph);
     }
-    if let Some((room, descent)) = page.room.as_mut().zip(stored.descent) {
-        let last = usize::try_from((*room - descent).0 / leading.0).ok();
-        let lines = filler.spare_lines(&mut paragraph, last.filter(|_| spares_last_line));
-        *room -= leading * (lines as i64 - 1);
-        if now.is_none() && paragraph.declined().is_none() {
-            page.excess += leading * (lines as i64 - paragraph.groff_lines() as i64);
+    if let Some(room) = &mut page.room {
+        let last = |descent: Units| usize::try_from((*room - descent).0 / leading.0).ok();
+        let last = stored.descent.and_then(last).filter(|_| spares_last_line);
+        let lines = filler.spare_lines(&mut paragraph, last) as i64;
+        // A footnote or a display takes room too.
+        *room -= leading * (lines - 1);
+        if stored.descent.is_some() && now.is_none() && paragraph.declined().is_none() {
+            page.excess += leading * (lines - paragraph.groff_lines() as i64);
         }
     }
     let guard = Guard::new(stored.begins_page.then_some(EditKind::BeginPage));
