@@ -4,16 +4,13 @@
 //!     KPFILL_SEEDS=0..2000 cargo test --test filling generated::every -- --nocapture
 //!
 //! A failing document is shrunk and kept, with the command that shows the failure.
-//!
-//! Constructs that kpfill cannot yet handle have a switch. [`SWITCHES_ON`] names those that are on,
-//! and `KPFILL_SWITCHES=guards,words` adds to them for one run. `looser` asserts that no line
-//! is looser than groff's. A seed's document depends on the switches and on groff's version.
+//! A seed's document depends on groff's version.
 
 mod author;
 mod constructs;
 mod document;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Mutex;
@@ -25,16 +22,13 @@ use crate::common::{fill, kpfill_command, run};
 use author::{Author, PACKAGES};
 use document::Document;
 
-const SWITCHES_ON: &[&str] = &[];
 /// Three for each package.
 const USUAL_SEEDS: Range<u64> = 0..3 * PACKAGES.len() as u64;
-/// Shrinking takes as long as a hundred seeds, so later failures are kept whole.
-const MAX_SHRUNK: usize = 10;
-
-fn is_on(switch: &str) -> bool {
-    let added = env::var("KPFILL_SWITCHES").unwrap_or_default();
-    SWITCHES_ON.contains(&switch) || added.split(',').any(|name| name == switch)
-}
+/// Shrinking takes as long as a hundred seeds, so later failures of a kind are kept whole.
+const MAX_SHRUNK: usize = 2;
+/// With these kpfill may break wherever groff does. The rules of a language, and patterns other than
+/// groff's, are kept even if a line is looser for them.
+const AS_GROFF: &str = "--no-tie-dashes --no-break-slashes";
 
 fn seeds() -> Range<u64> {
     env::var("KPFILL_SEEDS").map_or(USUAL_SEEDS, |range| {
@@ -105,12 +99,25 @@ fn check(document: &Document) -> Result<Value, Fault> {
         }
     }
     match first("looser") {
-        Some(line) if is_on("looser") => fault("looser than groff", line),
+        Some(line) => match as_groff(document) {
+            Some(plainer) => check(&plainer),
+            None => fault("looser than groff", line),
+        },
         _ if found["stats"]["planned_lines"].as_u64() < Some(2) => {
             fault("nothing planned", &found["stats"])
         }
         _ => Ok(found),
     }
+}
+
+/// The document with [`AS_GROFF`] for its language's rules, unless it has that already.
+fn as_groff(document: &Document) -> Option<Document> {
+    let options = document.kpfill_options.split_whitespace();
+    let kept = Vec::from_iter(options.filter(|option| !option.starts_with("--language")));
+    (!document.kpfill_options.ends_with(AS_GROFF)).then(|| Document {
+        kpfill_options: format!("{} {AS_GROFF}", kept.join(" ")),
+        ..document.clone()
+    })
 }
 
 /// Keeps a failing document, and says how to see the failure again.
@@ -150,7 +157,8 @@ struct Totals {
     left: usize,
     /// The sums of the figure `rms`, for groff and for kpfill.
     rms: [f64; 2],
-    failed: Vec<u64>,
+    /// The seeds that have failed, by the kind of fault.
+    failed: BTreeMap<String, Vec<u64>>,
 }
 
 #[test]
@@ -171,8 +179,9 @@ fn every_document_is_set_as_groff_alone_sets_it() {
                     }
                 }
                 Err(fault) => {
-                    totals.failed.push(seed);
-                    let shrinks = totals.failed.len() <= MAX_SHRUNK;
+                    let alike = totals.failed.entry(fault.kind.clone()).or_default();
+                    alike.push(seed);
+                    let shrinks = alike.len() <= MAX_SHRUNK;
                     drop(totals);
                     println!("{}", keep(seed, document, fault, shrinks));
                 }
@@ -191,11 +200,7 @@ fn every_document_is_set_as_groff_alone_sets_it() {
         "seeds {:?}: {planned} paragraphs planned, {left} left to groff",
         seeds()
     );
-    assert!(
-        failed.is_empty(),
-        "{} seeds failed: {failed:?}",
-        failed.len()
-    );
+    assert!(failed.is_empty(), "some seeds failed: {failed:?}");
     // A handful of documents may happen to be hard ones.
     if seeds().count() >= PACKAGES.len() {
         assert!(planned > 9 * left as u64);

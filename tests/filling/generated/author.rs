@@ -6,7 +6,6 @@ use fastrand::Rng;
 
 use super::constructs::{CONSTRUCTS, Construct, Form, Kind};
 use super::document::{Document, Encoding, Part};
-use super::is_on;
 use crate::common::{PROSE, groff, groff_is_at_least};
 
 pub const PACKAGES: [&str; 7] = ["ms", "mom", "me", "mm", "man", "mdoc", "none"];
@@ -175,7 +174,7 @@ impl Author {
             parts,
             encoding: self.encoding,
             options: [self.encoding_options, device.as_slice(), soelim.as_slice()].concat(),
-            kpfill_options: self.pick(&KPFILL_OPTIONS),
+            kpfill_options: self.pick(&KPFILL_OPTIONS).into(),
             is_unannounced: self.is_unannounced,
             needs_decoding: self.included_encoding == Encoding::Utf8
                 || (matches!(self.encoding, Encoding::Utf8 | Encoding::Utf16WithMark)
@@ -229,7 +228,6 @@ impl Author {
                 && holds("since", &is_since)
                 && holds("before", &|release| !is_since(release))
                 && holds("when", &|condition| self.meets(condition))
-                && holds("switch", &is_on)
         })
     }
 

@@ -45,9 +45,7 @@ impl Construct {
         let (kind, name) = fields.next().flatten().expect(heading);
         let attributes: Vec<_> = fields.map(|field| field.expect(heading)).collect();
         for (name, _) in &attributes {
-            let known = [
-                "for", "options", "since", "before", "when", "without", "switch",
-            ];
+            let known = ["for", "options", "since", "before", "when", "without"];
             assert!(known.contains(name), "unknown attribute in {heading}");
         }
         let kind = match kind {

@@ -63,7 +63,7 @@ pub struct Document {
     pub encoding: Encoding,
     /// Options for groff that no part asks for.
     pub options: Vec<&'static str>,
-    pub kpfill_options: &'static str,
+    pub kpfill_options: String,
     /// Whether kpfill is left to recognise the package and the preprocessors, if it can.
     pub is_unannounced: bool,
     /// Whether it has UTF-8 that groff alone would not read as such with these options.
