@@ -591,6 +591,7 @@ fn a_pasted_character_that_groff_drops_may_do_what_it_means() {
         ("\u{2011}", "-"),
         (r"\[u2011]", "-"),
         ("\u{202F}", r"\0"),
+        ("\u{A0}", r"\0"),
         ("\u{200B}", "/"),
     ] {
         let set = format!("harbour{set}master");

@@ -336,11 +336,12 @@ fn ascii_or_special(character: char) -> char {
 pub const BREAK_POINT: char = '\u{200B}';
 pub const TAB: char = '\t';
 const SPECIAL: char = '\u{FFFD}';
-/// groff drops these two where it has no glyph, and kpfill then sets a hyphen and a thin space.
+/// groff drops these three where it has no glyph, and kpfill then sets a hyphen or a space.
 pub const FIXED_HYPHEN: char = '\u{2011}';
 pub const NARROW_SPACE: char = '\u{202F}';
+pub const NO_BREAK_SPACE: char = '\u{A0}';
 /// What may join two letters differently in the two settings.
-const JOINTS: [char; 4] = [BREAK_POINT, TAB, FIXED_HYPHEN, NARROW_SPACE];
+const JOINTS: [char; 5] = [BREAK_POINT, TAB, FIXED_HYPHEN, NARROW_SPACE, NO_BREAK_SPACE];
 
 /// Roughly what `text` prints. A mistake here costs at most the line number in a message.
 fn without_escapes(text: &[u8]) -> String {
@@ -354,6 +355,7 @@ fn without_escapes(text: &[u8]) -> String {
             Kind::Special(b"u200B") => BREAK_POINT,
             Kind::Special(b"u2011") => FIXED_HYPHEN,
             Kind::Special(b"u202F") => NARROW_SPACE,
+            Kind::Special(b"u00A0") => NO_BREAK_SPACE,
             Kind::Special(_) => SPECIAL,
             Kind::Space => ' ',
             Kind::Positional => TAB,

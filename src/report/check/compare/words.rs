@@ -7,7 +7,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::align::Alignment;
 use super::letters::{Gap, Kind, Letter};
 use super::{Comparison, Harm, Text};
-use crate::report::check::source::{BREAK_POINT, FIXED_HYPHEN, NARROW_SPACE, Source, TAB};
+use crate::report::check::source::{
+    BREAK_POINT, FIXED_HYPHEN, NARROW_SPACE, NO_BREAK_SPACE, Source, TAB,
+};
 
 /// Footnotes on one page are numbered no higher than this.
 const MAX_FOOTNOTE: u64 = 99;
@@ -155,7 +157,9 @@ impl Comparison<'_> {
         }
         match (plain.gap.min(filled.gap), plain.gap.max(filled.gap)) {
             // The width of a tab depends on where the line began, and may be next to nothing.
-            (Gap::None, Gap::Space) => joined_by(TAB) || joined_by(NARROW_SPACE),
+            (Gap::None, Gap::Space) => [TAB, NARROW_SPACE, NO_BREAK_SPACE]
+                .into_iter()
+                .any(joined_by),
             (Gap::None, Gap::LineEnd) if plain.hyphens == 0 => {
                 let harmful = in_word() || self.plain.is_closing_punctuation(at + 1);
                 !harmful || joined_by(BREAK_POINT)
