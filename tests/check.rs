@@ -619,3 +619,10 @@ fn a_space_that_has_closed_up_is_quoted_as_it_looks() {
     let message = "“The tide turned.” becomes “Thetideturned.”";
     assert_eq!(check.differences[0].message, message);
 }
+
+#[test]
+fn pages_are_proofread_with_the_default_encoding() {
+    let document = common::paragraphs(12);
+    let ran = common::kpfill(document, "-ms -k -Dlatin2 --pages --stats");
+    assert!(ran.stderr.starts_with("planned: 12 ") && !ran.stderr.contains("cannot list"));
+}

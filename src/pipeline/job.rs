@@ -131,17 +131,16 @@ impl Outcome {
 
     /// The options with which groff sets the output to show its pages. It stays in its safer mode.
     pub(super) fn proof_arguments(&self, invocation: &Invocation) -> Vec<OsString> {
-        let is_wanted = |option: &&OsString| {
-            let letter = option.as_encoded_bytes().get(1);
-            letter.is_some_and(|letter| b"DgGjJN".contains(letter))
-        };
-        let others = invocation.options.iter().filter(is_wanted).cloned();
-        [
-            self.groff.arguments(),
-            self.other_switches(),
-            others.collect(),
-        ]
-        .concat()
+        let mut arguments = [self.groff.arguments(), self.other_switches()].concat();
+        let mut words = invocation.options.iter().cloned();
+        while let Some(option) = words.next() {
+            let is = |letters: &[u8]| matches!(option.as_encoded_bytes(), [b'-', it] if letters.contains(it));
+            let value = is(b"oD").then(|| words.next()).flatten();
+            if is(b"DgGjJN") {
+                arguments.extend([option].into_iter().chain(value));
+            }
+        }
+        arguments
     }
 
     /// The options for those of the lacking preprocessors that [`Outcome::groff`] cannot hold.

@@ -242,3 +242,9 @@ fn stored_text_loses_nothing_at_another_measure() {
     let [plain, filled] = [&check.plain, &check.filled].map(|run| crate::common::texts(&run.proof));
     assert_eq!(filled, plain);
 }
+
+#[test]
+fn a_space_after_an_empty_string_breaks_a_stored_line() {
+    let document = format!(".ll 15P\n.ds none\n.de Say\n{PROSE}\\\\*[none] {PROSE}..\n.Say\n");
+    Trial::sound(document, "", "").assert_all_left(Reason::HiddenBreaks);
+}

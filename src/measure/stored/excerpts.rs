@@ -10,7 +10,8 @@ use crate::groff::font_state::FontState;
 use crate::measure::measured::{self, Adds, Editable, Measured, Piece, PieceKind};
 use crate::measure::split::{has_usual_gaps, pieces};
 use crate::paragraph::{Insertable, PassageKind, PassageRun, Position, Reason};
-use crate::probe::{SETBACK, Sighting, Sightings, State};
+use crate::probe::{MarkerReport, SETBACK, Sighting, Sightings, State};
+use crate::troff::escape::{Kind as Escape, Token};
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
@@ -363,6 +364,18 @@ impl Maker<'_> {
             || before.compatible
             || !before.fills()
         {
+            return None;
+        }
+        // After an empty string a space is a leading one, which the scout's motion has hidden.
+        let is_unseen = |token: &Token| matches!(token.kind, Escape::Setting | Escape::Opaque);
+        let first = tokens
+            .iter()
+            .zip(markers)
+            .find(|(token, _)| !is_unseen(token));
+        let is_leading = |(token, marker): (&Token, &MarkerReport)| {
+            token.kind == Escape::Space && marker.pending == markers[0].pending
+        };
+        if first.is_some_and(is_leading) {
             return None;
         }
         let has = |escape: &[u8]| memmem::find(&text.passage.text, escape).is_some();
