@@ -142,7 +142,7 @@ impl LineEditor<'_> {
             let amounts = [1, 2, 4, i64::MAX].map(|part| needed + (excess - needed) / part);
             return amounts
                 .into_iter()
-                .find_map(|amount| self.span.narrow(amount, line.fit == Fit::Last));
+                .find_map(|amount| self.span.narrow(amount, line.fit));
         }
         // groff spreads every line but the last.
         let is_widened = line.fit == Fit::Last && line.gap_slack > Units::ZERO && line.gaps > 0;
@@ -162,10 +162,10 @@ impl LineEditor<'_> {
         let mut active: Option<&PassageRun> = None;
         for &(passage, ref run) in self.span.runs {
             let position = from.max(Position { passage, at: 0 });
-            if let Some(active) = active.replace(run) {
-                self.switch(gaps, active, false, position);
+            match active.replace(run) {
+                Some(active) => self.hand_over(gaps, [active, run], position),
+                None => self.switch(gaps, run, true, position),
             }
-            self.switch(gaps, run, true, position);
         }
         if self.line.track != Units::ZERO {
             self.spare_untracked();
@@ -221,16 +221,38 @@ impl LineEditor<'_> {
         }
     }
 
+    /// Goes from one run to the next, and leaves on what both have.
+    fn hand_over(&mut self, gaps: Gaps, [last, next]: [&PassageRun; 2], position: Position) {
+        let (had, needs) = (
+            self.switches(gaps, last, true),
+            self.switches(gaps, next, true),
+        );
+        let stays = |kind: &EditKind| {
+            let is_watched = matches!(kind, EditKind::Track(..) | EditKind::Spacing(..));
+            is_watched && !last.resets && had.contains(kind) && needs.contains(kind)
+        };
+        let offs = self.switches(gaps, last, false).into_iter().zip(&had);
+        let offs = offs.filter(|(_, on)| !stays(on)).map(|(off, _)| off);
+        let ons = needs.iter().filter(|on| !stays(on)).cloned();
+        (self.edits).extend(offs.chain(ons).map(|kind| (position, kind)));
+    }
+
     fn switch(&mut self, gaps: Gaps, run: &PassageRun, on: bool, position: Position) {
-        let line = self.line;
-        let mut put = |kind| self.edits.push((position, kind));
+        let kinds = self.switches(gaps, run, on).into_iter();
+        self.edits.extend(kinds.map(|kind| (position, kind)));
+    }
+
+    /// The edits that switch the line's spacing on or off for a run, in one order for both.
+    fn switches(&self, gaps: Gaps, run: &PassageRun, on: bool) -> Vec<EditKind> {
+        let (line, mut kinds) = (self.line, Vec::new());
+        let mut put = |kind| kinds.push(kind);
         if let (Gaps::Narrowed { to: narrow, .. }, Some((space, sentence))) = (gaps, run.spacing)
             && run.kind != PassageKind::Aside
         {
             put(EditKind::Spacing(if on { narrow } else { space }, sentence));
         }
         if matches!(run.kind, PassageKind::Opaque | PassageKind::Aside) {
-            return;
+            return kinds;
         }
         for &font in self.span.fonts.iter().filter(|_| line.track != Units::ZERO) {
             let amount = if on { line.track } else { Units::ZERO };
@@ -248,5 +270,6 @@ impl LineEditor<'_> {
                 false => EditKind::Unscale(height),
             });
         }
+        kinds
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::linebreak::Line;
 use crate::linebreak::item::Item;
+use crate::linebreak::{Fit, Line};
 use crate::paragraph::{Content, FontId, Insertable, ItemSource, PassageRun, Position, WidthError};
 use crate::units::Units;
 
@@ -132,8 +132,8 @@ impl<'a> Span<'a> {
     }
 
     /// How to take at least `excess` out of the gaps, and the most that this may take. Nothing
-    /// spreads the `is_last` line again, so it should lose no more than that.
-    pub fn narrow(&self, excess: Units, is_last: bool) -> Option<(Gaps, Units)> {
+    /// spreads the last line again, so it should lose no more than that.
+    pub fn narrow(&self, excess: Units, fit: Fit) -> Option<(Gaps, Units)> {
         if excess == Units::ZERO {
             return Some((Gaps::Natural, excess));
         }
@@ -143,12 +143,18 @@ impl<'a> Span<'a> {
         // Each run keeps its own sentence space.
         let mut spacings = self.runs.iter().filter_map(|(_, run)| Some(run.spacing?.0));
         let steady = (spacings.next()).filter(|&first| spacings.all(|other| other == first));
-        if let Some(from) = steady.filter(|_| needs_request && spaces > excess) {
+        // One request is shorter than the motions, and gives the same line once that is spread.
+        let is_even = |gap: &ItemSource| Some(gap.space) == self.narrowest && !gap.ignores_spacing;
+        let is_as_good = fit == Fit::Justified
+            && hidden == Units::ZERO
+            && excess * 2 < spaces
+            && self.gaps().all(|(gap, _)| is_even(gap));
+        if let Some(from) = steady.filter(|_| needs_request && spaces > excess || is_as_good) {
             let less = (excess * from.into() + spaces - Units(1)).0 / spaces.0;
             // `.ss` goes in steps. To give back more than one to a gap would make the line uneven.
             let step = self.narrowest.unwrap_or_default() / from.into();
             let spare = spaces * less / from.into() - excess - Units(self.items.len() as i64);
-            let back = match is_last && movable > 0 {
+            let back = match fit == Fit::Last && movable > 0 {
                 true => (spare / movable).clamp(Units::ZERO, step),
                 false => Units::ZERO,
             };

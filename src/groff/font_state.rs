@@ -186,6 +186,14 @@ impl FontState {
         self.tracked.values().any(|name| name == font)
     }
 
+    /// Whether these glyphs end a sentence. `None` if that shows through them all.
+    pub fn ends_sentence(&self, glyphs: &[Glyph]) -> Option<bool> {
+        let mut flags = glyphs.iter().rev().map(|&glyph| self.flags(glyph));
+        let last =
+            flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
+        last.map(|flags| flags.has(Flags::ENDS_SENTENCE))
+    }
+
     pub fn flags(&self, glyph: Glyph) -> Flags {
         let own = self.flags.get(glyph.index()).copied().unwrap_or_default();
         if self.class_flags.is_empty() {

@@ -27,7 +27,7 @@ pub struct GlyphCheck {
     sample: Vec<u8>,
     /// What the sample was last made for, and its width by the font files.
     made: Option<(Rc<Face>, Shaping, Option<Units>)>,
-    /// Its width by troff, and the number of the question that gave it.
+    /// Its width by troff, and the count of changes in the probe at that time.
     answered: Option<(Units, u64)>,
 }
 
@@ -51,7 +51,7 @@ impl GlyphCheck {
         }
         probe.measure_with_answer(&self.sample);
         let reports = probe.ask()?;
-        self.answered = reports.width.map(|width| (width, probe.questions()));
+        self.answered = reports.width.map(|width| (width, probe.changes()));
         Ok(reports)
     }
 
@@ -76,7 +76,7 @@ impl GlyphCheck {
         }
         let glyphs = self.made.as_ref().and_then(|made| made.2);
         let agrees = match glyphs.map(|width| width + face.space(state.space)) {
-            Some(width) if self.answered == Some((width, probe.questions())) => true,
+            Some(width) if self.answered == Some((width, probe.changes())) => true,
             Some(width) => self.ask_ahead(probe)?.width == Some(width),
             None => false,
         };

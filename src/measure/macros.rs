@@ -8,6 +8,28 @@ use crate::troff::reader::{Kind, Passage};
 /// Each look costs a wait, and may find the macro where no paragraph can open, as in a display.
 const MAX_OPENINGS: u8 = 16;
 
+const DEFINING: [&str; 19] = [
+    "af",
+    "aln",
+    "als",
+    "am",
+    "as",
+    "char",
+    "chop",
+    "de",
+    "ds",
+    "mso",
+    "nr",
+    "rchar",
+    "rm",
+    "rn",
+    "rnn",
+    "rr",
+    "so",
+    "substring",
+    "tr",
+];
+
 /// What calls of one name have done so far. It decides only how much work is done beforehand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {
@@ -39,6 +61,36 @@ fn name_of(passage: &Passage) -> &[u8] {
         (Kind::Spliced, _) => b" spliced",
         (_, Some(control)) => control.name,
         (_, None) => b" ",
+    }
+}
+
+/// Whether a control line changes a macro, or a string, register or character that one may use.
+pub fn redefines(line: &Passage) -> bool {
+    let first = line.lines().next().unwrap_or_default();
+    let is_request = |word: &[u8]| {
+        let word = word.strip_suffix(b"1").unwrap_or(word);
+        DEFINING.iter().any(|name| name.as_bytes() == word)
+    };
+    let words = || first.split(|byte| b" \t\n.'{".contains(byte));
+    match Control::parse(first).map(|control| control.name) {
+        _ if line.kind == Kind::Region => true,
+        Some(b"if" | b"ie" | b"el" | b"nop") => words().any(is_request),
+        name => name.is_some_and(is_request),
+    }
+}
+
+/// The part of a control line that decides what it may do to other macros: its name, with an
+/// argument such as `OFF` or `1`. `None` if it can do nothing.
+pub fn as_switch(line: &Passage, effect: Option<Effect>) -> Option<&[u8]> {
+    let control = Control::parse(line.lines().next()?)?;
+    let (name, rest) = (control.name_span(), control.rest());
+    match effect {
+        _ if matches!(control.name, b"" | b"lf") => None,
+        Some(Effect::Inline) => None,
+        None | Some(Effect::Idle) if rest.len() <= " false".len() => {
+            Some(&line.text[name.start..name.end + rest.len()])
+        }
+        _ => Some(control.name),
     }
 }
 

@@ -133,6 +133,7 @@ pub fn run(kind: PassageKind, before: &State, after: Option<&State>) -> PassageR
     PassageRun {
         kind,
         size: before.size,
+        resets: false,
         ligatures: before.shaping.ligatures,
         spacing: Some(spacing(before)).filter(|&same| Some(same) == after.map(spacing)),
     }

@@ -8,17 +8,22 @@ mod macros;
 mod marked;
 mod measured;
 mod own_widths;
+mod ruler;
+mod sparse;
 mod split;
 mod stored;
 mod strings;
 mod tabs;
 
+use std::rc::Rc;
+
 use crate::groff::font_state::FontState;
-use crate::paragraph::{Insertable, PassageKind};
+use crate::paragraph::{Insertable, PassageKind, PassageRun};
 use crate::probe::{Probe, Probed, Reports, State};
-use crate::troff::reader::Passage;
+use crate::troff::reader::{Kind, Passage};
 use crate::units::Units;
-use call::Examiner;
+pub use call::Foreseen;
+use call::{CallLayout, Context, Examiner, Memory};
 use glyph_check::GlyphCheck;
 pub use macros::Effect;
 use macros::Macros;
@@ -42,12 +47,17 @@ pub struct Interval {
     pub was_away: bool,
     /// troff did not obey requests all the while, so the probe's line may hold some as text.
     pub was_unreadable: bool,
+    /// The passage was one of a series, and the probe has gone on from it.
+    pub is_past: bool,
 }
 
 #[derive(Default)]
 pub struct Measurer {
     glyph_check: GlyphCheck,
     macros: Macros,
+    memory: Memory,
+    /// troff has last measured plain text otherwise than the font files do.
+    doubts_fonts: bool,
     /// By how much the hyphen was last found to be wider than its font says.
     hyphen_extra: Units,
 }
@@ -56,7 +66,34 @@ impl Measurer {
     /// What a control line is likely to do, to judge by earlier calls of its name.
     pub fn expect(&mut self, call: &Passage) -> Option<Effect> {
         self.macros.read_definition(call);
-        self.macros.expected_effect(call)
+        let effect = self.macros.expected_effect(call);
+        if macros::redefines(call) {
+            self.forget_calls();
+        } else if let Some(switch) = macros::as_switch(call, effect) {
+            self.memory.watch(switch);
+        }
+        effect
+    }
+
+    /// Whether calls of this name have done nothing but add to the line.
+    pub fn is_inline(&self, call: &Passage) -> bool {
+        self.macros.expected_effect(call) == Some(Effect::Inline)
+    }
+
+    /// What an inline call will set in this state, if it or its like has been examined.
+    pub fn foresee(
+        &self,
+        call: &Passage,
+        state: &State,
+        is_joined: bool,
+        fonts: &mut FontState,
+    ) -> Option<Foreseen> {
+        (self.memory).foresee(call, (state, &Context::new(state, is_joined)), fonts)
+    }
+
+    /// Macros may now set something else.
+    pub fn forget_calls(&mut self) {
+        self.memory.forget();
     }
 
     /// Remembers what a control line has done.
@@ -78,6 +115,7 @@ impl Measurer {
     /// The document has changed how glyphs are set.
     pub fn forget_glyphs(&mut self) {
         self.glyph_check = GlyphCheck::default();
+        self.forget_calls();
     }
 
     /// Asks for the probe's state where plain text is likely to follow, and saves that text a
@@ -86,21 +124,35 @@ impl Measurer {
         self.glyph_check.ask_ahead(probe)
     }
 
-    /// The state in which plain lines can be measured from the font files, if they can.
+    /// Whether plain lines can be measured from the font files, in the probe's state.
     pub fn check_plain(
         &mut self,
         lines: &[&[u8]],
         fonts: &mut FontState,
         probe: &mut Probe,
-    ) -> Probed<Option<State>> {
-        let Some(state) = probe.state().cloned() else {
-            return Ok(None);
+    ) -> Probed<bool> {
+        let Some(state) = probe.state().filter(|_| !lines.is_empty()).cloned() else {
+            return Ok(false);
         };
-        let agrees = self.glyph_check.agrees(lines, &state, fonts, probe)?;
-        Ok(agrees.then_some(state))
+        self.doubts_fonts = !self.glyph_check.agrees(lines, &state, fonts, probe)?;
+        Ok(!self.doubts_fonts)
     }
 
-    /// A plain line, in a state that [`Measurer::check_plain`] has given.
+    /// A text line from an offset on, ready to be sent after so many `markers` of other lines.
+    pub fn mark<'a>(
+        &self,
+        line: (&'a Passage, usize),
+        markers: usize,
+        fonts: &FontState,
+        probe: &Probe,
+    ) -> MarkedLine<'a> {
+        let is_dense = self.doubts_fonts
+            || fonts.is_tracked_by_author()
+            || probe.state().is_none_or(|state| state.compatible);
+        MarkedLine::new(line, (markers, is_dense), fonts, probe)
+    }
+
+    /// A plain line that [`Measurer::check_plain`] has passed.
     pub fn plain(passage: usize, state: &State) -> Measured {
         Measured {
             passage,
@@ -124,9 +176,13 @@ impl Measurer {
         let usual = face.and_then(|face| face.width(fonts.hyphen()));
         let widths = reports.width.zip(usual);
         self.hyphen_extra = widths.map_or(Units::ZERO, |(width, usual)| width - usual);
-        let measured = line.read(interval, &reports.markers, fonts.device(), probe)?;
+        let measured = line.read(interval, &reports.markers, fonts, probe)?;
         Ok(measured.map(|measured| Measured {
             hyphen_extra: self.hyphen_extra,
+            run: PassageRun {
+                resets: resets(reports),
+                ..measured.run
+            },
             ..measured
         }))
     }
@@ -141,62 +197,112 @@ impl Measurer {
         probe: &mut Probe,
     ) -> Probed<Measured> {
         let Interval { before, after, .. } = interval;
-        // Its first piece is empty, and says what may be put before the passage.
-        let opening = |insertable| Piece {
-            editable: Editable {
-                insertable,
-                ..Editable::FREELY
-            },
-            ..Piece::at(start, PieceKind::Inkless, Units::ZERO, before.into())
-        };
-        let mut measured = Measured {
-            passage: interval.passage,
-            adds: Adds::Nothing,
-            run: measured::run(PassageKind::Aside, before, Some(after)),
-            // A command for the device is part of the line, so no break may follow it alone.
-            pieces: Vec::from_iter(reports.has("device").then(|| opening(Insertable::Requests))),
-            hyphen_extra: self.hyphen_extra,
-            is_in_probe: true,
-        };
+        let mut measured = self.nothing(interval);
+        // A command for the device is part of the line, so no break may follow it alone.
+        let command = (reports.has("device")).then(|| opening(start, Insertable::Requests, before));
+        measured.pieces.extend(command);
         if (after.pending, after.joined) == (before.pending, before.joined) {
             return Ok(measured);
         }
         let was_trapped = before.input_trap || probe.is_underlining();
         probe.count_text_line();
-        measured.pieces.push(opening(match was_trapped {
+        let insertable = match was_trapped {
             true => Insertable::Requests,
             false => Insertable::Lines,
-        }));
+        };
+        measured.pieces.push(opening(start, insertable, before));
+        let can_ask = !probe.is_trapped() && !interval.is_past;
         let gap = match fonts.face(&after.font, after.size) {
             _ if after.joined => Units::ZERO,
-            face if probe.is_trapped() => face.map_or(Units::ZERO, |face| face.space(after.space)),
-            _ => probe.gap_width()?,
+            _ if can_ask => probe.gap_width()?,
+            face => face.map_or(Units::ZERO, |face| face.space(after.space)),
         };
         let width = after.pending - before.pending - gap;
         let is_repeatable = !interval.was_away && !was_trapped && width > Units::ZERO && start == 0;
         let mut examiner = Examiner::new(passage, interval, width, fonts, probe);
         let layout = match is_repeatable {
-            true => examiner.examine(&mut self.macros)?,
+            true => examiner.examine(&mut self.macros)?.map(Rc::new),
             false => None,
         };
-        measured.is_in_probe = !examiner.has_run();
-        let measures = layout.as_ref().is_some_and(|layout| layout.measures);
-        let kind = match layout {
-            _ if interval.was_away => PassageKind::Aside,
-            Some(_) if !measures => PassageKind::SizedText,
-            _ => PassageKind::Opaque,
-        };
-        measured.run = measured::run(kind, before, Some(after).filter(|_| !measures));
-        measured.adds = match interval.was_unreadable {
-            true => Adds::Unreadable,
-            false => Adds::Call,
-        };
-        measured.pieces.extend(match layout {
-            Some(layout) => layout.pieces(passage, before),
-            None => vec![Piece::at(start, PieceKind::WholeCall, width, before.into())],
-        });
-        let end = (!after.joined).then(|| Piece::at(start, PieceKind::Space, gap, after.into()));
-        measured.pieces.extend(end);
+        measured.is_in_probe &= !examiner.has_run();
+        let (uses_widths, is_special) = (examiner.uses_widths, examiner.is_special);
+        let only_adds = before.differs_only_in_line(after) && reports.requests.is_empty();
+        let is_usual = is_repeatable && can_ask && !interval.was_unreadable && !after.joined;
+        if only_adds && is_usual && passage.kind == Kind::Call {
+            let found = Foreseen {
+                context: Context::new(before, before.joined),
+                layout: layout.clone(),
+                width,
+                gap,
+                uses_widths,
+            };
+            (self.memory).remember((passage, before), found, is_special, fonts);
+        }
+        let call = (passage, start, interval);
+        let mut measured = with_text(measured, call, layout.as_deref(), [width, gap]);
+        measured.run.resets = resets(reports);
         Ok(measured)
     }
+
+    /// A call that has set the width foreseen for it.
+    pub fn foreseen(&self, call: &Passage, foreseen: &Foreseen, interval: &Interval) -> Measured {
+        let mut measured = self.nothing(interval);
+        (measured.pieces).push(opening(0, Insertable::Lines, &interval.before));
+        let (layout, widths) = (foreseen.layout.as_deref(), [foreseen.width, foreseen.gap]);
+        with_text(measured, (call, 0, interval), layout, widths)
+    }
+
+    fn nothing(&self, interval: &Interval) -> Measured {
+        Measured {
+            passage: interval.passage,
+            adds: Adds::Nothing,
+            run: measured::run(PassageKind::Aside, &interval.before, Some(&interval.after)),
+            pieces: Vec::new(),
+            hyphen_extra: self.hyphen_extra,
+            is_in_probe: !interval.is_past,
+        }
+    }
+}
+
+fn resets(reports: &Reports) -> bool {
+    reports.has("ss") || reports.has("tkf")
+}
+
+/// The first piece of a call, which is empty and says what may be put before the passage.
+fn opening(start: usize, insertable: Insertable, before: &State) -> Piece {
+    Piece {
+        editable: Editable {
+            insertable,
+            ..Editable::FREELY
+        },
+        ..Piece::at(start, PieceKind::Inkless, Units::ZERO, before.into())
+    }
+}
+
+/// Adds what a call has set from offset `start` on: so much width, and then a gap.
+fn with_text(
+    mut measured: Measured,
+    (passage, start, interval): (&Passage, usize, &Interval),
+    layout: Option<&CallLayout>,
+    [width, gap]: [Units; 2],
+) -> Measured {
+    let Interval { before, after, .. } = interval;
+    let measures = layout.is_some_and(|layout| layout.measures);
+    let kind = match layout {
+        _ if interval.was_away => PassageKind::Aside,
+        Some(_) if !measures => PassageKind::SizedText,
+        _ => PassageKind::Opaque,
+    };
+    measured.run = measured::run(kind, before, Some(after).filter(|_| !measures));
+    measured.adds = match interval.was_unreadable {
+        true => Adds::Unreadable,
+        false => Adds::Call,
+    };
+    measured.pieces.extend(match layout {
+        Some(layout) => layout.pieces(passage, before),
+        None => vec![Piece::at(start, PieceKind::WholeCall, width, before.into())],
+    });
+    let end = (!after.joined).then(|| Piece::at(start, PieceKind::Space, gap, after.into()));
+    measured.pieces.extend(end);
+    measured
 }

@@ -52,6 +52,13 @@ impl Strings {
         }
     }
 
+    /// Whether it is known that no string in a passage is worth writing out.
+    pub fn passes_over(&self, passage: &Passage) -> bool {
+        let line = &passage.text[passage.body()];
+        !line.contains(&b'*')
+            || string_escapes(line).all(|(_, name)| self.passed_over.contains(name))
+    }
+
     /// The passage with its strings written out from offset `start` on, if any is worth it.
     pub fn write_out(
         &mut self,

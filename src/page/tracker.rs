@@ -46,6 +46,11 @@ impl Progress {
         self.is_synced = false;
     }
 
+    /// The probe's pending line is known to end as the real one does.
+    pub fn note_sync(&mut self) {
+        self.is_synced = true;
+    }
+
     /// Makes the probe's pending line end as the real one will, for a macro that looks at it.
     pub fn sync_line(&mut self, paragraph: &Paragraph, probe: &mut Probe) {
         // An input trap would count the line that does it.

@@ -4,7 +4,9 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::outcome::Reason;
-use super::source::{FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position};
+use super::source::{
+    CutMethod, FontId, Gap, Insertable, ItemSource, PassageKind, PassageRun, Position,
+};
 use crate::linebreak::item::{Glue, INFINITE_PENALTY, Item, Join, Material};
 use crate::linebreak::{Line, Policy};
 use crate::units::Units;
@@ -311,20 +313,35 @@ impl Content {
 
     /// Forbids every break among the items so far.
     pub(super) fn freeze(&mut self) {
-        let gap = self.gap.take();
+        self.freeze_where(|_| true);
+    }
+
+    /// Forbids the breaks that slots in these passages would make. groff could still make them.
+    pub(super) fn freeze_calls(&mut self, calls: &[usize]) {
+        let is_meant = |source: &ItemSource| {
+            matches!(source.cut, CutMethod::Slot(_)) && calls.contains(&source.position.passage)
+        };
+        for source in &mut self.sources {
+            source.hides_breaks |= is_meant(source);
+        }
+        self.freeze_where(is_meant);
+    }
+
+    fn freeze_where(&mut self, is_meant: impl Fn(&ItemSource) -> bool) {
         let items = std::mem::take(&mut self.items);
         for (item, source) in items.into_iter().zip(std::mem::take(&mut self.sources)) {
-            match item {
-                Item::Penalty(_) => {}
-                Item::Glue(_) => {
-                    self.push(Item::Penalty(INFINITE_PENALTY), source);
-                    self.push(item, source);
-                }
-                Item::Discretionary(point) => self.push(Item::Box(point.replace), source),
-                _ => self.push(item, source),
+            let frozen = match item {
+                _ if !is_meant(&source) => [Some(item), None],
+                Item::Penalty(_) => [None, None],
+                Item::Glue(_) => [Some(Item::Penalty(INFINITE_PENALTY)), Some(item)],
+                Item::Discretionary(point) => [Some(Item::Box(point.replace)), None],
+                _ => [Some(item), None],
+            };
+            for item in frozen.into_iter().flatten() {
+                self.items.push(item);
+                self.sources.push(source);
             }
         }
-        self.gap = gap;
     }
 
     pub(super) fn set_policy(&mut self, policy: &Policy) {

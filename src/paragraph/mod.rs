@@ -248,6 +248,20 @@ impl Paragraph {
         self.layout.insert(layout).lines.len()
     }
 
+    /// The passages in whose arguments one of the first so many lines ends.
+    pub fn broken_calls(&self, lines: usize) -> impl Iterator<Item = usize> {
+        let lines = (self.layout.iter()).flat_map(move |layout| layout.lines.iter().take(lines));
+        let ends = lines.filter_map(|line| self.content.sources().get(line.end));
+        ends.filter(|end| matches!(end.cut, CutMethod::Slot(_)))
+            .map(|end| end.position.passage)
+    }
+
+    /// Lets no line end in the arguments of these calls.
+    pub fn forbid_breaks_in(&mut self, calls: &[usize]) {
+        self.content.freeze_calls(calls);
+        self.layout = None;
+    }
+
     /// Drops the breaks, which were chosen for an open end.
     pub fn forget_layout(&mut self) {
         self.layout = None;

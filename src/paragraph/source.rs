@@ -173,4 +173,6 @@ pub struct PassageRun {
     pub ligatures: u8,
     /// Word and sentence space; `None` if a passage changes them or depends on them.
     pub spacing: Option<(i32, i32)>,
+    /// A macro in them uses `.ss` or `.tkf` itself, and so may undo the line's.
+    pub resets: bool,
 }

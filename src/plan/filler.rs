@@ -5,8 +5,10 @@ use std::io;
 use super::findings::{Findings, Traced};
 use super::review;
 use super::stack::{Open, Stack};
+use super::trials::{Trials, Untried, Which};
 use super::wording::Wording;
 use crate::emit::{Edit, Guard, Queue};
+use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
 use crate::measure::Interval;
@@ -29,6 +31,8 @@ pub struct Filler<'a> {
     queue: Queue,
     findings: Findings,
     is_tracing: bool,
+    /// A call has turned out otherwise than was foreseen.
+    was_misled: bool,
 }
 
 impl<'a> Filler<'a> {
@@ -41,6 +45,7 @@ impl<'a> Filler<'a> {
             queue: Queue::default(),
             findings: Findings::default(),
             is_tracing,
+            was_misled: false,
         }
     }
 
@@ -122,6 +127,7 @@ impl<'a> Filler<'a> {
             paragraph,
             guard,
             tally: Tally::default(),
+            trials: Trials::default(),
             window: WINDOW,
         }
     }
@@ -136,11 +142,60 @@ impl<'a> Filler<'a> {
     /// Readies the probe for a passage that may take troff out of the current paragraph. If that is
     /// `likely`, the probe first moves down the page by the lines that the paragraph has so far.
     /// False if troff is in none.
-    pub fn suspend(&mut self, passage: usize, likely: bool, probe: &mut Probe) -> Probed<bool> {
+    pub fn suspend(
+        &mut self,
+        (passage, likely): (usize, bool),
+        fonts: &mut FontState,
+        probe: &mut Probe,
+    ) -> Probed<bool> {
         if likely {
-            self.follow(false, probe)?;
+            self.follow(false, fonts, probe)?;
         }
         Ok(self.open.suspend(passage, probe))
+    }
+
+    /// Readies the probe for a series. Returns the depth of the current paragraph, and whether its
+    /// line ends without a gap.
+    pub fn sync_line(&mut self, probe: &mut Probe) -> Option<(usize, bool)> {
+        let Open {
+            paragraph,
+            progress,
+            ..
+        } = self.open.current()?;
+        progress.sync_line(paragraph, probe);
+        Some((
+            paragraph.identity().depth,
+            !paragraph.content().ends_in_gap(),
+        ))
+    }
+
+    /// Suspends the current paragraph for the passage at which a series has stopped.
+    pub fn suspend_in(&mut self, passage: usize, before: State) {
+        if let Some(open) = self.open.current() {
+            open.progress.note_sync();
+        }
+        self.open.suspend_in(passage, before);
+    }
+
+    /// Notes a call in the current paragraph whose breaks are still to be tried.
+    pub fn put_off_trial(&mut self, call: Untried) {
+        if let Some(open) = self.open.current() {
+            open.trials.push(call);
+        }
+    }
+
+    /// Tries every such call, before something that may change what macros do.
+    pub fn try_all(&mut self, fonts: &mut FontState, probe: &mut Probe) -> Probed {
+        self.run_trials(Which::All, fonts, probe)?;
+        if let Some(open) = self.open.current() {
+            open.trials.forbid(Which::All, &mut open.paragraph);
+        }
+        Ok(())
+    }
+
+    /// Whether a trial has failed since this was last asked.
+    pub fn was_misled(&mut self) -> bool {
+        std::mem::take(&mut self.was_misled)
     }
 
     /// Closes the paragraphs that the probe's last answer shows to have ended. If troff is back in a
@@ -178,7 +233,7 @@ impl<'a> Filler<'a> {
         let Some(open) = self.open.current().filter(is_changed) else {
             return false;
         };
-        let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        let lines = lay_out_tried(open, &mut self.breaker);
         self.settle_current(lines.saturating_sub(1), None);
         if let Some(paragraph) = self.current() {
             paragraph.reshape(mode, next, rest);
@@ -187,7 +242,7 @@ impl<'a> Filler<'a> {
     }
 
     /// Keeps memory and time in bounds, however long the current paragraph is.
-    pub fn slide_window(&mut self, probe: &mut Probe) -> Probed {
+    pub fn slide_window(&mut self, fonts: &mut FontState, probe: &mut Probe) -> Probed {
         let items = |open: &Open| open.paragraph.content().items().len();
         if self
             .open
@@ -196,7 +251,7 @@ impl<'a> Filler<'a> {
         {
             return Ok(());
         }
-        self.follow(true, probe)?;
+        self.follow(true, fonts, probe)?;
         let passed = (self.open.current()).map(|open| open.progress.lines_ahead(&open.paragraph));
         self.settle_current(
             passed.and_then(|lines| lines.try_into().ok()).unwrap_or(0),
@@ -261,24 +316,51 @@ impl<'a> Filler<'a> {
     }
 
     /// Moves the probe down the page, and settles the lines before each trap on the way.
-    fn follow(&mut self, open_ended: bool, probe: &mut Probe) -> Probed {
-        while let Some(open) = self.open.current()
-            && let Some(trap) = self.page.advance(
-                (&mut open.paragraph, &mut open.progress),
-                open_ended,
-                &mut self.breaker,
-                probe,
-            )?
-        {
-            settle(
-                open,
-                trap.lines,
-                trap.measures,
-                &mut self.queue,
-                &mut self.findings,
-            );
-            if trap.lines > 0 {
-                self.page.resume(&mut open.paragraph);
+    fn follow(&mut self, open_ended: bool, fonts: &mut FontState, probe: &mut Probe) -> Probed {
+        loop {
+            self.try_breaks(open_ended, fonts, probe)?;
+            let Some(open) = self.open.current() else {
+                return Ok(());
+            };
+            let both = (&mut open.paragraph, &mut open.progress);
+            let trap = (self.page).advance(both, open_ended, &mut self.breaker, probe)?;
+            // The foot of a page may have moved the breaks.
+            let moved = Which::Broken(trap.as_ref().map_or(usize::MAX, |trap| trap.lines));
+            let has_new = !open.trials.among(moved, &open.paragraph).is_empty();
+            match trap {
+                Some(trap) => {
+                    self.run_trials(moved, fonts, probe)?;
+                    self.settle_current(trap.lines, trap.measures);
+                    if let Some(open) = self.open.current().filter(|_| trap.lines > 0) {
+                        self.page.resume(&mut open.paragraph);
+                    }
+                }
+                None if has_new => _ = probe.ask()?,
+                None => return Ok(()),
+            }
+        }
+    }
+
+    /// Breaks the current paragraph so that no line ends in an untried call.
+    fn try_breaks(&mut self, open_ended: bool, fonts: &mut FontState, probe: &mut Probe) -> Probed {
+        let broken = Which::Broken(usize::MAX);
+        while let Some(open) = self.open.current().filter(|open| !open.trials.is_empty()) {
+            open.paragraph.lay_out(&mut self.breaker, open_ended);
+            self.run_trials(broken, fonts, probe)?;
+            let forbids = |open: &mut Open| open.trials.forbid(broken, &mut open.paragraph);
+            if !self.open.current().is_some_and(forbids) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_trials(&mut self, which: Which, fonts: &mut FontState, probe: &mut Probe) -> Probed {
+        if let Some(open) = self.open.current() {
+            let tried = open.trials.run((which, &open.paragraph), fonts, probe)?;
+            self.was_misled |= tried.was_misled;
+            if tried.has_run {
+                open.progress.lose_sync();
             }
         }
         Ok(())
@@ -292,7 +374,7 @@ impl<'a> Filler<'a> {
 
     fn close(&mut self, mut open: Open, last: &State) {
         open.paragraph.finish();
-        let lines = open.paragraph.lay_out(&mut self.breaker, false);
+        let lines = lay_out_tried(&mut open, &mut self.breaker);
         (self.page).close(
             (&mut open.paragraph, &open.progress),
             lines,
@@ -325,6 +407,16 @@ impl<'a> Filler<'a> {
     }
 }
 
+/// Breaks a paragraph when it is too late to try its calls, and returns the number of lines.
+fn lay_out_tried(open: &mut Open, breaker: &mut Breaker) -> usize {
+    loop {
+        let lines = open.paragraph.lay_out(breaker, false);
+        if !(open.trials).forbid(Which::Broken(lines), &mut open.paragraph) {
+            return lines;
+        }
+    }
+}
+
 /// Settles the first lines of a paragraph, and queues their edits.
 fn settle(
     open: &mut Open,
@@ -334,6 +426,9 @@ fn settle(
     findings: &mut Findings,
 ) {
     let paragraph = &mut open.paragraph;
+    if !(open.trials.among(Which::Broken(lines), paragraph)).is_empty() {
+        paragraph.decline(Reason::HiddenBreaks);
+    }
     let flaws = review::flaws(paragraph, lines, queue);
     if let Some(trace) = (lines > 0).then(|| paragraph.take_trace()).flatten() {
         findings.traces.push(Traced {

@@ -1,6 +1,7 @@
 //! The planner: takes the document's passages in order, has each measured, and gives what was
 //! measured to the paragraph that troff is in.
 
+mod batch;
 mod filler;
 mod findings;
 mod first_call;
@@ -9,6 +10,7 @@ mod review;
 mod stack;
 mod stored;
 mod table;
+mod trials;
 mod wording;
 
 use std::io;
@@ -28,6 +30,7 @@ use crate::settings::Settings;
 use crate::troff::escape;
 use crate::troff::reader::{Kind, Passage};
 use crate::words::WordSetter;
+use batch::Batch;
 pub use filler::Filler;
 pub use findings::{Findings, Traced};
 pub use review::{Flaw, FlawKind, Remedy};
@@ -37,9 +40,6 @@ pub use wording::Written;
 
 use first_call::FirstCall;
 use stored::{Parts, StoredPlanner};
-
-/// Plain lines wait to be measured together, up to this many.
-const BATCH: usize = 200;
 
 pub struct Planner<'a> {
     probe: Probe,
@@ -51,8 +51,8 @@ pub struct Planner<'a> {
     words: WordSetter,
     directives: Directives,
     filler: Filler<'a>,
-    /// Plain lines of the current paragraph that are still to be measured.
-    batch: Vec<usize>,
+    /// Passages of the current paragraph that are still to be measured.
+    batch: Batch,
     /// The first passage of the table being read.
     table: Option<usize>,
     /// The probe's count of empty lines when text was last listed as unplanned. While the count
@@ -80,7 +80,7 @@ impl<'a> Planner<'a> {
             words: WordSetter::new(fonts),
             directives: Directives::new(settings.clone()),
             filler,
-            batch: Vec::new(),
+            batch: Batch::default(),
             table: None,
             listed_at: None,
             indent_waits: false,
@@ -186,7 +186,7 @@ impl<'a> Planner<'a> {
         }
         match passage.kind {
             Kind::Comment => {}
-            Kind::Plain if (1..BATCH).contains(&self.batch.len()) => self.batch.push(number),
+            _ if !self.batch.is_empty() && self.join_batch(number) => {}
             Kind::Plain | Kind::Text => self.text(number)?,
             Kind::References => self.probe.preprocessors().instruct_refer(&passage.text),
             _ => self.call(number, None)?,
@@ -244,17 +244,19 @@ impl<'a> Planner<'a> {
         self.strings.watch(&passage);
         if is_inline {
             self.open(number, 0)?;
+            if code.is_none() && self.join_batch(number) {
+                return Ok(());
+            }
             passage = self.write_out_strings(number, 0)?;
+        } else if expected != Some(Effect::Disruptive) {
+            self.filler.try_all(self.words.fonts(), &mut self.probe)?;
         }
         let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
         let was_in_paragraph = self.suspend(number, may_disrupt)?;
         self.probe.send_call(&passage, code)?;
         // A setting is asked for at once, so that a refusal names the right line.
         if matters || memmem::find(&passage.text, b"kpfill").is_some() {
-            let reports = match may_disrupt {
-                true => self.measurer.ask_before_text(&mut self.probe)?,
-                false => self.probe.ask()?,
-            };
+            let reports = self.measurer.ask_before_text(&mut self.probe)?;
             let effect = self.after_call(&reports, may_disrupt)?;
             if was_in_paragraph {
                 self.measurer.learn(&passage, effect);
@@ -330,15 +332,10 @@ impl<'a> Planner<'a> {
         {
             self.filler.queue().replace(number, new, paragraph);
         }
-        let is_plain = self.passage(number).kind == Kind::Plain && !self.probe.is_trapped();
-        match self.filler.current().map(|paragraph| paragraph.content()) {
-            None => self.pass_over(number, start),
-            // The font files cannot measure a word that `\c` has joined to the one before.
-            Some(content) if is_plain && (content.ends_in_gap() || content.items().is_empty()) => {
-                self.batch.push(number);
-                Ok(())
-            }
-            Some(_) => self.marked_line(number, start),
+        match self.filler.current().is_some() {
+            false => self.pass_over(number, start),
+            true if start == 0 && self.join_batch(number) => Ok(()),
+            true => self.marked_line(number, start),
         }
     }
 
@@ -369,52 +366,36 @@ impl<'a> Planner<'a> {
         Ok(indent)
     }
 
-    /// Measures the waiting plain lines from the font files, if troff agrees on their glyphs.
-    fn flush_batch(&mut self) -> Probed {
-        if self.batch.is_empty() {
-            return Ok(());
-        }
-        let batch = std::mem::take(&mut self.batch);
-        let queue = &*self.filler.queue();
-        let lines: Vec<&[u8]> = batch
-            .iter()
-            .map(|&line| &queue.get(line).text[..])
-            .collect();
-        let state = (self.measurer).check_plain(&lines, self.words.fonts(), &mut self.probe)?;
-        for number in batch {
-            match (&state, self.filler.current()) {
-                // A character's definition has broken the line.
-                (_, None) => self.pass_over(number, 0)?,
-                (None, _) => self.marked_line(number, 0)?,
-                (Some(state), _) => {
-                    self.add(&Measurer::plain(number, state));
-                    self.slide_window()?;
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// A text line that troff must measure, from offset `start` on.
     fn marked_line(&mut self, number: usize, start: usize) -> Probed {
         let passage = self.write_out_strings(number, start)?;
         self.suspend(number, passage.citation.is_some())?;
-        let line = MarkedLine::send(&passage, start, self.words.fonts(), &mut self.probe)?;
-        let reports = self.probe.ask()?;
-        if let Some(interval) = self.filler.resume(&reports, &mut self.probe)? {
-            let (fonts, probe) = (self.words.fonts(), &mut self.probe);
-            let measured = match self
-                .measurer
-                .line(&line, (&interval, &reports), fonts, probe)?
-            {
-                Some(measured) => measured,
-                None => self.measure_call(&interval, start, &reports)?,
-            };
-            self.add(&measured);
-            self.reshape(&interval.after, false)?;
+        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
+        let line = self.measurer.mark((&passage, start), 0, fonts, probe);
+        line.send(fonts, probe)?;
+        let reports = probe.ask()?;
+        self.after_line(&line, start, &reports)
+    }
+
+    /// Works out from an answer what such a line has done.
+    fn after_line(&mut self, line: &MarkedLine, start: usize, reports: &Reports) -> Probed {
+        if let Some(interval) = self.filler.resume(reports, &mut self.probe)? {
+            self.add_line(line, start, (&interval, reports))?;
+            let (mode, next) = (interval.after.mode, interval.after.next_measure());
+            self.filler.reshape(mode, next, next);
         }
         self.obey_requests();
         self.slide_window()
+    }
+
+    fn add_line(&mut self, line: &MarkedLine, start: usize, seen: (&Interval, &Reports)) -> Probed {
+        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
+        let measured = match self.measurer.line(line, seen, fonts, probe)? {
+            Some(measured) => measured,
+            None => self.measure_call(seen.0, start, seen.1)?,
+        };
+        self.add(&measured);
+        Ok(())
     }
 
     /// The passage as it is to be planned, with the strings that a line could break in written out.
@@ -513,13 +494,17 @@ impl<'a> Planner<'a> {
     // Following the page springs traps, and their macros may make requests.
 
     fn suspend(&mut self, number: usize, likely: bool) -> Probed<bool> {
-        let was_in_paragraph = self.filler.suspend(number, likely, &mut self.probe)?;
+        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
+        let was_in_paragraph = self.filler.suspend((number, likely), fonts, probe)?;
+        if self.filler.was_misled() {
+            self.measurer.forget_calls();
+        }
         self.obey_requests();
         Ok(was_in_paragraph)
     }
 
     fn slide_window(&mut self) -> Probed {
-        self.filler.slide_window(&mut self.probe)?;
+        (self.filler).slide_window(self.words.fonts(), &mut self.probe)?;
         self.obey_requests();
         Ok(())
     }
@@ -527,7 +512,7 @@ impl<'a> Planner<'a> {
     /// Brings the probe's state up to date.
     fn refresh(&mut self) -> Probed {
         if self.probe.is_stale() {
-            let reports = self.probe.ask()?;
+            let reports = self.measurer.ask_before_text(&mut self.probe)?;
             match self.filler.current() {
                 Some(_) => self.obey_requests(),
                 None => _ = self.after_call(&reports, false)?,

@@ -3,6 +3,7 @@
 //! Any control line may end a paragraph, or leave it for a footnote or a box, or add a word to it.
 //! So the paragraph is suspended before each, and the probe's pending line then tells which it was.
 
+use super::trials::Trials;
 use crate::emit::Guard;
 use crate::measure::Interval;
 use crate::page::Progress;
@@ -18,6 +19,7 @@ pub struct Open {
     pub progress: Progress,
     pub guard: Guard,
     pub tally: Tally,
+    pub trials: Trials,
     /// The number of items at which lines are settled without waiting for the end.
     pub window: usize,
 }
@@ -26,6 +28,8 @@ pub struct Open {
 struct Suspension {
     passage: usize,
     before: State,
+    /// `before` has the pending line, which comes with the first answer that can be read.
+    knows_line: bool,
     /// The paragraph's line is known to be waiting in its environment, or outside a box.
     waits: bool,
     /// troff has not obeyed requests all the while.
@@ -74,24 +78,34 @@ impl Stack {
 
     /// Suspends the current paragraph before a passage. False if there is none.
     pub fn suspend(&mut self, passage: usize, probe: &mut Probe) -> bool {
-        let Some((open, suspension @ None)) = self.0.last_mut() else {
+        let Some(open) = self.current() else {
             return false;
         };
         open.progress.sync_line(&open.paragraph, probe);
         probe.note_line();
-        *suspension = probe.state().cloned().map(|before| Suspension {
+        let before = probe.state().cloned();
+        before.is_some_and(|before| self.suspend_in(passage, before))
+    }
+
+    /// The same for a passage that troff has already met, in the state `before`.
+    pub fn suspend_in(&mut self, passage: usize, before: State) -> bool {
+        let Some((_, suspension @ None)) = self.0.last_mut() else {
+            return false;
+        };
+        *suspension = Some(Suspension {
             passage,
             before,
+            knows_line: false,
             waits: false,
             was_unreadable: false,
         });
-        suspension.is_some()
+        true
     }
 
     /// Finds out from the probe's last answer where troff is. `now` is the number of the next passage.
     pub fn resume(&mut self, reports: &Reports, now: usize, probe: &mut Probe) -> Probed<Resumed> {
         if let (Some((_, Some(left))), Some(line)) = (self.0.last_mut(), reports.line)
-            && !left.waits
+            && !std::mem::replace(&mut left.knows_line, true)
         {
             (left.before.pending, left.before.joined) = line;
         }
@@ -113,6 +127,7 @@ impl Stack {
                 depth,
                 was_away: left.waits,
                 was_unreadable: left.was_unreadable,
+                is_past: false,
                 before: left.before,
                 after: after.clone(),
             });

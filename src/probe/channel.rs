@@ -1,6 +1,7 @@
 //! The pipe to the probe's troff, and the way that a question is put and its answer known.
 
 use std::fmt;
+use std::io::Write;
 use std::process::Command;
 use std::time::Duration;
 
@@ -59,17 +60,16 @@ impl Channel {
         &self.names
     }
 
-    /// How many questions have been asked.
-    pub fn questions(&self) -> u64 {
-        self.questions
-    }
-
     pub fn backlog(&self) -> usize {
         self.troff.backlog()
     }
 
     pub fn send(&mut self, lines: &[u8]) {
         self.troff.send(lines);
+    }
+
+    pub fn write(&mut self, text: fmt::Arguments) {
+        _ = self.troff.outbox().write_fmt(text);
     }
 
     /// Lets troff begin on what has been sent.
@@ -79,12 +79,12 @@ impl Channel {
 
     /// Sends a request, without a break and whatever the compatibility mode.
     pub fn request(&mut self, request: fmt::Arguments) {
-        self.send(format!("'do {request}\n").as_bytes());
+        self.write(format_args!("'do {request}\n"));
     }
 
     /// Calls one of the macros of `probe.tmac`.
     pub fn call(&mut self, call: fmt::Arguments) {
-        self.send(format!("'do {}{call}\n", self.names.prefix).as_bytes());
+        _ = writeln!(self.troff.outbox(), "'do {}{call}", self.names.prefix);
     }
 
     /// Has troff add these numbers to [`Reports::numbers`] if `condition` holds. An at-sign stands

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use memchr::memmem;
 
+use super::state::{Mode, State};
 use crate::units::{ScaledPoints, Units};
 
 /// The state at the moment when troff read a marker.
@@ -51,6 +52,19 @@ pub(super) fn hide_dollars(text: &[u8], tag: &str, hide: bool) -> Vec<u8> {
 }
 
 impl MarkerReport {
+    /// What a marker would report in a state, which tells only whether text is justified.
+    pub fn of(state: &State) -> MarkerReport {
+        MarkerReport {
+            marker: 0,
+            pending: state.pending,
+            size: state.size,
+            hyphenation: state.hyphenation,
+            adjustment: u8::from(state.mode == Mode::Justified),
+            is_trapped: state.input_trap,
+            font: state.font.clone(),
+        }
+    }
+
     /// Reads what follows the tag in troff's complaint.
     pub(super) fn parse(text: &str) -> Option<MarkerReport> {
         let (text, _) = text.strip_prefix('_')?.rsplit_once('\'')?;

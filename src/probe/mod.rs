@@ -9,6 +9,7 @@ mod equation;
 mod marker;
 mod reports;
 mod scout;
+mod series;
 mod state;
 
 use std::borrow::Cow;
@@ -31,6 +32,7 @@ pub use marker::MarkerReport;
 use reports::Names;
 pub use reports::Reports;
 pub use scout::{SETBACK, Scout, Sighting, Sightings};
+pub use series::Expected;
 pub use state::{Mode, State};
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");
@@ -72,6 +74,7 @@ pub struct Probe {
     is_collecting: bool,
     /// The pending line may hold a question that troff took for text.
     line_is_dirty: bool,
+    changes: u64,
     /// How many answers have shown an empty pending line.
     empty_lines: u64,
     /// The text lines that `.ul` or `.cu` has still to count.
@@ -113,6 +116,7 @@ fn load(
         channel.send(macros.replace('@', &prefix).as_bytes());
     }
     channel.send(SLOT_MACROS.as_bytes());
+    channel.send(series::definition(&prefix).as_bytes());
     if installation.is_compatible() {
         channel.send(b".cp 1\n");
     }
@@ -135,6 +139,7 @@ impl Probe {
             is_stale: true,
             is_collecting: false,
             line_is_dirty: false,
+            changes: 0,
             empty_lines: 0,
             underlined: 0,
             skipped_blocks: 0,
@@ -235,9 +240,9 @@ impl Probe {
         self.grain
     }
 
-    /// A count that grows with each question.
-    pub fn questions(&self) -> u64 {
-        self.channel.questions()
+    /// A count that grows whenever the document goes on: with each passage, and each trap.
+    pub fn changes(&self) -> u64 {
+        self.changes
     }
 
     /// A count that grows whenever troff is seen to have broken its line.
@@ -292,7 +297,7 @@ impl Probe {
             Some(code) => self.channel.send(code),
             None => self.send(passage, &passage.text)?,
         }
-        self.is_stale = true;
+        (self.is_stale, self.changes) = (true, self.changes + 1);
         // troff would skip the questions in a block too. So each block is closed at once, after a
         // report that shows whether it was entered, and kpfill does the skipping.
         if let (Kind::Branch(blocks), Some(_)) = (passage.kind, &self.state) {
@@ -308,6 +313,7 @@ impl Probe {
     /// Sends `text`, which is all or part of a text line, perhaps with markers.
     pub fn send_text(&mut self, passage: &Passage, text: &[u8]) -> Probed {
         self.count_text_line();
+        self.changes += 1;
         self.send(passage, text)?;
         // No text line ends no-fill mode, or the collecting of a macro.
         self.is_stale = match &self.state {
@@ -330,6 +336,7 @@ impl Probe {
 
     /// Sends the spaces that begin a text line, and leaves the line open for the rest.
     pub fn send_indent(&mut self, indent: &[u8]) {
+        self.changes += 1;
         self.channel.send(indent);
         self.channel.send(b"\\&\\c\n");
     }
@@ -423,6 +430,24 @@ impl Probe {
         [b"'do nr ", prefix, b"width \\w\x07", text, b"\x07\n"].concat()
     }
 
+    /// The width of each of some rows of glyphs or spaces, set side by side in a marker's style.
+    pub fn widths_in_a_row(
+        &mut self,
+        parts: &[&[u8]],
+        style: &MarkerReport,
+    ) -> Probed<Option<Vec<Units>>> {
+        let mut text = format!("\\f[{}]\\s[{}u]\\&", style.font, style.size.0).into_bytes();
+        for (index, part) in parts.iter().enumerate() {
+            self.mark(&mut text, index, false);
+            text.extend_from_slice(part);
+        }
+        self.mark(&mut text, parts.len(), false);
+        self.measure_here(&text);
+        let markers = self.ask_aside()?.reports.markers;
+        let widths = (markers.windows(2)).map(|ends| ends[1].pending - ends[0].pending);
+        Ok((markers.len() == parts.len() + 1).then(|| widths.collect()))
+    }
+
     /// Has the next answer tell how the pending line stands here.
     pub fn note_line(&mut self) {
         let prefix = self.channel.names().prefix.clone();
@@ -466,6 +491,7 @@ impl Probe {
 
     /// Begins the first page, as text would.
     pub fn begin_page(&mut self) -> Probed {
+        self.changes += 1;
         self.channel.send(b".br\n");
         self.ask().map(drop)
     }
@@ -484,6 +510,7 @@ impl Probe {
         let Some(state) = self.state.as_mut().filter(|_| distance != Units::ZERO) else {
             return;
         };
+        self.changes += u64::from(distance >= state.room);
         let lines = distance.0 / state.leading.0.max(1);
         let is_lines = lines > 0 && state.leading * lines == distance;
         if is_lines && !state.diversion.is_empty() {

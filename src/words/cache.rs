@@ -6,6 +6,7 @@ use super::style::{Style, TextState};
 use super::word::Traits;
 use crate::linebreak::item::Item;
 use crate::settings::Settings;
+use crate::units::Units;
 
 /// The words are forgotten when there are this many.
 const MAX_WORDS: usize = 30_000;
@@ -16,6 +17,7 @@ const TABLE_COST: usize = 30;
 pub struct SetWord {
     /// Boxes with a break point between each two, and the offset of each in the word.
     pub items: Box<[(Item, u32)]>,
+    pub width: Units,
     pub ends_sentence: bool,
     pub traits: Traits,
 }
@@ -24,7 +26,7 @@ pub type Table = FxHashMap<Box<[u8]>, SetWord>;
 
 /// Everything that the setting of a plain word depends on, besides the settings and the requests
 /// that the font state follows.
-type Context = (TextState, bool, bool);
+type Context = (TextState, [bool; 3]);
 
 #[derive(Default)]
 pub struct WordCache {
@@ -48,7 +50,10 @@ impl WordCache {
             self.settings = settings.clone();
             self.clear();
         }
-        let context = (state.clone(), style.is_code, style.locks_track);
+        let context = (
+            state.clone(),
+            [style.is_code, style.locks_track, style.locks_scale],
+        );
         let known = self.tables.iter().rposition(|(other, _)| *other == context);
         let index = known.unwrap_or_else(|| {
             self.tables.push((context, Table::default()));

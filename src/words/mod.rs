@@ -9,7 +9,7 @@ mod word;
 
 use std::ops::Range;
 
-use crate::groff::font_state::{Flags, FontState};
+use crate::groff::font_state::FontState;
 use crate::groff::hyphen::HyphenationError;
 use crate::groff::request::Request;
 use crate::linebreak::item::Item;
@@ -131,6 +131,33 @@ impl WordSetter {
         }
     }
 
+    /// Adds glyphs that stand between two gaps, as a word of a plain line would be. False, and
+    /// nothing is added, unless troff has found the `width` that the font files give.
+    pub fn set_lone_word(
+        &mut self,
+        (spelling, width): (&[u8], Units),
+        start: ItemSource,
+        (style, state): (&Style, &TextState),
+        format: &Format,
+        content: &mut Content,
+    ) -> bool {
+        let table = self.cache.table(state, style, &format.settings);
+        let word = match table.get(spelling) {
+            Some(word) => word,
+            None => {
+                let word = set(spelling, style, state, format, &mut self.fonts);
+                table.entry(spelling.into()).or_insert(word)
+            }
+        };
+        if word.width != width || word.items.is_empty() {
+            return false;
+        }
+        self.was_marked = false;
+        let cell = cell(style, state, format);
+        add(word, (start, cell), &mut self.asides, content);
+        true
+    }
+
     /// Adds a line of glyphs and spaces alone, with the gap that its end makes.
     pub fn set_line(
         &mut self,
@@ -142,7 +169,7 @@ impl WordSetter {
         let style = self.style(state, format, content)?;
         let table = self.cache.table(state, &style, &format.settings);
         let space = style.face.space(state.space);
-        let sentence = style.face.space(state.sentence_space);
+        let spacing = (state.space, state.sentence_space);
         let cell = cell(&style, state, format);
         content.place_gap(Position { passage, at: 0 }, Insertable::Anything);
         self.was_marked = false;
@@ -155,25 +182,13 @@ impl WordSetter {
                     table.entry(spelling.into()).or_insert(word)
                 }
             };
-            let is_tied = begin_word(word.traits, cell, &mut self.asides, content);
-            for &(item, offset) in &word.items {
-                let at = span.start + offset as usize;
-                let source = ItemSource {
-                    font: style.tracked,
-                    ..ItemSource::at(Position { passage, at })
-                };
-                content.push(item, source);
-            }
-            if is_tied {
-                content.tie_next_gap();
-            }
-            let width = match spaces {
-                1 => space,
-                // With no sentence space, troff takes every further space for the second.
-                _ if word.ends_sentence && sentence == Units::ZERO => space,
-                _ if word.ends_sentence => space * (spaces.max(2) - 1) as i64 + sentence,
-                _ => space * spaces.max(1) as i64,
+            let at = span.start;
+            let start = ItemSource {
+                font: style.tracked,
+                ..ItemSource::at(Position { passage, at })
             };
+            add(word, (start, cell), &mut self.asides, content);
+            let width = style.face.spaces(spaces, spacing, word.ends_sentence);
             let mut gap = Gap::new(width, space, spaces);
             let at = span.end + spaces;
             gap.source.position = Position { passage, at };
@@ -212,6 +227,25 @@ fn begin_word(
     after
 }
 
+/// Adds a word whose items differ from `start` only in their offsets.
+#[inline]
+fn add(
+    word: &SetWord,
+    (start, cell): (ItemSource, Option<Units>),
+    asides: &mut Asides,
+    content: &mut Content,
+) {
+    let is_tied = begin_word(word.traits, cell, asides, content);
+    for &(item, offset) in &word.items {
+        let mut source = start;
+        source.position.at += offset as usize;
+        content.push(item, source);
+    }
+    if is_tied {
+        content.tie_next_gap();
+    }
+}
+
 /// Each word of a line, with the number of spaces between it and the next.
 fn words(line: &[u8]) -> impl Iterator<Item = (Range<usize>, usize)> {
     let line = line.trim_ascii_end();
@@ -235,9 +269,8 @@ fn set(
     fonts: &mut FontState,
 ) -> SetWord {
     let glyphs = fonts.glyphs_of(spelling, 0..spelling.len());
-    let mut flags = glyphs.iter().rev().map(|&(glyph, _)| fonts.flags(glyph));
-    let last =
-        flags.find(|flags| flags.has(Flags::ENDS_SENTENCE) || !flags.has(Flags::TRANSPARENT));
+    let bare: Vec<_> = glyphs.iter().map(|&(glyph, _)| glyph).collect();
+    let ends_sentence = fonts.ends_sentence(&bare) == Some(true);
     let (mut word, mut items) = (Word::default(), Vec::new());
     word.push_run(&glyphs, style, None);
     let place = Surroundings {
@@ -248,9 +281,11 @@ fn set(
     };
     let traits = word.set(place, &mut items);
     let offset = |&(item, source): &(Item, ItemSource)| (item, source.position.at as u32);
+    let measured = style.face.measure(&bare, style.shaping);
     SetWord {
+        width: measured.unwrap_or_default().width,
         items: items.iter().map(offset).collect(),
         traits,
-        ends_sentence: last.is_some_and(|flags| flags.has(Flags::ENDS_SENTENCE)),
+        ends_sentence,
     }
 }

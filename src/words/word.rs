@@ -60,6 +60,11 @@ impl Word {
         self.parts.is_empty()
     }
 
+    /// Whether it has neither a part nor a mark.
+    pub fn is_blank(&self) -> bool {
+        self.is_empty() && self.written.is_empty() && !self.is_marked && !self.unhyphenated
+    }
+
     /// Adds glyphs, each with its offset. False, and nothing is added, if one is in no font and
     /// troff has found no width for them.
     pub fn push_run(

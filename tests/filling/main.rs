@@ -16,6 +16,7 @@ mod languages;
 mod links;
 mod looser;
 mod macros;
+mod memory;
 mod outcome;
 mod own_measures;
 mod packages;

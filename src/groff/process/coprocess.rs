@@ -89,6 +89,11 @@ impl Coprocess {
         self.outbox.extend_from_slice(input);
     }
 
+    /// The queued input, to add to.
+    pub fn outbox(&mut self) -> &mut impl Write {
+        &mut self.outbox
+    }
+
     /// How many bytes are queued.
     pub fn backlog(&self) -> usize {
         self.outbox.len()

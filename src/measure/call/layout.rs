@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::groff::font_state::FontState;
 use crate::measure::measured::{Editable, Piece, PieceKind};
+use crate::measure::ruler::Ruler;
 use crate::measure::split::{has_usual_gaps, pieces, split};
 use crate::paragraph::{CutMethod, Insertable, Slot, SlotPlace};
 use crate::probe::{MarkerReport, Mode, State};
@@ -30,7 +31,7 @@ pub struct Cuts {
 }
 
 /// An argument that gets markers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Argument {
     pub span: Range<usize>,
     /// The macro diverts it, so a marker must wait until the diversion is read.
@@ -40,6 +41,7 @@ pub struct Argument {
 }
 
 /// An argument that the call prints.
+#[derive(Clone)]
 pub struct Printed {
     pub argument: Argument,
     /// Before its first piece and after each, with widths counted from the start of the call.
@@ -48,6 +50,8 @@ pub struct Printed {
     pub readings: (u8, u8),
     /// The word space at its end.
     space: Units,
+    /// What an italic correction would add before it.
+    lean: Units,
     pub cuts: Cuts,
 }
 
@@ -95,7 +99,9 @@ impl Printed {
         }
         let last = markers.last()?;
         let face = fonts.face(&last.font, last.size).ok();
+        let ruler = Ruler::new(&passage.text, state);
         Some(Some(Printed {
+            lean: ruler.corrections(tokens.first()?, &markers[0], fonts)[0],
             argument: argument.clone(),
             markers: markers.to_vec(),
             readings: (
@@ -105,6 +111,26 @@ impl Printed {
             space: face.map_or(Units::ZERO, |face| face.space(state.space)),
             cuts: Cuts::default(),
         }))
+    }
+
+    /// The same with other text, which has these markers.
+    pub fn with_text(&self, span: Range<usize>, markers: Vec<MarkerReport>) -> Printed {
+        Printed {
+            argument: Argument {
+                span,
+                ..self.argument
+            },
+            markers,
+            ..*self
+        }
+    }
+
+    pub fn markers(&self) -> &[MarkerReport] {
+        &self.markers
+    }
+
+    pub fn space(&self) -> Units {
+        self.space
     }
 
     fn start(&self) -> Units {
@@ -155,8 +181,36 @@ impl CallLayout {
         })
     }
 
+    /// The same with other arguments, which make it `width` wide.
+    pub fn with_text(&self, printed: Vec<Printed>, width: Units) -> CallLayout {
+        CallLayout {
+            printed,
+            width,
+            ..*self
+        }
+    }
+
+    pub fn has_cuts(&self) -> bool {
+        self.printed.iter().any(|one| one.cuts != Cuts::default())
+    }
+
+    /// Whether its gaps are narrowed by motions in slots.
+    pub fn takes_motions(&self) -> bool {
+        let has_gap = |one: &Printed| one.cuts.before || one.cuts.in_gaps;
+        self.measures && self.printed.iter().any(has_gap)
+    }
+
+    /// Whether the two set the same arguments in the same way, whatever cuts they allow.
+    pub fn is_set_as(&self, other: &CallLayout) -> bool {
+        let is_same = |(ours, theirs): (&Printed, &Printed)| {
+            (&ours.markers, ours.readings) == (&theirs.markers, theirs.readings)
+        };
+        (self.measures, self.printed.len()) == (other.measures, other.printed.len())
+            && self.printed.iter().zip(&other.printed).all(is_same)
+    }
+
     /// What is set between one printed argument and the next, or the end of the call.
-    fn room_after(&self, index: usize) -> Units {
+    pub fn room_after(&self, index: usize) -> Units {
         let next = self.printed.get(index + 1);
         next.map_or(self.width, Printed::start) - self.printed[index].end()
     }
@@ -182,11 +236,11 @@ impl CallLayout {
                 && steps.all(|(our, their)| {
                     let [our_step, their_step] =
                         [our, their].map(|ends| ends[1].pending - ends[0].pending);
-                    is_near(
-                        our_step,
-                        their_step,
-                        cuts[index].in_gaps && passage.text[our[0].marker] == b' ',
-                    )
+                    // A slot before the first glyph parts it from its italic correction.
+                    let is_first = our[0].marker == ours.argument.span.start;
+                    let is_gap = cuts[index].in_gaps && passage.text[our[0].marker] == b' ';
+                    is_near(our_step, their_step, is_gap)
+                        || is_first && our_step - their_step == ours.lean
                 })
                 && is_near(self.room_after(index), cut.room_after(index), false)
         };

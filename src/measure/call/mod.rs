@@ -5,6 +5,8 @@
 //! position, font or size.
 
 mod layout;
+mod memory;
+mod pattern;
 
 use std::ops::Range;
 
@@ -17,7 +19,9 @@ use crate::probe::{Answer, Probe, Probed, TrialSlot};
 use crate::troff::escape::{self, tokens};
 use crate::troff::reader::{Kind, Passage};
 use crate::units::Units;
-use layout::{Argument, CallLayout, Cuts, SHORT};
+pub use layout::CallLayout;
+use layout::{Argument, Cuts, Printed, SHORT};
+pub use memory::{Context, Foreseen, Memory};
 
 /// The width of the line before a repeated call, in the device's least motions. It tells the
 /// markers in this line from those in any other.
@@ -35,6 +39,10 @@ pub struct Examiner<'a> {
     runs: usize,
     /// The last run wrote a marker to the terminal, a file or the device.
     has_leaked: bool,
+    /// Some run took the width of something.
+    pub uses_widths: bool,
+    /// What was found may hold for these very words only.
+    pub is_special: bool,
     fonts: &'a mut FontState,
     probe: &'a mut Probe,
 }
@@ -53,6 +61,8 @@ impl<'a> Examiner<'a> {
             width,
             runs: 0,
             has_leaked: false,
+            uses_widths: false,
+            is_special: false,
             fonts,
             probe,
         }
@@ -83,6 +93,19 @@ impl<'a> Examiner<'a> {
             self.run(&self.passage.text, false)?;
         }
         Ok(found)
+    }
+
+    /// Whether the call has a layout that was foreseen for it, and takes the cuts of that.
+    fn confirm(&mut self, foreseen: &CallLayout) -> Probed<bool> {
+        let printed = || foreseen.printed.iter();
+        let mut arguments: Vec<Argument> = printed().map(|one| one.argument.clone()).collect();
+        arguments.sort_by_key(|one| one.span.start);
+        let found = self.marked_run(&arguments)?;
+        match found.filter(|found| !self.has_leaked && found.is_set_as(foreseen)) {
+            Some(mut found) => self.allow(&mut found, printed().map(|one| one.cuts).collect()),
+            // As in `examine`, the runs must be even in number.
+            None => self.run(&self.passage.text, false).map(|_| false),
+        }
     }
 
     /// The arguments that name no macro. One that does may be called, and a marker would hide it.
@@ -298,6 +321,7 @@ impl<'a> Examiner<'a> {
         let Interval { before, after, .. } = self.interval;
         let (Answer { state, reports, .. }, has_measured) = self.run(text, is_trapped)?;
         self.has_leaked = reports.leaked;
+        self.uses_widths |= has_measured;
         let ends_alike =
             |state: &_| after.differs_only_in_line(state) && after.joined == state.joined;
         let (Some((start, _)), Some(state)) = (reports.line, state.filter(ends_alike)) else {
@@ -347,21 +371,33 @@ impl<'a> Examiner<'a> {
         if self.passage.kind == Kind::Spliced || macros.facts(self.passage).hyphenates {
             return Ok(true);
         }
-        let mut starts: Vec<usize> = layout
+        let is_off = |one: &Printed| one.markers()[0].hyphenation == 0;
+        if layout.printed.iter().all(is_off) {
+            return Ok(false);
+        }
+        let source = &self.passage.text;
+        let mut spans: Vec<_> = layout
             .printed
             .iter()
-            .map(|one| one.argument.span.start)
+            .map(|one| &one.argument.span)
             .collect();
-        starts.sort_unstable();
-        let mut spared = self.passage.text.clone();
-        for &start in starts.iter().rev() {
+        spans.sort_unstable_by_key(|span| span.start);
+        // The words alone show whether the patterns have anything to offer.
+        let (mut spared, mut words, mut spared_words) = (source.clone(), Vec::new(), Vec::new());
+        for &span in spans.iter().rev() {
             // Straight after a glyph of the argument before, the mark alone would add a break.
-            spared.splice(start..start, *b"\\&\\%");
+            spared.splice(span.start..span.start, *b"\\&\\%");
+            let word = source[span.clone()].split(|&byte| byte == b' ').next();
+            let word = word.filter(|word| word.iter().all(u8::is_ascii_alphabetic));
+            words.extend([b"x ", word.unwrap_or_default(), b"\n"].concat());
+            spared_words.extend([b"x \\%", word.unwrap_or_default(), b"\n"].concat());
         }
-        let heights = self.probe.broken_heights(&[&self.passage.text, &spared])?;
-        let hyphenates = matches!(heights[..], [freely, spared] if freely > spared);
-        macros.facts_mut(self.passage).hyphenates = hyphenates;
-        Ok(hyphenates)
+        let texts = [source, &spared, &words, &spared_words].map(Vec::as_slice);
+        let heights = self.probe.broken_heights(&texts)?;
+        let gains = |at: usize| heights.len() == texts.len() && heights[at] > heights[at + 1];
+        self.is_special = !gains(0) && !gains(2);
+        macros.facts_mut(self.passage).hyphenates = gains(0);
+        Ok(gains(0))
     }
 }
 

@@ -36,7 +36,11 @@ pub fn add(measured: &Measured, passage: &Passage, words: &mut WordSetter, to: &
             spreads: false,
             narrowing: Units::ZERO,
         };
-        measured.pieces.iter().for_each(|piece| maker.add(piece));
+        for (index, piece) in measured.pieces.iter().enumerate() {
+            if !maker.lone_word(piece, measured.pieces.get(index + 1)) {
+                maker.add(piece);
+            }
+        }
         maker.end_word();
     });
 }
@@ -107,15 +111,50 @@ impl<'a> ItemMaker<'a> {
         self.words.style(&piece.state, self.format, self.content)
     }
 
-    fn glyphs(&mut self, piece: &Piece) {
-        let glyphs = self.words.fonts().glyphs_of(self.text, piece.span.clone());
-        let Some(mut style) = self.style(piece) else {
-            return self.opaque(piece);
-        };
+    fn glyph_style(&mut self, piece: &Piece) -> Option<Style> {
+        let mut style = self.style(piece)?;
         style.locks_track |= !piece.editable.tracks;
         style.locks_scale |= !piece.editable.scales;
         style.cut = piece.editable.cut;
         style.hyphen_extra = self.measured.hyphen_extra;
+        Some(style)
+    }
+
+    /// Adds a piece from the cache of words, if it is a whole word with nothing special about it.
+    fn lone_word(&mut self, piece: &Piece, next: Option<&Piece>) -> bool {
+        let editable = piece.editable;
+        let is_lone = piece.kind == PieceKind::Glyphs
+            && next.is_some_and(|next| next.kind == PieceKind::Space)
+            && self.content.ends_in_gap()
+            && self.word.is_blank();
+        let is_usual =
+            editable.in_words && editable.hyphenates && self.measured.hyphen_extra == Units::ZERO;
+        let Some(style) = (is_lone && is_usual)
+            .then(|| self.glyph_style(piece))
+            .flatten()
+        else {
+            return false;
+        };
+        let start = ItemSource {
+            font: style.tracked,
+            insertable: editable.insertable,
+            cut: editable.cut,
+            ..ItemSource::at(self.position(piece.span.start))
+        };
+        self.content.place_gap(start.position, editable.insertable);
+        let (word, set_in) = (
+            (&self.text[piece.span.clone()], piece.width),
+            (&style, &piece.state),
+        );
+        self.last = None;
+        (self.words).set_lone_word(word, start, set_in, self.format, self.content)
+    }
+
+    fn glyphs(&mut self, piece: &Piece) {
+        let glyphs = self.words.fonts().glyphs_of(self.text, piece.span.clone());
+        let Some(style) = self.glyph_style(piece) else {
+            return self.opaque(piece);
+        };
         if !self.word.push_run(&glyphs, &style, Some(piece.width)) {
             self.opaque(piece);
         }

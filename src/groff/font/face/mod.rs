@@ -203,6 +203,28 @@ impl Face {
         self.space / hor * i64::from(twelfths) / 12 * hor
     }
 
+    /// The width of so many spaces after a word, under this word and sentence space. With none it
+    /// is that of the end of the input line.
+    pub fn spaces(&self, count: usize, spacing: (i32, i32), ends_sentence: bool) -> Units {
+        let (space, sentence) = (self.space(spacing.0), self.space(spacing.1));
+        match count {
+            1 => space,
+            // With no sentence space, troff takes every further space for the second.
+            _ if ends_sentence && sentence == Units::ZERO => space,
+            _ if ends_sentence => space * (count.max(2) - 1) as i64 + sentence,
+            _ => space * count.max(1) as i64,
+        }
+    }
+
+    /// What `\,` adds before a glyph, and `\/` after it.
+    pub fn corrections(&self, glyph: Glyph) -> [Units; 2] {
+        let amounts = match self.find(glyph).map(|found| &self.search[found.step]) {
+            Some(Step::Font(font)) => font.corrections(glyph),
+            _ => [0; 2],
+        };
+        amounts.map(|amount| self.device.quantize(self.device.scale(amount, self.size)))
+    }
+
     /// Whether narrow and wide letters have one width, other than to suit Chinese or Japanese text.
     pub fn is_monospaced(&self) -> bool {
         if self.has_ideographs && !self.device.is_terminal() {

@@ -47,6 +47,8 @@ pub struct Font {
     pub ligatures: Vec<Ligature>,
     /// Indexed by glyph.
     widths: Vec<Option<i32>>,
+    /// The italic corrections before and after a glyph, where it has any.
+    corrections: FxHashMap<Glyph, [i32; 2]>,
     ranges: Vec<(RangeInclusive<u32>, i32)>,
     ascii_kerns: Vec<i32>,
     other_kerns: FxHashMap<(Glyph, Glyph), i32>,
@@ -77,6 +79,7 @@ impl Font {
             glyphs,
             section: Section::Header,
             last_width: None,
+            last_corrections: [0; 2],
             widens: device.unicode && !device.listed_widths_are_final,
         };
         let malformed = |line, cause| {
@@ -129,6 +132,11 @@ impl Font {
         Some(CELL_WIDTH * cells(code)?)
     }
 
+    /// The italic corrections before and after a glyph.
+    pub fn corrections(&self, glyph: Glyph) -> [i32; 2] {
+        self.corrections.get(&glyph).copied().unwrap_or_default()
+    }
+
     /// The kerning between two glyphs.
     pub fn kern(&self, left: Glyph, right: Glyph) -> i32 {
         let amount = match ascii_pair(left, right) {
@@ -161,6 +169,7 @@ struct Parser<'g> {
     section: Section,
     /// The width of the last glyph, for the aliases that follow it.
     last_width: Option<i32>,
+    last_corrections: [i32; 2],
     /// Whether the width of a wide character is given for one of its two cells.
     widens: bool,
 }
@@ -247,11 +256,19 @@ impl Parser<'_> {
                 width = width.saturating_mul(cells(code as u32).unwrap_or(1));
             }
             self.font.set_width(self.glyphs.numbered(code), width);
+            // The width is followed by the height, the depth, and the right and left corrections.
+            let mut fields = metrics.split(|&byte| byte == b',').skip(3);
+            let [right, left] = [0; 2].map(|_| fields.next().and_then(leading_integer));
+            self.last_corrections = [left, right].map(Option::unwrap_or_default);
             width
         };
         self.last_width = Some(width);
         if name != b"---" {
-            self.font.set_width(self.glyphs.in_font(name), width);
+            let glyph = self.glyphs.in_font(name);
+            self.font.set_width(glyph, width);
+            if self.last_corrections != [0; 2] {
+                self.font.corrections.insert(glyph, self.last_corrections);
+            }
         }
         Ok(())
     }

@@ -1,0 +1,65 @@
+//! Passages that are sent one after another, with one wait for them all.
+//!
+//! troff itself looks at what each has done. It stops after the first that does more than add to
+//! the pending line, or adds another width than was foreseen, and skips the rest. So no passage is
+//! run in a state that kpfill did not expect.
+
+use super::{Probe, Probed, Reports, state};
+use crate::troff::reader::Passage;
+use crate::units::Units;
+
+/// What a macro call should do.
+#[derive(Clone, Copy, Debug)]
+pub struct Expected {
+    /// What the pending line grows by.
+    pub growth: Units,
+    /// It may take the width of some text.
+    pub may_measure: bool,
+}
+
+/// The request that defines the string by which troff knows that its state is the same.
+pub(super) fn definition(prefix: &str) -> String {
+    let registers = state::REGISTERS.split(' ').filter(|it| *it != "\\n(.k");
+    let registers = registers.collect::<Vec<_>>().join(" ");
+    let registers = registers.replace("\\n[.int]", "").replace('\\', "\\\\");
+    format!(".ds {prefix}state {}\n", registers.replace('@', prefix))
+}
+
+impl Probe {
+    pub fn begin_series(&mut self) {
+        self.changes += 1;
+        self.channel.call(format_args!("begin-series"));
+    }
+
+    /// Sends `text`, a form of the series' passage at `index`. It has no braces, since it stands
+    /// in a conditional block.
+    pub fn send_in_series(
+        &mut self,
+        index: usize,
+        (passage, text): (&Passage, &[u8]),
+        expected: Option<Expected>,
+    ) -> Probed {
+        let prefix = self.channel.names().prefix.clone();
+        // Every `\w` sets this register to the height of its text, which is never one unit.
+        let watches = expected.is_some_and(|expected| !expected.may_measure);
+        let watch = if watches { "nr rst 1" } else { "" };
+        (self.channel).write(format_args!(
+            "'if \\n[{prefix}passed]={index} \\{{'{watch}\n"
+        ));
+        self.send(passage, text)?;
+        self.channel.write(format_args!("'do {prefix}check 1"));
+        if let Some(Expected { growth, .. }) = expected {
+            (self.channel).write(format_args!("&(\\n(.k-\\n[{prefix}at]={growth})"));
+        }
+        (self.channel).send(if watches { b"&(\\n[rst]=1)" } else { b"" });
+        self.channel.send(b"\n'\\}\n");
+        Ok(())
+    }
+
+    /// Waits for the series. [`Reports::numbers`] has the width of the pending line at its start,
+    /// and after each passage that troff went on from.
+    pub fn end_series(&mut self) -> Probed<Reports> {
+        self.channel.report("1", "\\*[@ends]");
+        self.ask()
+    }
+}
