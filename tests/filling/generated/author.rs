@@ -169,7 +169,9 @@ impl Author {
         // From groff 1.23, mom refuses to typeset for a terminal.
         let is_refused = self.package == "mom" && device == Some("-Tutf8");
         let device = device.filter(|_| !links_need_pdf && !is_refused);
-        let soelim = (self.random.u8(..6) == 0 && !self.is_bare).then_some("-s");
+        let ends_files = |used: &&Construct| used.lists("when", "no-soelim-needed");
+        let allows_soelim = !self.is_bare && !self.used.iter().any(ends_files);
+        let soelim = (self.random.u8(..6) == 0 && allows_soelim).then_some("-s");
         Document {
             parts,
             encoding: self.encoding,
