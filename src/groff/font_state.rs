@@ -4,7 +4,7 @@ use std::ops::{Range, RangeInclusive};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::groff::font::device::Device;
 use crate::groff::font::face::{Face, Fonts};
@@ -59,8 +59,8 @@ pub struct FontState {
     mounts: Rc<Mounts>,
     /// Fonts mounted under a name that is not their file's.
     files: FxHashMap<String, String>,
-    /// Fonts that the document itself is letterspacing, by the name or position that it gave.
-    tracked: FxHashMap<String, String>,
+    /// Fonts that the document itself is letterspacing: the name or position that it gave, and the font.
+    tracked: FxHashSet<(String, String)>,
 }
 
 impl FontState {
@@ -80,7 +80,7 @@ impl FontState {
             class_flags: Vec::new(),
             mounts: Rc::default(),
             files: FxHashMap::default(),
-            tracked: FxHashMap::default(),
+            tracked: FxHashSet::default(),
         };
         state.set_flags(b"1 .?!");
         state.set_flags(br"4 -\(hy\(em");
@@ -183,7 +183,7 @@ impl FontState {
 
     /// Whether the document has track kerning of its own in this font.
     pub fn is_font_tracked_by_author(&self, font: &str) -> bool {
-        self.tracked.values().any(|name| name == font)
+        self.tracked.iter().any(|(_, name)| name == font)
     }
 
     /// Whether these glyphs end a sentence. `None` if that shows through them all.
@@ -245,9 +245,11 @@ impl FontState {
                 self.fonts.set_special(font, files.collect());
             }
             ("tkf", [font, name, amounts @ ..]) => {
+                // A style's position stands for another font in each family.
+                let font = ((*font).into(), (*name).into());
                 match amounts {
-                    ["0", "0"] => self.tracked.remove(*font),
-                    _ => self.tracked.insert((*font).into(), (*name).into()),
+                    ["0", "0"] => self.tracked.remove(&font),
+                    _ => self.tracked.insert(font),
                 };
                 return false;
             }

@@ -83,6 +83,13 @@ fn the_authors_track_kerning_outlasts_a_paragraph() {
 }
 
 #[test]
+fn the_authors_track_kerning_of_a_style_is_for_the_family_in_force() {
+    let requests = ".fam H\n.tkf R 1 500u 1 500u\n.fam T\n.tkf R 1 0 1 0\n.fam H\n";
+    let trial = Trial::planned(column(requests), "", "");
+    assert!(trial.lines().iter().all(|line| line.track == 500));
+}
+
+#[test]
 fn a_changed_control_character_is_respected() {
     let changed = format!(".cc #\n#ft I\n.br is text here\n{PROSE}#ft\n#br\n#cc\n");
     let trial = Trial::sound(column("") + ".br\n" + &changed + PROSE, "", "");
