@@ -23,8 +23,10 @@ pub fn edits(settled: &Settled, format: &Format) -> Option<Edits> {
     for placed in &settled.lines {
         let end = content.sources().get(placed.line.end);
         let to = end.map_or(content.end(), |end| end.position);
+        let can_hang = format.can_hang() && !has_fixed_edges(placed, &start);
+        let flush = can_hang.then(|| hang_last_track(placed.line, content, format));
         let editor = LineEditor {
-            line: &placed.line,
+            line: &flush.flatten().unwrap_or(placed.line),
             span: Span::new(content, &placed.line, start.position..to),
             start,
             end,
@@ -36,6 +38,27 @@ pub fn edits(settled: &Settled, format: &Format) -> Option<Edits> {
         start = end.copied().unwrap_or(start);
     }
     Some(edits)
+}
+
+fn has_fixed_edges(placed: &SettledLine, start: &ItemSource) -> bool {
+    placed.is_begun || start.insertable == Insertable::Requests
+}
+
+/// troff letterspaces a line's last glyph too. Where that would show, as it does with ideographs,
+/// the space hangs in the margin and the other glyphs take its share.
+fn hang_last_track(line: Line, content: &Content, format: &Format) -> Option<Line> {
+    let em = format.scale.em;
+    let shows = line.track > em * 3 / 100 && line.glyphs > 1 && !content.adds_hyphen(line.end);
+    if !shows || content.sources()[..line.end].last()?.font.is_none() {
+        return None;
+    }
+    let quantum = (em / 1000).max(Units(1));
+    let track = quantum * (line.track * line.glyphs / (line.glyphs - 1) / quantum.0).0;
+    Some(Line {
+        track,
+        hang_right: line.hang_right + track,
+        ..line
+    })
 }
 
 struct LineEditor<'a> {
@@ -92,7 +115,7 @@ impl LineEditor<'_> {
     /// Moves the edges for a shape or for hanging punctuation, and returns by how much.
     fn move_edges(&mut self, placed: &SettledLine) -> Option<(Units, Units)> {
         let (line, unmoved) = (self.line, (Units::ZERO, Units::ZERO));
-        if placed.is_begun || self.start.insertable == Insertable::Requests {
+        if has_fixed_edges(placed, &self.start) {
             return ((placed.indent, line.measure) == (Units::ZERO, placed.given))
                 .then_some(unmoved);
         }

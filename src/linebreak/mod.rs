@@ -138,6 +138,7 @@ impl<'a> Prepared<'a> {
     fn gapes(&self, span: &Span, slack: Units) -> bool {
         let most = self.policy.max_gap * span.gaps;
         !self.paragraph.on_terminal()
+            && span.gaps > 0
             && slack > most
             && self.spacer.divide(span, slack).gap_slack > most
     }

@@ -33,6 +33,16 @@ impl Rivers {
         lines.map(|(ends, line)| self.add(job, ends, &line)).sum()
     }
 
+    /// How many of the lines come before the first that completes a river.
+    pub fn find(
+        &mut self,
+        job: &Prepared,
+        mut lines: impl Iterator<Item = ([usize; 2], Line)>,
+    ) -> Option<usize> {
+        self.above.clear();
+        lines.position(|(ends, line)| self.add(job, ends, &line) > 0)
+    }
+
     /// The rivers that this line completes. A channel must be at least half a space wide.
     fn add(&mut self, job: &Prepared, [from, to]: [usize; 2], line: &Line) -> usize {
         let space = job.paragraph.space;

@@ -186,6 +186,19 @@ impl Content {
         self.push(Item::Penalty(INFINITE_PENALTY), source);
     }
 
+    /// Leaves what stands since the last gap only the breaks that are written in it.
+    pub fn protect_last_word(&mut self) {
+        let all = self.items.iter_mut().zip(&mut self.sources).rev();
+        for (item, source) in all.take_while(|(item, _)| !matches!(item, Item::Glue(_))) {
+            if let Item::Discretionary(point) = *item
+                && !matches!(point.join, Join::Marked | Join::Free | Join::Ideograph)
+            {
+                *item = Item::Box(point.replace);
+                *source = ItemSource::at(source.position);
+            }
+        }
+    }
+
     /// Keeps the gap before the next word as it is, if its spaces are each one `cell` wide.
     pub fn hold_last_gap(&mut self, cell: Units) {
         self.place_inner_gap();

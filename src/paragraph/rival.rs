@@ -209,9 +209,15 @@ impl Rival {
         let line = way.line.checked_sub(input.line_offset);
         let may_hyphenate = input.allows_hyphen(line.unwrap_or(usize::MAX), way.hyphens);
         let mut endings = Vec::new();
+        // `.hys` lets the line end at the last plain stop.
+        let mut is_in_zone = false;
         for (index, stop) in self.stops.iter().enumerate().skip(first) {
+            if stop.kind == Kind::Plain && input.hyphen_zone > Units::ZERO {
+                let gaps = stop.end.gaps - way.start.gaps;
+                is_in_zone = gaps > 0 && margin - stop.end.width <= input.hyphen_zone * gaps;
+            }
             match (stop.kind, stop.end.width <= margin) {
-                (Kind::Hyphen, _) if !may_hyphenate => {}
+                (Kind::Hyphen, _) if !may_hyphenate || is_in_zone => {}
                 (Kind::Forced, true) => return vec![index],
                 (Kind::Guessed, true) => endings.push(index),
                 (_, true) => drop(endings.splice(.., [index])),

@@ -159,7 +159,7 @@ impl Review<'_> {
     /// The width of a line's gaps in spaces, or what it would be if the line were justified.
     fn gap(&self, line: &Line) -> Permille {
         let slack = match line.fit {
-            Fit::Ragged => line.measure - line.natural,
+            Fit::Ragged => line.measure - line.natural - line.track * line.glyphs,
             _ => line.gap_slack,
         };
         let spaces = self.paragraph.format().space.0.max(1) * line.gaps.max(1) as i64;

@@ -119,6 +119,7 @@ pub(super) const MICROTYPE: &[(&str, &str)] = &[
     ("letter-share", "0.65"),
     ("max-track", "0.015m"),
     ("min-track", "-0.015m"),
+    ("river-demerits", "2000"),
 ];
 
 const ALGORITHMS: Choice<Algorithm> = Choice(&[
@@ -254,8 +255,8 @@ parameters! {
         "Width below which a last line costs more the shorter it is (preset default)";
     "last-line-gap", last_line_gap: Length = Distance("0", "10m"), "1m",
         "Fill a last line that would end nearer the margin than this (preset default)";
-    "river-demerits", river: i32 = DEMERITS, "200",
-        "Most that is paid to be rid of one river (preset default)";
+    "river-demerits", river: i32 = DEMERITS, "7000",
+        "Most that is paid to be rid of one river; less in a measure over 16 ems (preset default)";
     "rag-demerits", rag: i32 = DEMERITS, "500",
         "Cost of a ragged line that is one em short";
     "ragged-hyphen-demerits", ragged_hyphen: i32 = DEMERITS, "3000",

@@ -106,6 +106,9 @@ impl WordSetter {
         content: &mut Content,
     ) {
         let is_joined = !content.ends_in_gap() && !content.items().is_empty();
+        if word.is_marked && is_joined && !self.was_marked {
+            content.protect_last_word();
+        }
         word.is_marked |= self.was_marked && is_joined;
         self.was_marked = word.is_marked;
         let cell = word

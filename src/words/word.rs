@@ -262,14 +262,14 @@ impl Word {
         }
         let mut breaks = breaks::find(spelling, place.fonts, place.settings);
         if !self.written.is_empty() {
-            // A mark after an opening bracket is there to protect the word, not to hyphenate it.
-            let opening = spelling
-                .text
-                .chars()
-                .take_while(|c| !c.is_alphanumeric() && *c != '\0');
-            let opening = opening.count();
-            let is_meant =
-                |&(at, join): &(usize, Join)| at > opening || at > 0 && join == Join::Free;
+            let characters: Vec<char> = spelling.text.chars().collect();
+            let is_opening = |c: &&char| !c.is_alphanumeric() && **c != '\0';
+            let opening = characters.iter().take_while(is_opening).count();
+            // A mark after an opening bracket or a dash is there to protect what follows.
+            let is_meant = |&(at, join): &(usize, Join)| match join {
+                Join::Free => at > 0,
+                _ => at > opening && !"-‐–—".contains(characters[at - 1]),
+            };
             breaks.splice(..0, self.written.iter().copied().filter(is_meant));
         }
         breaks.sort_by_key(|&(at, _)| at);

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fs;
 
-use crate::common::{Line, PROSE, Proof, set, texts};
+use crate::common::{PROSE, Proof, groff_is_at_least, kpfill_command, run, set};
 use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
-use crate::trial::{Trial, column};
+use crate::trial::column;
 
 const GERMAN: &str = "\
 Die Hafenbehörde veröffentlichte regelmäßig ausführliche Wasserstandsmeldungen,
@@ -23,11 +23,11 @@ et déclarait invariablement leurs irrégularités parfaitement négligeables.
 ";
 
 /// Makes hyphens free, so that there are many to look at.
-const EAGER: &str = "--no-letterspace --hyphen-demerits=0 --edge-hyphen-demerits=0 \
+pub const EAGER: &str = "--no-letterspace --hyphen-demerits=0 --edge-hyphen-demerits=0 \
     --double-hyphen-demerits=0 --ladder-demerits=0";
 
 /// Each broken word, as what stands before its hyphen and after it.
-fn broken_words(proof: &Proof) -> BTreeSet<(String, String)> {
+pub fn broken_words(proof: &Proof) -> BTreeSet<(String, String)> {
     let pairs = proof.lines.windows(2);
     let parts = pairs.filter_map(|pair| {
         let head = pair[0].text.strip_suffix('-')?.rsplit(' ').next()?;
@@ -38,7 +38,7 @@ fn broken_words(proof: &Proof) -> BTreeSet<(String, String)> {
 
 /// Every way in which groff would break the words of `text`. On a line too short for anything it
 /// breaks at each point.
-fn groffs_points(requests: &str, text: &str, options: &str) -> BTreeSet<(String, String)> {
+pub fn groffs_points(requests: &str, text: &str, options: &str) -> BTreeSet<(String, String)> {
     let proof = set(
         format!(".pl 999i\n.hy 4\n{requests}.ll 1u\n.hlm\n{text}"),
         options,
@@ -192,21 +192,48 @@ fn a_chosen_language_overrides_the_documents() {
 }
 
 #[test]
-fn japanese_breaks_where_its_character_classes_allow() {
-    let text = "港の測量官は、防波堤の端で「今日の水深」を調べ、帳簿に書き写した。".repeat(6);
-    let mut is_changed = false;
-    for cells in [20, 22, 24, 26] {
-        let document = format!(".ll {cells}n\n.ad l\n{text}\n");
-        let trial = Trial::sound(document, "-Kutf8 -Tutf8 -mja", "");
-        assert_eq!(trial.unplanned(), []);
-        // At some measures groff's own breaks are the best.
-        is_changed |= trial.texts() != texts(trial.plain());
-        assert_eq!(trial.count("planned_lines"), trial.lines().len());
-        let margin = trial.plain().lines.iter().map(|line| line.right).max();
-        for Line { text, right, .. } in trial.lines() {
-            assert!(Some(*right) <= margin, "{text}");
-            assert!(!text.starts_with(['、', '。', '」']) && !text.ends_with('「'));
-        }
+fn a_language_may_be_named_as_people_name_it() {
+    let filled = |name| {
+        fill_planned(
+            column("") + GERMAN,
+            &format!("--language={name} {EAGER}"),
+            1,
+        )
+    };
+    let reformed = filled("den");
+    assert_ne!(reformed, filled("en"));
+    for name in ["german", "Deutsch", "de_AT.UTF-8"] {
+        assert!(filled(name) == reformed, "{name}");
     }
-    assert!(is_changed);
+    assert!(filled("en_US") == filled("en"));
+}
+
+#[test]
+fn a_region_takes_its_own_patterns_or_else_its_languages() {
+    let tree = tempfile::tempdir().unwrap();
+    let folder = tree.path().join("tex/generic/hyph-utf8/patterns/txt");
+    fs::create_dir_all(&folder).unwrap();
+    for (code, pattern) in [("pt", "a1k"), ("en-gb", "o1p"), ("el-monoton", "u1l")] {
+        fs::write(folder.join(format!("hyph-{code}.pat.txt")), pattern).unwrap();
+    }
+    let text = "takakopulukama mopakulakopam\n".repeat(6);
+    let document = (10..16).map(|picas| format!(".ll {picas}P\n{text}.br\n"));
+    let document: String = document.collect();
+    for (name, last) in [("pt-BR", 'a'), ("en_GB", 'o'), ("el", 'u'), ("greek", 'u')] {
+        let mut command = kpfill_command(&format!("--language={name} {EAGER}"));
+        let ran = run(command.env("TEXMFHOME", tree.path()), &document).succeeded();
+        let broken = broken_words(&set(ran.stdout, ""));
+        let is_by_pattern = |(head, _): &(String, _)| head.ends_with(last);
+        assert!(
+            !broken.is_empty() && broken.iter().all(is_by_pattern),
+            "{name}: {broken:?}"
+        );
+    }
+}
+
+#[test]
+fn a_file_of_patterns_is_named_as_this_groff_names_it() {
+    // From 1.24 a quote may open the name. Earlier it is a part of it, and no such file is found.
+    let quote = if groff_is_at_least(1, 24) { "\"" } else { "" };
+    assert_groffs_points(&format!(".hla xx\n.hpf {quote}hyphen.den\n"), PROSE, "");
 }

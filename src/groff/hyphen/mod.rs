@@ -46,6 +46,16 @@ pub enum HyphenationError {
     File(#[from] FileError),
 }
 
+impl HyphenationError {
+    fn missing(language: &str) -> HyphenationError {
+        let name = language.to_owned();
+        match languages::find(language) {
+            Some(&languages::Language { package, .. }) => Self::MissingLanguage { name, package },
+            None => Self::UnknownLanguage(name),
+        }
+    }
+}
+
 /// troff's hyphenation state: languages, their patterns and exceptions, and hyphenation codes.
 #[derive(Debug)]
 pub struct Hyphenator {
@@ -169,13 +179,7 @@ impl Hyphenator {
                     return Ok(chosen);
                 }
             }
-            let name = name.to_owned();
-            Err(match languages::find(&name) {
-                Some(&languages::Language { package, .. }) => {
-                    HyphenationError::MissingLanguage { name, package }
-                }
-                None => HyphenationError::UnknownLanguage(name),
-            })
+            Err(HyphenationError::missing(name))
         })
     }
 

@@ -323,3 +323,18 @@ fn missing_patterns_say_what_to_do() {
             .contains("no hyphenation patterns")
     );
 }
+
+#[test]
+fn missing_patterns_are_traced_to_their_package() {
+    for (name, package) in [
+        ("pt-BR", "texlive-lang-portuguese"),
+        ("el", "texlive-lang-greek"),
+        ("slovak", "texlive-lang-czechslovak"),
+        ("uk_UA", "texlive-lang-cyrillic"),
+    ] {
+        let message = HyphenationError::missing(name).to_string();
+        assert!(message.contains(package), "{message}");
+    }
+    let unknown = HyphenationError::missing("tlh").to_string();
+    assert!(!unknown.contains("texlive"), "{unknown}");
+}

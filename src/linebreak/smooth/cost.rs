@@ -16,6 +16,9 @@ const JUMP_RANGE: [i64; 2] = [-350, 500];
 const RAG_PER_EM: i64 = 125;
 /// A part of a broken word that has fewer letters than this costs extra.
 const COMFORTABLE_PART: u8 = 4;
+/// In ems. In a wider measure a river is one gap of many, and good lines cost so little that the
+/// full price would undo them. It falls as their demerits do, with the square of the measure.
+const RIVER_MEASURE: i64 = 16;
 
 /// How one line would look.
 #[derive(Clone, Copy, Debug)]
@@ -47,12 +50,17 @@ pub(in crate::linebreak) struct Costs<'a> {
 
 impl<'a> Costs<'a> {
     pub fn new(job: &'a Prepared<'a>) -> Costs<'a> {
+        let em = job.paragraph.em.0.max(1);
+        let mut weights = job.policy.smooth;
+        let narrow = RIVER_MEASURE * em;
+        let measure = job.paragraph.shape.rest.0.max(narrow);
+        weights.river = weights.river * narrow / measure * narrow / measure;
         Costs {
             job,
-            weights: job.policy.smooth,
+            weights,
             is_justified: job.paragraph.justified,
             space: job.paragraph.space.0.max(1),
-            em: job.paragraph.em.0.max(1),
+            em,
         }
     }
 

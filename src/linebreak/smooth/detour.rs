@@ -7,7 +7,7 @@
 use super::cost::Costs;
 use super::search::Graph;
 use crate::linebreak::Prepared;
-use crate::linebreak::input::Tier;
+use crate::linebreak::input::{Line, Tier};
 use crate::linebreak::rivers::Rivers;
 
 /// Two ways are compared over at most this many lines before they meet.
@@ -22,14 +22,22 @@ pub(super) struct Detours<'a> {
     pub rivers: &'a mut Rivers,
 }
 
-impl Detours<'_> {
+impl<'a> Detours<'a> {
     /// The breaks of a layout that ends at the same break, and in the same group, as `ending`.
     pub fn walk(&mut self, ending: usize) -> Vec<usize> {
         let graph = self.graph;
         let mut chosen = Vec::with_capacity(graph.nodes[ending].lines);
         let mut node = ending;
+        // Comparing ways is slow, so it waits until a river is within reach.
+        let mut next_look = 0;
         while node != 0 {
-            node = self.best_rival(node, &chosen);
+            if chosen.len() >= next_look {
+                match self.lines_to_river(&chosen, node) {
+                    Some(..=DEPTH) => node = self.best_rival(node, &chosen),
+                    Some(lines) => next_look = chosen.len() + lines - DEPTH,
+                    None => next_look = usize::MAX,
+                }
+            }
             chosen.push(node);
             node = graph.nodes[node].previous;
         }
@@ -52,7 +60,9 @@ impl Detours<'_> {
             let theirs = &graph.nodes[rival].history;
             let extra = demerits(rival) - demerits(incumbent);
             let alike = (theirs.ladder, theirs.run) == (ours.history.ladder, ours.history.run);
-            if rival == incumbent || extra >= price || !alike {
+            // A looseness and the mending of pages count from the length of the best layout.
+            let is_as_long = graph.nodes[rival].lines == ours.lines;
+            if rival == incumbent || extra >= price || !alike || !is_as_long {
                 continue;
             }
             let depth = self.lines_apart(incumbent, rival) + CONTEXT;
@@ -72,22 +82,36 @@ impl Detours<'_> {
         pairs.take(DEPTH).take_while(|(a, b)| a != b).count()
     }
 
-    /// The rivers in the `depth` lines up to `node` and the next few after it.
+    /// How many lines above `node` the nearest river has its foot.
+    fn lines_to_river(&mut self, later: &[usize], node: usize) -> Option<usize> {
+        let lines = self.lines(later, node, usize::MAX);
+        let found = self.rivers.find(self.job, lines)?;
+        Some(found.saturating_sub(later.len().min(CONTEXT) + CONTEXT))
+    }
+
     fn count(&mut self, later: &[usize], node: usize, depth: usize) -> i64 {
-        let (job, graph) = (self.job, self.graph);
+        let lines = self.lines(later, node, depth);
+        self.rivers.count(self.job, lines) as i64
+    }
+
+    /// The few lines after `node`, and the `depth` lines up to it, from the bottom.
+    fn lines<'b>(
+        &self,
+        later: &'b [usize],
+        node: usize,
+        depth: usize,
+    ) -> impl Iterator<Item = ([usize; 2], Line)> + use<'a, 'b> {
+        let (job, costs, graph) = (self.job, self.costs, self.graph);
         let context = later[later.len().saturating_sub(CONTEXT)..].iter().copied();
         let nodes = context.chain(ancestry(graph, node).take(depth));
-        let lines = nodes.map(|node| {
+        nodes.map(move |node| {
             let node = &graph.nodes[node];
             let start = &graph.groups[graph.nodes[node.previous].group];
             let ends = [start.at, graph.groups[node.group].at];
             let points = ends.map(|at| &job.points[at]);
-            (
-                ends,
-                super::set(job, self.costs, points, start.measure, Tier::Greedy),
-            )
-        });
-        self.rivers.count(job, lines) as i64
+            let line = super::set(job, costs, points, start.measure, Tier::Greedy);
+            (ends, line)
+        })
     }
 }
 

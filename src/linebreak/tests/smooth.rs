@@ -214,6 +214,23 @@ fn rivers_are_avoided_for_no_more_than_their_price() {
 }
 
 #[test]
+fn avoiding_rivers_changes_no_paragraphs_length() {
+    for seed in 0..60 {
+        let items = prose(&mut Rng::with_seed(seed), 120);
+        let paragraph = paragraph(&items, 160_000);
+        let lines = |settings| plan(&paragraph, &policy(settings), None).lines.len();
+        assert_eq!(lines("river-demerits=50000"), lines("river-demerits=0"));
+    }
+}
+
+#[test]
+fn by_default_many_rivers_are_avoided() {
+    let rivers = |_: &[Item], layout: &Layout| layout.rivers;
+    let (left, all) = (tally("", rivers), tally("river-demerits=0", rivers));
+    assert!(left * 3 <= all * 2, "{left} of {all}");
+}
+
+#[test]
 fn looser_lines_are_tried_only_when_the_tolerance_cannot_be_met() {
     let tier = |measure| set(WORDS, measure, "letterspace=off").lines[0].tier;
     assert_eq!(

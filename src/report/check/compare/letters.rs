@@ -119,9 +119,15 @@ impl<'a> Alphabet<'a> {
         let glyphs = &proof.glyphs(&proof.lines[line])[..shown.end];
         for (at, glyph) in glyphs.iter().enumerate().skip(shown.start) {
             if let (Some(last), true) = (out.last_mut(), at > shown.start) {
-                last.gap = last
-                    .gap
-                    .max(gap(&proof.lines[line], &glyphs[at - 1], glyph));
+                let gap = gap(&proof.lines[line], &glyphs[at - 1], glyph);
+                // A thin space groups the digits of one number.
+                let is_in_number = last.kind == Kind::Number
+                    && proof
+                        .spelling(glyph)
+                        .starts_with(|c: char| c.is_ascii_digit());
+                if !(is_in_number && gap == Gap::Doubtful) {
+                    last.gap = last.gap.max(gap);
+                }
             }
             for character in proof.spelling(glyph).chars() {
                 let kind = kind_of(character);
@@ -195,7 +201,8 @@ fn is_rule(character: char) -> bool {
 }
 
 pub fn gap(line: &Line, before: &Glyph, after: &Glyph) -> Gap {
-    let width = line.style.ems(after.x - before.end());
+    let track = if after.spaced { 0 } else { line.track.max(0) };
+    let width = line.style.ems(after.x - before.end() - track);
     match after.spaced {
         true if width >= CLOSED_SPACE => Gap::Space,
         _ if width >= THIN_SPACE.1 => Gap::Space,
