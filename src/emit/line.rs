@@ -162,6 +162,7 @@ impl LineEditor<'_> {
         if excess > Units::ZERO && (width > room || !self.format.on_terminal) {
             // If the gaps cannot take up all the doubt, the guard has to catch the rest.
             let needed = (width - room).max(Units::ZERO);
+            let excess = excess.min(self.span.spare().max(needed));
             let amounts = [1, 2, 4, i64::MAX].map(|part| needed + (excess - needed) / part);
             return amounts
                 .into_iter()

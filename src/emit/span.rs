@@ -39,6 +39,8 @@ pub struct Span<'a> {
     items: &'a [Item],
     sources: &'a [ItemSource],
     hides_breaks: bool,
+    /// Some box is a space that `.ss` would narrow and nothing would widen again.
+    has_rigid_space: bool,
     /// The width of the boxes that may have gaps inside them.
     hidden: Units,
     /// The part of the gaps that `.ss` scales, or a motion in its stead.
@@ -131,6 +133,14 @@ impl<'a> Span<'a> {
         all.filter(|&(_, distance)| distance != Units::ZERO)
     }
 
+    /// The most that a doubt about the line's width may take from its gaps.
+    pub fn spare(&self) -> Units {
+        match self.has_rigid_space {
+            true => self.spaces / 4,
+            false => Units(i64::MAX),
+        }
+    }
+
     /// How to take at least `excess` out of the gaps, and the most that this may take. Nothing
     /// spreads the last line again, so it should lose no more than that.
     pub fn narrow(&self, excess: Units, fit: Fit) -> Option<(Gaps, Units)> {
@@ -170,6 +180,7 @@ impl<'a> Span<'a> {
         self.error.glyphs = self.error.glyphs.saturating_add(source.error.glyphs);
         self.error.width += source.error.width;
         self.hides_breaks |= source.hides_breaks;
+        self.has_rigid_space |= source.space != Units::ZERO;
         if source.error.glyphs > 0 || source.font.is_none() {
             self.hidden += width.abs();
         }

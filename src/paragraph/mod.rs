@@ -137,6 +137,12 @@ impl Paragraph {
         self.measures.given(usize::MAX) - short.unwrap_or_default()
     }
 
+    /// The temporary indent of the second line, if the layout has not reached that line.
+    pub fn waiting_indent(&self) -> Option<Units> {
+        let indent = self.measures.given(usize::MAX) - self.measures.given(1);
+        (indent != Units::ZERO && self.layout.as_ref()?.lines.len() == 1).then_some(indent)
+    }
+
     /// Whether groff had begun the first line before the paragraph was opened.
     pub fn is_begun(&self) -> bool {
         self.is_begun

@@ -97,7 +97,7 @@ pub struct ItemSource {
     /// The spaces of a gap, which end at `position`.
     pub spaces: u32,
     pub error: WidthError,
-    /// The part of a gap that `.ss` scales.
+    /// The part of a gap, or of a box that is a `\ `, that `.ss` scales.
     pub space: Units,
     /// The gap is made where kpfill's `.ss` is not in force.
     pub ignores_spacing: bool,

@@ -151,7 +151,13 @@ impl<'a> Filler<'a> {
         if likely {
             self.follow(false, fonts, probe)?;
         }
-        Ok(self.open.suspend(passage, probe))
+        let current = self.current().filter(|_| likely);
+        let indent = current.and_then(|paragraph| paragraph.waiting_indent());
+        let was_in_paragraph = self.open.suspend(passage, probe);
+        if let Some(indent) = indent {
+            probe.indent_next_line(indent);
+        }
+        Ok(was_in_paragraph)
     }
 
     /// Readies the probe for a series. Returns the depth of the current paragraph, and whether its

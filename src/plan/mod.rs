@@ -29,6 +29,7 @@ use crate::probe::{Probe, Probed, Reports, Scout, State};
 use crate::settings::Settings;
 use crate::troff::escape;
 use crate::troff::reader::{Kind, Passage};
+use crate::units::Units;
 use crate::words::WordSetter;
 use batch::Batch;
 pub use filler::Filler;
@@ -236,6 +237,11 @@ impl<'a> Planner<'a> {
             || matches!(passage.kind, Kind::Branch(_));
         if matters {
             self.refresh()?;
+        }
+        let has_line = |state: &State| state.pending != Units::ZERO;
+        if may_open && self.indent_waits && self.probe.state().is_some_and(has_line) {
+            // The call could take that indent before it is known.
+            self.open(number, 0)?;
         }
         let first = match may_open && self.filler.current().is_none() {
             true => FirstCall::begin(&mut self.probe)?,

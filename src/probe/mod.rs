@@ -481,6 +481,11 @@ impl Probe {
             .map(|[length, indent]| length - indent))
     }
 
+    /// Gives back a temporary indent that such a line has taken.
+    pub fn indent_next_line(&mut self, indent: Units) {
+        self.channel.request(format_args!("ti +({indent}u)"));
+    }
+
     /// Whether the line of the paragraph at `depth` is still pending in another environment.
     pub fn has_line_in(&mut self, environment: &str, depth: usize) -> Probed<bool> {
         self.channel.request(format_args!("ev {environment}"));

@@ -5,7 +5,7 @@ use std::fs;
 use crate::common::{PROSE, fill};
 use crate::outcome::fill_planned;
 use crate::sweep::Sweep;
-use crate::trial::{column, prose_with};
+use crate::trial::{Trial, column, prose_with};
 
 fn mixed() -> String {
     prose_with("a \\fIslanting and \\fBheavy\\fR \\s-2sort\\s0 of hand\\(emwriting\n")
@@ -66,4 +66,10 @@ fn a_font_of_the_users_own_is_measured() {
     let search = format!("-F{}", dir.path().display());
     let sweep = Sweep::justified(".ft OWN\n", PROSE, &search, "");
     assert!(sweep.lines().iter().all(|line| line.style.font == "OWN"));
+}
+
+#[test]
+fn a_motion_too_small_for_a_terminal_still_divides_a_word() {
+    let trial = Trial::sound(".ll 10n\n.hy 4\na ledgers\\h'1p'xy\n", "-Tascii", "");
+    assert_eq!(trial.texts(), ["a", "ledgersxy"]);
 }

@@ -98,6 +98,15 @@ fn the_text_of_a_www_link_is_justified_though_its_macro_sets_it_ragged() {
 }
 
 #[test]
+fn letterspacing_is_not_counted_on_in_the_address_of_a_www_link() {
+    let link = ".URL https://example.org/20 \"of figures department stood reach\" ,\nhe has\n";
+    let paragraph = |points| format!(".LP\n.ll {points}p\n{link}{PROSE}");
+    let document = String::from_iter((146..160).map(paragraph));
+    let trial = Trial::sound(document, "-ms -mwww -fP", "");
+    assert!(trial.count("planned_paragraphs") > 0);
+}
+
+#[test]
 fn the_address_of_a_manual_pages_link_breaks_where_its_author_allows() {
     let link =
         ".UR https://example.org/\\:harbour/\\:tides/\\:tables/\\:spring\nyearly\ntables\n.UE .\n";

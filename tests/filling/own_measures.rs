@@ -47,6 +47,18 @@ fn a_drop_cap_may_indent_the_line_after_its_own() {
 }
 
 #[test]
+fn a_drop_caps_indent_waits_through_a_macro_and_a_break() {
+    for next in [".Q so\n", "and\n  so\n", "and\n.br\n"] {
+        let paragraph = format!(".LP\n.DC W HEN\n{next}{PROSE}");
+        let document = format!(
+            ".de Q\n(\\\\$1)\n..\n.LP\n.DC A ND\n{}",
+            paragraph.repeat(2)
+        );
+        Trial::planned(document, "-ms -mwww -rLL=18P", "");
+    }
+}
+
+#[test]
 fn a_text_block_is_as_wide_as_an_earlier_one_has_made_its_column() {
     for first in [
         format!(".IP 1.\n{PROSE}"),

@@ -248,3 +248,24 @@ fn a_space_after_an_empty_string_breaks_a_stored_line() {
     let document = format!(".ll 15P\n.ds none\n.de Say\n{PROSE}\\\\*[none] {PROSE}..\n.Say\n");
     Trial::sound(document, "", "").assert_all_left(Reason::HiddenBreaks);
 }
+
+#[test]
+fn references_are_planned_after_a_page_has_ended() {
+    let title = PROSE.replace('\n', " ");
+    let pages = ".PP\nOne line.\n".repeat(80);
+    let reference =
+        format!(".]-\n.ds [A Harbour\\ Office\n.ds [D 1913\n.ds [T {title}\n.][ 0 other\n");
+    for picas in [20, 23, 26] {
+        let document = format!("{pages}.]<\n{reference}");
+        let trial = Trial::planned(document, &format!("-ms -rLL={picas}P"), "");
+        // Nothing spreads a `\ ` again once `.ss` has narrowed it.
+        let proof = trial.filled();
+        let line = trial
+            .lines()
+            .iter()
+            .find(|line| line.text.starts_with("Harbour"))
+            .unwrap();
+        let [last, first] = [6, 7].map(|at| &proof.glyphs(line)[at]);
+        assert!(first.x - last.end() > 1500, "{}", line.text);
+    }
+}

@@ -96,9 +96,21 @@ impl<'a> ItemMaker<'a> {
                 self.opaque(piece);
                 self.word.forbid_break_before_last();
             }
-            _ if width == Units::ZERO => {}
-            PieceKind::WholeCall => self.whole_call(piece),
-            _ => self.fixed(piece, Material::default(), ItemSource::default()),
+            PieceKind::WholeCall if width != Units::ZERO => self.whole_call(piece),
+            _ => self.inkless(piece),
+        }
+    }
+
+    fn inkless(&mut self, piece: &Piece) {
+        let text = self.text.get(piece.span.clone()).unwrap_or_default();
+        // For hyphenation a motion divides a word, even where a terminal rounds it to nothing.
+        let divides = matches!(text, [b'\\', b'h' | b'|' | b'^', ..]) && !self.word.is_empty();
+        if piece.width != Units::ZERO || divides {
+            let source = ItemSource {
+                space: piece.width * (text == b"\\ ").into(),
+                ..ItemSource::default()
+            };
+            self.fixed(piece, Material::default(), source);
         }
     }
 
@@ -170,6 +182,8 @@ impl<'a> ItemMaker<'a> {
         let font = self.style(piece).and_then(|style| style.tracked);
         let em = self.format.scale.em;
         let per_em = |count: i64| (piece.width.abs().0 * count / em.0.max(1)) as i32;
+        // A macro may set a long text in any font, so letterspacing might not reach it.
+        let is_rigid = is_rigid || piece.kind == PieceKind::Generated && per_em(1) >= 4;
         let material = Material {
             glyphs: if font.is_some() { per_em(2) } else { 0 },
             locks_track: is_rigid || self.words.fonts().is_tracked_by_author(),
