@@ -12,6 +12,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHasher};
 
 use super::choose::{self, Block, Gap, Note, Precedent, SHORT_PAGE, Spot};
+use super::drift::Drift;
 use super::fault::{Fault, FaultKind};
 use super::survey::{Call, Key, Role, Seen, Survey};
 use crate::paragraph::Variant;
@@ -37,8 +38,7 @@ const HEADING_DEPTH: i64 = 6;
 pub struct Lessons {
     /// For each paragraph's gap, the rooms with which groff really stranded something.
     pub strands: BTreeMap<usize, (Vec<Units>, FaultKind)>,
-    /// By how many lines, and how much besides, a paragraph is really higher than in the probe.
-    pub drift: BTreeMap<usize, (i64, Units)>,
+    pub drift: BTreeMap<usize, Drift>,
 }
 
 /// The paragraphs from one page that the author begins to the next.
@@ -83,12 +83,14 @@ pub struct Learner<'a> {
     /// What a note takes besides its text, and what the first of a column takes besides that.
     padding: Units,
     separator: Units,
+    /// With less room than this, a later note and the first of a column have ended it.
+    note_needs: [Units; 2],
     falls: FxHashMap<Key, Vec<Fall>>,
     kin: FxHashMap<u64, Kin>,
 }
 
 /// The value that occurs most often; the least of them in a tie.
-fn commonest(values: impl Iterator<Item = Units>) -> Option<Units> {
+pub fn commonest(values: impl Iterator<Item = Units>) -> Option<Units> {
     let mut values: Vec<Units> = values.collect();
     values.sort_unstable();
     let runs = values.chunk_by(|a, b| a == b).rev();
@@ -134,6 +136,23 @@ fn precedent(survey: &Survey, key: Key, more_lines: i64) -> Option<Precedent> {
         to,
         faults,
     })
+}
+
+/// The room that a note asks for, if its macro looks at the room itself and uses no `.ne`.
+fn note_need(surveys: &[Survey], is_first: bool) -> Units {
+    let rooms = |has_turned: bool| {
+        let calls = surveys
+            .iter()
+            .flat_map(|survey| &survey.seen)
+            .flat_map(|seen| &seen.calls);
+        let notes = calls.filter(|call| call.text > Units::ZERO && call.found.1 == is_first);
+        notes
+            .filter(move |call| call.has_turned == has_turned)
+            .map(|call| call.found.0)
+    };
+    let enough = rooms(false).min().unwrap_or_default();
+    let too_little = rooms(true).filter(|&room| room < enough).max();
+    too_little.map_or(Units::ZERO, |room| room + Units(1))
 }
 
 impl Kin {
@@ -205,6 +224,7 @@ impl<'a> Learner<'a> {
             top,
             foot: commonest(first.columns.iter().filter_map(|column| column.foot)).unwrap_or(top),
             padding,
+            note_needs: [false, true].map(|is_first| note_need(surveys, is_first)),
             separator: extra(true).map_or(Units::ZERO, |extra| (extra - padding).max(Units::ZERO)),
             falls,
             kin: (kin.map(|(key, (falls, leading))| (key, Kin::of(&falls, leading)))).collect(),
@@ -288,7 +308,11 @@ impl<'a> Learner<'a> {
     fn block(&self, index: usize, layouts: &[Rc<Variant>]) -> Block {
         let survey = &self.surveys[0];
         let seen = &survey.seen[index];
-        let (more_lines, excess) = self
+        let Drift {
+            lines: more_lines,
+            excess,
+            excess_after,
+        } = self
             .lessons
             .drift
             .get(&seen.key.0)
@@ -330,6 +354,7 @@ impl<'a> Learner<'a> {
             variants,
             leading: seen.leading,
             excess,
+            excess_after,
             continues: seen.key.1 > 0,
             is_heading: (survey.seen.get(index + 1)).is_some_and(|next| seen.is_heading_over(next)),
             notes: seen.calls.iter().map(|call| self.note(call)).collect(),
@@ -344,7 +369,8 @@ impl<'a> Learner<'a> {
         let is_note = call.text > Units::ZERO;
         let separator = self.separator * i64::from(is_note);
         Note {
-            need: call.need,
+            need: call.need.max(self.note_needs[0] * i64::from(is_note)),
+            first_need: call.need.max(self.note_needs[1] * i64::from(is_note)),
             height: match call.taken {
                 Some(taken) => taken - separator * i64::from(call.is_first),
                 None => call.text + self.padding * i64::from(is_note),

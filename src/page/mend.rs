@@ -1,21 +1,11 @@
 //! What the passes over one document have learned, and what the next is to do.
 
+use super::drift::{self, RealParagraph};
 use super::fault::{Fault, FaultKind, Obstacle};
 use super::guide::Guide;
 use super::learn::{Learner, Lessons};
 use super::survey::Survey;
 use super::surveyor::Surveyor;
-use crate::units::Units;
-
-/// How groff really set a paragraph on the page.
-#[derive(Clone, Copy, Debug)]
-pub struct RealParagraph {
-    /// Its first passage.
-    pub paragraph: usize,
-    pub lines: usize,
-    /// From its first baseline to that of the next paragraph, if both are in one column.
-    pub reach: Option<Units>,
-}
 
 #[derive(Default)]
 pub struct PageMender {
@@ -76,27 +66,8 @@ impl PageMender {
             }
         }
         // The later passes allow for what the first has shown.
-        for real in paragraphs.iter().filter(|_| self.surveys.len() == 1) {
-            let index = survey.index_at(real.paragraph).unwrap_or(usize::MAX);
-            let Some(seen) =
-                (survey.seen.get(index)).filter(|seen| seen.key == (real.paragraph, 0))
-            else {
-                continue;
-            };
-            let lines = (real.lines as i64 - seen.lines as i64) * i64::from(seen.is_declined);
-            let next = survey.seen.get(index + 1);
-            let next =
-                next.filter(|next| next.start.column == seen.start.column && next.key.1 == 0);
-            let excess = next.zip(real.reach).map_or(Units::ZERO, |(next, reach)| {
-                let planned =
-                    next.start.position + next.leading - seen.start.position - seen.leading;
-                reach - planned - seen.leading * lines
-            });
-            // More than that is a float that has fallen elsewhere.
-            let excess = excess * i64::from(excess.abs() <= seen.leading * 2);
-            if (lines, excess) != (0, Units::ZERO) {
-                self.lessons.drift.insert(real.paragraph, (lines, excess));
-            }
+        if let [first] = &self.surveys[..] {
+            self.lessons.drift = drift::of(first, paragraphs);
         }
     }
 
@@ -117,7 +88,7 @@ impl PageMender {
         self.foreseen = foreseen;
         let mut surveyor = Surveyor::default();
         (surveyor.guide, surveyor.drift) = (Some(guide), self.lessons.drift.clone());
-        surveyor.survey.inner_traps = self.surveys[0].inner_traps.clone();
+        surveyor.survey.traps = self.surveys[0].traps.clone();
         (!is_idle).then_some(surveyor)
     }
 

@@ -6,6 +6,7 @@
 
 mod choose;
 mod diversion;
+mod drift;
 mod fault;
 mod guide;
 mod learn;
@@ -13,11 +14,13 @@ mod mend;
 mod survey;
 mod surveyor;
 mod tracker;
+mod traps;
 
 pub use choose::SHORT_PAGE;
 pub use diversion::Fate;
+pub use drift::RealParagraph;
 pub use fault::{Fault, FaultKind, Obstacle, is_heading_over};
-pub use mend::{PageMender, RealParagraph};
+pub use mend::PageMender;
 pub use survey::{HEADING_LINES, Role, Survey};
 pub use surveyor::Surveyor;
 pub use tracker::{PageTracker, Progress};

@@ -1,6 +1,5 @@
 //! What one pass over the document has seen of its pages.
 
-use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -9,6 +8,7 @@ use rustc_hash::FxHasher;
 
 use super::choose::{SHORT_PAGE, Spot};
 use super::fault::{Fault, FaultKind, is_heading_over};
+use super::traps::Traps;
 use crate::paragraph::Variant;
 use crate::probe::State;
 use crate::troff::reader::{Kind, Passage};
@@ -29,6 +29,8 @@ pub struct Place {
     pub position: Units,
     /// To the trap that ends the column.
     pub room: Units,
+    /// Where the next trap stands, which may be an earlier one.
+    pub trap: Units,
 }
 
 /// A paragraph on the page itself, from the last trap that changed its measure in mid-column.
@@ -72,6 +74,9 @@ pub struct Call {
     pub text: Units,
     /// No other has taken room in its column.
     pub is_first: bool,
+    /// The room that it found, and whether it was the first there.
+    pub found: (Units, bool),
+    pub has_turned: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -127,15 +132,9 @@ pub struct Survey {
     pub written: Vec<Written>,
     /// Those that groff makes, if it has been asked, or else those that the probe met.
     pub faults: Vec<Fault>,
-    /// The traps that have been passed in mid-column, each with the foot of the column below it.
-    pub inner_traps: BTreeMap<Units, Units>,
+    pub traps: Traps,
     /// The last state that a place was taken from.
     last: Option<State>,
-}
-
-fn foot_below(trap: Units, inner_traps: &BTreeMap<Units, Units>) -> Units {
-    let traps = std::iter::successors(Some(trap), |trap| inner_traps.get(trap).copied());
-    traps.last().unwrap_or(trap)
 }
 
 impl Place {
@@ -226,32 +225,28 @@ impl Survey {
             None => 1,
         };
         (self.columns).extend((0..turns).map(|_| Column::default()));
-        let (last, next) = (
-            self.last.replace(state.clone()),
-            state.position + state.room,
-        );
-        let passed = last.map(|last| last.position + last.room);
-        if let Some(trap) =
-            passed.filter(|&trap| turns == 0 && trap <= state.position && trap < next)
-        {
-            let foot = self.inner_traps.entry(trap).or_default();
-            *foot = next.max(*foot);
+        let trap = state.position + state.room;
+        let last = self.last.replace(state.clone());
+        match last.map(|last| last.position + last.room) {
+            Some(last) if turns > 0 => self.traps.end_column(last),
+            Some(last) if last <= state.position && last < trap => self.traps.pass(last, trap),
+            _ => {}
         }
         Place {
             column: self.columns.len() - 1,
             position: state.position,
-            room: foot_below(next, &self.inner_traps) - state.position,
+            room: self.traps.foot_below(trap) - state.position,
+            trap,
         }
     }
 
-    /// Allows for the inner traps that were found only after a place was taken.
+    /// Allows for what was found out about a trap only after a place was taken.
     pub fn finish(&mut self) {
-        let traps = &self.inner_traps;
         for place in (self.seen.iter_mut()).flat_map(|seen| [&mut seen.start, &mut seen.end]) {
-            place.room = foot_below(place.foot(), traps) - place.position;
+            place.room = self.traps.foot_below(place.trap) - place.position;
         }
         let feet = self.columns.iter_mut().flat_map(|column| &mut column.foot);
-        feet.for_each(|foot| *foot = foot_below(*foot, traps));
+        feet.for_each(|foot| *foot = self.traps.foot_below(*foot));
     }
 
     /// The passages between a paragraph on the page and the next.

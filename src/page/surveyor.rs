@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::drift::Drift;
 use super::guide::Guide;
 use super::survey::{Call, Key, Seen, Span, Survey, Written};
 use crate::groff::request::Request;
@@ -19,7 +20,7 @@ pub struct Surveyor {
     /// `None` in the first pass, which sets every paragraph as it would be without `--pages`.
     pub(super) guide: Option<Guide>,
     /// What [`Lessons::drift`](super::learn::Lessons::drift) has.
-    pub(super) drift: BTreeMap<usize, (i64, Units)>,
+    pub(super) drift: BTreeMap<usize, Drift>,
     /// The document was planned to its end.
     pub(super) is_whole: bool,
     /// How much output there is.
@@ -75,8 +76,7 @@ impl Surveyor {
         self.open.iter_mut().for_each(|open| open.text += height);
     }
 
-    /// Returns by how many lines, and how much besides, groff will set it higher than it is planned.
-    pub(super) fn open(&mut self, paragraph: &mut Paragraph) -> (i64, Units) {
+    pub(super) fn open(&mut self, paragraph: &mut Paragraph) -> Drift {
         let start = paragraph.content().start().position;
         self.starts.push(Some(start));
         if !is_on_page(paragraph) {
@@ -90,7 +90,7 @@ impl Surveyor {
     fn begin(&mut self, key: Key, paragraph: &mut Paragraph, state: &State) {
         let start = self.survey.place(state);
         let column = &mut self.survey.columns[start.column];
-        column.foot.get_or_insert(start.foot());
+        column.foot.get_or_insert(start.trap);
         let format = paragraph.format();
         let mut seen = Seen {
             key,
@@ -155,7 +155,8 @@ impl Surveyor {
 
     /// Whether the next trap is not known to leave the column as it is.
     pub(super) fn is_at_foot(&self, state: &State) -> bool {
-        !(self.survey.inner_traps).contains_key(&(state.position + state.room))
+        let trap = state.position + state.room;
+        self.survey.traps.foot_below(trap) == trap
     }
 
     /// A trap has sprung after so many of the lines that are not yet settled.
@@ -208,6 +209,7 @@ impl Surveyor {
         [before, after]: [&State; 2],
     ) {
         let has_turned = after.is_on_later_page_than(before);
+        let is_first = (self.survey.columns.last()).is_some_and(|column| !column.has_notes);
         if has_turned {
             self.turn(paragraph, lines, [before, after]);
         }
@@ -229,6 +231,8 @@ impl Surveyor {
                 taken: is_exact.then_some(before.room - after.room),
                 text,
                 is_first: !column.has_notes,
+                found: (before.room, is_first),
+                has_turned,
             });
             column.has_notes |= text > Units::ZERO;
         }

@@ -31,8 +31,8 @@ pub struct Progress {
     has_line: bool,
     /// The probe will tell if the diversion that holds the paragraph is filled again.
     is_watched: bool,
-    /// What the probe has still to move down by, besides the lines.
-    excess: Units,
+    /// What the probe has still to move down by besides the lines, and the lines before that.
+    excess: (Units, usize),
 }
 
 impl Progress {
@@ -107,11 +107,11 @@ impl<'a> PageTracker<'a> {
 
     pub fn open(&mut self, paragraph: &mut Paragraph) -> Progress {
         let drift = (self.surveyor.as_mut()).map(|surveyor| surveyor.open(paragraph));
-        let (more_lines, excess) = drift.unwrap_or_default();
+        let drift = drift.unwrap_or_default();
         Progress {
             // The probe is so many lines behind, and catches up as it follows.
-            lines_moved: -more_lines,
-            excess,
+            lines_moved: -drift.lines,
+            excess: (drift.excess, drift.excess_after),
             ..Progress::default()
         }
     }
@@ -154,10 +154,6 @@ impl<'a> PageTracker<'a> {
         breaker: &mut Breaker,
         probe: &mut Probe,
     ) -> Probed<Option<Trap>> {
-        let excess = std::mem::take(&mut progress.excess);
-        if probe.state().is_some_and(|state| excess < state.room) {
-            probe.advance(excess);
-        }
         loop {
             let lines = paragraph.lay_out(breaker, open_ended);
             let Some(state) = probe.state() else {
@@ -168,6 +164,15 @@ impl<'a> PageTracker<'a> {
             let to_trap = lines_to_trap(state.room, leading);
             let (steps, room) = (to_trap.min(due - ahead), ahead + to_trap);
             let room = usize::try_from(room).unwrap_or(0);
+            let (excess, after) = progress.excess;
+            if excess != Units::ZERO
+                && excess < state.room
+                && after.min(lines.saturating_sub(1) + paragraph.settled_lines())
+                    < paragraph.settled_lines() + room
+            {
+                probe.advance(std::mem::take(&mut progress.excess.0));
+                continue;
+            }
             if self.spare_last_line(paragraph, [lines, room], state, breaker) {
                 continue;
             }

@@ -1,6 +1,6 @@
 //! A chapter as heights and costs, and the way that troff runs it down the columns.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use crate::page::FaultKind;
 use crate::units::Units;
@@ -23,8 +23,9 @@ pub struct Block {
     /// The ways to set it. The first is the line breaker's own choice.
     pub variants: Vec<Variant>,
     pub leading: Units,
-    /// By how much it is higher than its lines.
+    /// By how much it is higher than its lines, and the lines before the one that is.
     pub excess: Units,
+    pub excess_after: usize,
     /// It is the rest of a paragraph, so its first line is no orphan.
     pub continues: bool,
     pub is_heading: bool,
@@ -61,6 +62,8 @@ pub struct Variant {
 pub struct Note {
     /// With less room than this, the column ends before the line that cites it.
     pub need: Units,
+    /// The same for the first note of a column.
+    pub first_need: Units,
     pub height: Units,
     /// What the first note of a column takes besides.
     pub separator: Units,
@@ -148,23 +151,38 @@ impl<F: FnMut(FaultKind)> Flow<'_, F> {
             };
             return;
         }
-        self.spot.room -= block.excess;
+        let mut excess = block.excess;
         let mut done = 0;
         for (note, &before) in block.notes.iter().zip(&variant.notes_after) {
-            self.lines(block, variant, done..before);
+            self.lines(block, variant, done..before, &mut excess);
             done = done.max(before);
-            if self.spot.room <= Units::ZERO || self.spot.room < note.need {
+            let need = if self.spot.has_notes {
+                note.need
+            } else {
+                note.first_need
+            };
+            if self.spot.room <= Units::ZERO || self.spot.room < need {
                 self.divide(block, variant, done);
             }
             self.note(note);
         }
-        self.lines(block, variant, done..variant.lines);
+        self.lines(block, variant, done..variant.lines, &mut excess);
         self.gap(block);
     }
 
     /// Leaves no room if the last of the lines has sprung the trap.
-    fn lines(&mut self, block: &Block, variant: &Variant, mut lines: std::ops::Range<usize>) {
+    fn lines(
+        &mut self,
+        block: &Block,
+        variant: &Variant,
+        mut lines: Range<usize>,
+        excess: &mut Units,
+    ) {
         while !lines.is_empty() {
+            let end = lines.start + lines_to_trap(self.spot.room, block.leading) as usize;
+            if block.excess_after.min(variant.lines - 1) < end && *excess < self.spot.room {
+                self.spot.room -= std::mem::take(excess);
+            }
             let count = (lines_to_trap(self.spot.room, block.leading) as usize).min(lines.len());
             lines.start += count;
             self.spot.room -= block.leading * count as i64;

@@ -51,6 +51,7 @@ fn random_block(random: &mut Rng) -> Block {
     let notes = vec![
         Note {
             need: Units(random.i64(0..3) * 10),
+            first_need: Units(random.i64(0..4) * 10),
             height: Units(random.i64(1..4) * 10),
             separator: Units(5),
         };
@@ -70,6 +71,8 @@ fn random_block(random: &mut Rng) -> Block {
     Block {
         variants,
         leading: LEADING,
+        excess: Units(random.i64(0..2) * 5),
+        excess_after: random.usize(..natural),
         is_heading: natural == 1,
         notes,
         gap: Gap {
@@ -208,7 +211,8 @@ fn a_note_without_room_ends_the_column_before_its_line() {
     let mut blocks = [block(&[(7, 0)]), block(&[(6, 0)])];
     blocks[1].variants[0].notes_after = vec![1];
     blocks[1].notes = vec![Note {
-        need: LEADING * 3,
+        need: LEADING,
+        first_need: LEADING * 3,
         height: LEADING,
         separator: LEADING,
     }];

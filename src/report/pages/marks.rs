@@ -15,8 +15,11 @@ pub struct Marked {
     pub line: usize,
     /// The paragraph's first passage.
     pub paragraph: usize,
-    /// If it is the last line, where the next trap stood.
-    pub foot: Option<i64>,
+    pub is_last: bool,
+    /// Where the next trap stood at the paragraph's end if this is its last line, or else at its start.
+    pub foot: i64,
+    /// The position on the page before the paragraph's first line.
+    pub top: i64,
 }
 
 /// A table that is set straight onto the page.
@@ -83,10 +86,10 @@ pub fn add(output: &[u8], survey: &Survey) -> Vec<u8> {
 pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
     let (mut lines, mut tables) = (Vec::<Marked>::new(), Vec::<Table>::new());
     for mark in &proof.marks {
-        let [kind, passage, foot] = mark.text.split(' ').collect::<Vec<_>>()[..] else {
+        let [kind, passage, foot, top] = mark.text.split(' ').collect::<Vec<_>>()[..] else {
             continue;
         };
-        let (Ok(passage), Ok(foot)) = (passage.parse(), foot.parse()) else {
+        let (Ok(passage), Ok(foot), Ok(top)) = (passage.parse(), foot.parse(), top.parse()) else {
             continue;
         };
         match kind {
@@ -108,7 +111,9 @@ pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
                 lines.push(Marked {
                     line: mark.line,
                     paragraph: passage,
-                    foot: (kind == "last").then_some(foot),
+                    is_last: kind == "last",
+                    foot,
+                    top,
                 });
             }
             _ => {}

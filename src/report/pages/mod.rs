@@ -99,7 +99,7 @@ impl Pages {
         let paragraphs: Vec<&[Marked]> = on_page.chunk_by(is_same).collect();
         paragraphs.iter().for_each(|lines| reader.paragraph(lines));
         // One that other text divides is a note that has run over, or a running head.
-        for lines in diverted.chunk_by(|one, next| is_same(one, next) && one.foot.is_none()) {
+        for lines in diverted.chunk_by(|one, next| is_same(one, next) && !one.is_last) {
             let after = on_page.partition_point(|marked| marked.line < lines[0].line);
             let next = on_page.get(after);
             if next.is_none_or(|next| next.line > lines[lines.len() - 1].line) {
@@ -188,12 +188,17 @@ impl<'a> Reader<'a> {
                         .into_iter()
                         .all(|pair| pair[1].y + self.leading(paragraph) * 3 > pair[0].y)
             };
+            let (last, (excess, excess_after)) = (&lines[lines.len() - 1], self.excess(lines));
             self.pages.paragraphs.push(RealParagraph {
                 paragraph,
                 lines: lines.len(),
-                reach: next
-                    .filter(is_whole)
-                    .map(|next| Units(self.line(next).y - first.y)),
+                reach: (next.filter(is_whole))
+                    .filter(|next| next.top > lines[0].top && lines[0].top > 0)
+                    .map(|next| Units(next.top - lines[0].top)),
+                taken: (lines.len() > 1 && !is_in_later_column(self.line(last), first))
+                    .then_some(Units(lines[0].foot - last.foot)),
+                excess,
+                excess_after,
             });
             match ends.binary_search_by_key(&paragraph, |end| end.0) {
                 Ok(end) => {
@@ -205,6 +210,23 @@ impl<'a> Reader<'a> {
                 Err(_) => next.into_iter().for_each(|next| self.heading(lines, next)),
             }
         }
+    }
+
+    /// What a paragraph's lines take beyond their leading, and the lines before the first that does.
+    fn excess(&self, lines: &[Marked]) -> (Units, usize) {
+        let leading = self.leading(lines[0].paragraph);
+        let depths = || lines.iter().map(|marked| self.line(marked).y);
+        let steps = std::iter::once(lines[0].top).chain(depths()).zip(depths());
+        // Any other step is to a new column, or past something that the probe has seen.
+        let extras = steps.map(|(above, y)| {
+            Some(y - above - leading).filter(|extra| (1..leading).contains(extra))
+        });
+        let extras: Vec<Option<i64>> = extras.collect();
+        let first = extras.iter().position(Option::is_some);
+        (
+            Units(extras.iter().flatten().sum()),
+            first.unwrap_or(lines.len() - 1),
+        )
     }
 
     fn leading(&self, passage: usize) -> i64 {
@@ -262,12 +284,10 @@ impl<'a> Reader<'a> {
     /// A heading is either a short paragraph, or lines that a macro has set after one.
     fn heading(&mut self, lines: &[Marked], next: &Marked) {
         let (last, text) = (&lines[lines.len() - 1], self.line(next));
-        let Some(foot) = last
-            .foot
-            .filter(|_| is_in_later_column(text, self.line(last)))
-        else {
+        if !last.is_last || !is_in_later_column(text, self.line(last)) {
             return;
-        };
+        }
+        let foot = last.foot;
         let (line, leading) = (self.line(last), self.leading(last.paragraph));
         let after = self.run_down(last.line + 1, (line.page, line.y), foot, leading);
         let lowest = after.clone().last().unwrap_or(last.line);
