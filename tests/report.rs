@@ -99,3 +99,20 @@ fn it_fits_a_narrow_window() {
     let dom = dump(dir.path(), "frame.html");
     assert!(dom.contains("<title>width 420</title>"), "{dom}");
 }
+
+#[test]
+fn faults_at_page_ends_are_marked_on_their_pages() {
+    let text = format!(".ll 13P\n.hy 6\n{}", PROSE.repeat(3));
+    let lines = set(fill(&text, ""), "").lines.len();
+    // The first page has room for only the first line of the second paragraph.
+    let document = format!(".pl {}v\n{text}.br\n{PROSE}", lines + 1);
+    let left = rendered(&document, "--pages --page-limit=0");
+    assert!(
+        left.contains("class=\"mark\"") && left.contains(">orphan</text>"),
+        "{left}"
+    );
+    assert!(left.contains("Page 1: orphan. "), "{left}");
+    let mended = rendered(&document, "--pages --page-limit=10000000");
+    assert!(mended.contains("class=\"mark mended\""), "{mended}");
+    assert!(mended.contains("Page ends that were mended"), "{mended}");
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::learn::commonest;
-use super::survey::{Seen, Survey};
+use super::survey::Survey;
 use crate::units::Units;
 
 /// How groff really set a paragraph on the page.
@@ -36,17 +36,12 @@ pub fn of(survey: &Survey, paragraphs: &[RealParagraph]) -> BTreeMap<usize, Drif
         let index = survey.index_at(real.paragraph)?;
         (survey.seen[index].key == (real.paragraph, 0)).then_some((real, index))
     });
-    let notes = |seen: &Seen| {
-        seen.calls
-            .iter()
-            .filter(|call| call.text > Units::ZERO)
-            .count()
-    };
     // A note's own mark may make it higher. Few can be compared, since the pages soon part.
     let per_note = pairs.clone().filter_map(|(real, index)| {
         let seen = &survey.seen[index];
         let planned = seen.start.trap - seen.end.trap;
-        (notes(seen) == 1 && seen.start.column == seen.end.column).then_some(real.taken? - planned)
+        (seen.notes() == 1 && seen.calls[0].items > 0 && seen.start.column == seen.end.column)
+            .then_some(real.taken? - planned)
     });
     let per_note = commonest(per_note).unwrap_or_default();
     let drift = |(real, index): (&RealParagraph, usize)| {
@@ -58,7 +53,7 @@ pub fn of(survey: &Survey, paragraphs: &[RealParagraph]) -> BTreeMap<usize, Drif
         });
         // More than that is a float that has fallen elsewhere.
         let excess = excess * i64::from(excess.abs() <= seen.leading * 2)
-            + per_note * notes(seen) as i64 * i64::from(per_note.abs() < seen.leading);
+            + per_note * seen.notes() as i64 * i64::from(per_note.abs() < seen.leading);
         let excess_after = real.excess_after;
         let drift = Drift {
             lines,

@@ -65,8 +65,18 @@ impl FaultKind {
 }
 
 impl Obstacle {
-    /// The cause, and what the author could do about it.
-    pub fn explained(self) -> (String, String) {
+    /// The cause, and what the author could do about a fault of this kind.
+    pub fn explained(self, kind: FaultKind) -> (String, String) {
+        let by_hand = match kind {
+            FaultKind::Widow => "cut a few words from its paragraph, or add a line to it",
+            FaultKind::Orphan => {
+                "cut a line from this page, or end it early with .bp before the paragraph"
+            }
+            FaultKind::Hyphen => "put \\% before the word",
+            FaultKind::ShortLastPage => "cut a line or two from the chapter's last pages",
+            FaultKind::Heading => "put .br and .ne 6 before the heading",
+            FaultKind::TableHead => "put .br and .ne 8 before the table",
+        };
         let (cause, advice) = match self {
             Obstacle::Limit(needed) => {
                 let cause = "the cure would cost a paragraph more than the page limit";
@@ -74,11 +84,11 @@ impl Obstacle {
             }
             Obstacle::Rigid => (
                 "no paragraph before it in its chapter can gain or lose the lines that it takes",
-                "add or cut a few words on this page",
+                by_hand,
             ),
             Obstacle::Diverted => (
                 "a macro holds the paragraph in a diversion, where kpfill cannot see the page",
-                "give it, or the paragraph before it, a looseness of 1 or -1",
+                by_hand,
             ),
             Obstacle::Off => (
                 "the setting 'pages' is off here",
@@ -86,7 +96,7 @@ impl Obstacle {
             ),
             Obstacle::Unforeseen => (
                 "a keep, a note or a table did not fall where kpfill had reckoned",
-                "give a paragraph on this page a looseness of 1 or -1",
+                by_hand,
             ),
         };
         (cause.into(), advice.into())
@@ -96,5 +106,20 @@ impl Obstacle {
 /// Whether text of one font and size, in scaled points, looks like a heading over text of another.
 pub fn is_heading_over((font, size): (&str, i64), (text_font, text_size): (&str, i64)) -> bool {
     let is_bold = |font: &str| font.ends_with('B') || font.ends_with("BI");
-    size > text_size && size * 10 >= text_size * 11 || is_bold(font) && !is_bold(text_font)
+    // Bold Courier is what the reader types.
+    let is_code = font.starts_with("CB") && !text_font.starts_with('C');
+    size > text_size && size * 10 >= text_size * 11
+        || is_bold(font) && !is_bold(text_font) && !is_code
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_heading_is_larger_or_bold_but_is_no_code() {
+        let styles = [("TR", 12), ("TB", 10), ("TI", 10), ("CB", 10)];
+        let found = styles.map(|style| is_heading_over(style, ("TR", 10)));
+        assert_eq!(found, [true, true, false, false]);
+    }
 }

@@ -48,6 +48,11 @@ impl PageMender {
         ends.collect()
     }
 
+    /// Whether any of these paragraphs of the first pass is really higher or lower than the probe had it.
+    pub fn drifts(&self, paragraphs: &[RealParagraph]) -> bool {
+        !drift::of(&self.surveys[0], paragraphs).is_empty()
+    }
+
     /// Takes in how groff has really set the output of the last pass.
     pub fn compare(&mut self, paragraphs: &[RealParagraph], faults: &[Fault]) {
         let Some(survey) = self.surveys.last() else {

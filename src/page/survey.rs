@@ -18,6 +18,9 @@ use crate::units::Units;
 /// The most lines of a heading.
 pub const HEADING_LINES: usize = 3;
 
+const SAMPLE_COLUMNS: usize = 20;
+const SAMPLE_NOTES: usize = 3;
+
 /// A paragraph's first passage, and how many traps have changed its measure in mid-column.
 pub type Key = (usize, usize);
 
@@ -198,6 +201,13 @@ impl Written {
 }
 
 impl Seen {
+    pub fn notes(&self) -> usize {
+        self.calls
+            .iter()
+            .filter(|call| call.text > Units::ZERO)
+            .count()
+    }
+
     pub fn is_heading_over(&self, next: &Seen) -> bool {
         self.lines <= HEADING_LINES
             && is_heading_over((&self.font, self.size), (&next.font, next.size))
@@ -247,6 +257,19 @@ impl Survey {
         }
         let feet = self.columns.iter_mut().flat_map(|column| &mut column.foot);
         feet.for_each(|foot| *foot = self.traps.foot_below(*foot));
+    }
+
+    /// How many passages make a fair sample: the first pages, and the first few notes.
+    pub fn sample(&self) -> usize {
+        let pages = self
+            .seen
+            .partition_point(|seen| seen.start.column < SAMPLE_COLUMNS);
+        let with_notes = (1..).zip(&self.seen).filter(|(_, seen)| seen.notes() > 0);
+        let notes = with_notes
+            .take(SAMPLE_NOTES)
+            .last()
+            .map_or(0, |(count, _)| count);
+        (self.seen.get(pages.max(notes))).map_or(self.written.len(), |next| next.key.0)
     }
 
     /// The passages between a paragraph on the page and the next.

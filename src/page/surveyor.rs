@@ -6,13 +6,16 @@ use std::rc::Rc;
 
 use super::drift::Drift;
 use super::guide::Guide;
-use super::survey::{Call, Key, Seen, Span, Survey, Written};
+use super::survey::{Call, Key, Place, Seen, Span, Survey, Written};
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
 use crate::paragraph::{Paragraph, Position, Reason};
 use crate::probe::State;
 use crate::troff::reader::Passage;
 use crate::units::Units;
+
+/// The most lines that the rule and the space around a note take.
+const NOTE_SURROUNDS: i64 = 4;
 
 #[derive(Default)]
 pub struct Surveyor {
@@ -28,6 +31,8 @@ pub struct Surveyor {
     /// Where each open paragraph began, if it was seen to.
     starts: Vec<Option<Position>>,
     open: Option<Open>,
+    /// The height of the text that has been set aside since the last paragraph on the page.
+    text: Units,
 }
 
 /// The paragraph on the page that is being set.
@@ -71,9 +76,12 @@ impl Surveyor {
         self.starts.push(None);
     }
 
-    /// Lines of this height have been set aside in the course of the open paragraph, if any.
+    /// Lines of this height have been set aside, in the open paragraph or after the last.
     pub(super) fn add_text(&mut self, height: Units) {
-        self.open.iter_mut().for_each(|open| open.text += height);
+        *self
+            .open
+            .as_mut()
+            .map_or(&mut self.text, |open| &mut open.text) += height;
     }
 
     pub(super) fn open(&mut self, paragraph: &mut Paragraph) -> Drift {
@@ -88,7 +96,8 @@ impl Surveyor {
     }
 
     fn begin(&mut self, key: Key, paragraph: &mut Paragraph, state: &State) {
-        let start = self.survey.place(state);
+        let mut start = self.survey.place(state);
+        let note = self.note_before(&mut start, state.leading);
         let column = &mut self.survey.columns[start.column];
         column.foot.get_or_insert(start.trap);
         let format = paragraph.format();
@@ -105,13 +114,14 @@ impl Surveyor {
             end: start,
             lines: 0,
             turns: Vec::new(),
-            calls: Vec::new(),
+            calls: Vec::from_iter(note),
             need: Units::ZERO,
             variants: Vec::new(),
             is_declined: false,
             is_off: !format.settings.mends_pages(),
         };
         let variant = (self.guide.as_mut()).map(|guide| guide.variant(key, start, *column));
+        column.has_notes |= !seen.calls.is_empty();
         seen.prescribed = variant
             .iter()
             .flatten()
@@ -130,6 +140,36 @@ impl Surveyor {
             needs: Vec::new(),
             text: Units::ZERO,
         });
+    }
+
+    /// A note between two paragraphs counts as cited at the start of the second. So `start` gets
+    /// back the room that the note has taken.
+    fn note_before(&mut self, start: &mut Place, leading: Units) -> Option<Call> {
+        let text = Some(std::mem::take(&mut self.text)).filter(|&text| text > Units::ZERO)?;
+        let (end, columns) = (self.survey.seen.last()?.end, &self.survey.columns);
+        let has_stayed = end.column == start.column;
+        let trap = if has_stayed {
+            end.trap
+        } else {
+            columns[end.column].foot?
+        };
+        let taken = trap - start.trap;
+        if taken <= Units::ZERO || taken > text + leading * NOTE_SURROUNDS {
+            return None;
+        }
+        let is_exact = has_stayed && start.room > leading / 2;
+        (start.trap, start.room) = (trap, start.room + taken);
+        let is_first = !columns[start.column].has_notes;
+        Some(Call {
+            items: 0,
+            lines: 0,
+            need: Units::ZERO,
+            taken: is_exact.then_some(taken),
+            text,
+            is_first,
+            found: (start.room, is_first),
+            has_turned: false,
+        })
     }
 
     /// Follows the probe's `ne` message, whose arguments are the position and the room asked for.

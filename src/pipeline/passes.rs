@@ -193,8 +193,11 @@ fn proof_read(
 impl Draft {
     /// groff is run only if the probe may have missed something, since that takes as long as a pass.
     fn find_faults(&mut self, mender: &mut PageMender, invocation: &Invocation) {
-        let (faults, is_certain) = mender.faults();
+        let (faults, mut is_certain) = mender.faults();
         self.faults = faults;
+        if is_certain && self.survey == 0 {
+            is_certain = self.sample_agrees(mender, invocation).unwrap_or(true);
+        }
         if !is_certain
             && proof_read(&mut [self], mender, invocation).is_ok()
             && let Some(pages) = &self.pages
@@ -202,6 +205,19 @@ impl Draft {
             self.faults = pages.faults.iter().map(|real| real.fault).collect();
             mender.compare(&pages.paragraphs, &self.faults);
         }
+    }
+
+    /// Whether groff sets the first pages as the probe did. A string may make its line higher, and
+    /// nothing in the document shows that.
+    fn sample_agrees(
+        &self,
+        mender: &PageMender,
+        invocation: &Invocation,
+    ) -> Result<bool, GroffError> {
+        let survey = &mender.surveys()[self.survey];
+        let groff = Groff::new(self.outcome.proof_arguments(invocation))?;
+        let proof = MarkedCopy::sample(&self.output, survey).set(&groff)?;
+        Ok(!mender.drifts(&Pages::read(&proof, survey, &[]).paragraphs))
     }
 
     /// No number of widows makes up for a stranded head.

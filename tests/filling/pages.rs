@@ -71,7 +71,14 @@ fn listed(trial: &Trial, mended: bool) -> Vec<(usize, &str)> {
         .collect()
 }
 
-/// Asserts that, given a free hand, most faults go and the rest are listed, with no change to the
+/// Those of them that [`faults`] can find.
+fn at_turns(trial: &Trial, mended: bool) -> Vec<(usize, &str)> {
+    let mut all = listed(trial, mended);
+    all.retain(|(_, fault)| ["widow", "orphan", "hyphen"].contains(fault));
+    all
+}
+
+/// Asserts that, given a free hand, 19 faults in 20 go and the list is true, with no change to the
 /// leading or the depth of the page.
 #[track_caller]
 fn assert_mended(preamble: &str, openings: &[&str], options: &str) {
@@ -87,13 +94,9 @@ fn assert_mended(preamble: &str, openings: &[&str], options: &str) {
         "--pages --page-limit=1000000 --allow-looser",
     );
     let (found, left) = (faults(&before), faults(&after));
-    assert!(left.len() <= found.len() / 2, "{found:?} became {left:?}");
-    let admitted = listed(&after, false);
-    assert!(
-        left.iter().all(|fault| admitted.contains(fault)),
-        "{left:?} {admitted:?}"
-    );
-    assert!(!listed(&after, true).is_empty());
+    assert!(left.len() <= found.len() / 20, "{found:?} became {left:?}");
+    assert_eq!(at_turns(&after, false), left);
+    assert_eq!(at_turns(&after, true).len(), found.len() - left.len());
 
     let grid = |trial: &Trial| {
         let columns = columns(trial);
@@ -145,6 +148,117 @@ fn widows_around_a_note_that_ends_a_paragraph_are_listed() {
         found.retain(|(_, fault)| *fault != "hyphen");
         assert_eq!(found, listed(&trial, false));
     }
+}
+
+/// me's mark makes its line higher, and a note without room ends the column with no `.ne`.
+#[test]
+fn with_footnotes_in_me() {
+    let note = ".pp\nNow here\\**\n.(f\n\\** A note on the paragraph.\n.)f\n";
+    assert_mended(
+        ".pl 34P\n.ll 20P\n.nh\n",
+        &[".pp\n", ".pp\n", ".pp\n", note],
+        "-me",
+    );
+}
+
+#[test]
+fn hyphens_leave_the_foot_though_groff_would_allow_them() {
+    let document = book(".pl 20P\n.nr HY 4\n", &[".PP\n"], 1);
+    let [before, after] =
+        ["", "--pages"].map(|mode| Trial::planned(&document, "-ms -rLL=14P", mode));
+    let hyphens = |all: Vec<(usize, &str)>| all.iter().filter(|it| it.1 == "hyphen").count();
+    let (found, left) = (hyphens(faults(&before)), hyphens(faults(&after)));
+    assert!(left < found, "{found} became {left}");
+    assert_eq!(at_turns(&after, false), faults(&after));
+    assert_eq!(hyphens(listed(&after, true)), found - left);
+}
+
+/// Asserts that a book whose `opening` leaves the line `last` at a page foot no longer does.
+#[track_caller]
+fn assert_not_stranded(opening: &str, last: &str, fault: &str) {
+    let stranded = |trial: &Trial| {
+        let is_stranded = |pair: &&[Line]| pair[0].text == last && pair[1].page > pair[0].page;
+        trial.lines().windows(2).filter(is_stranded).count()
+    };
+    let set = |document: &str, mode| Trial::sound(document, &format!("-t {MS}"), mode);
+    let books = (1..20).map(|seed| book(SHORT_PAGES, &[".PP\n", opening], seed));
+    let (found, document) = books
+        .map(|document| (stranded(&set(&document, "")), document))
+        .find(|(found, _)| *found > 0)
+        .expect("a book with a fault to mend");
+    let after = set(&document, "--pages");
+    assert_eq!(stranded(&after), 0);
+    let mended = listed(&after, true);
+    assert_eq!(
+        mended.iter().filter(|it| it.1 == fault).count(),
+        found,
+        "{mended:?}"
+    );
+}
+
+#[test]
+fn a_heading_that_asks_for_no_room_is_not_stranded() {
+    assert_not_stranded(
+        ".LP\n\\fBA heading\\fP\n.LP\n",
+        "A heading",
+        "stranded heading",
+    );
+}
+
+#[test]
+fn a_tables_head_is_not_stranded() {
+    let table = format!(
+        ".TS\nl l.\nPlace\tDepth\n{}.TE\n.LP\n",
+        "Quay\t4\n".repeat(4)
+    );
+    assert_not_stranded(&table, "Place Depth", "stranded table head");
+}
+
+#[test]
+fn a_fault_is_listed_under_the_number_that_its_page_bears() {
+    // As mom does, the document keeps a count of its own.
+    let head = ".nr folio 100 1\n.de PT\n.tl ''\\\\n+[folio]''\n..\n";
+    let trial = Trial::planned(
+        book(&format!("{SHORT_PAGES}{head}"), &[".PP\n"], 1),
+        MS,
+        "--pages --page-limit=0",
+    );
+    let folio = |page| {
+        let head = trial.lines().iter().find(|line| line.page == page);
+        head.unwrap().text.parse().unwrap()
+    };
+    let found: Vec<_> = faults(&trial)
+        .iter()
+        .map(|&(page, fault)| (folio(page), fault))
+        .collect();
+    assert!(found.first().is_some_and(|&(page, _)| page > 100));
+    assert_eq!(at_turns(&trial, false), found);
+}
+
+#[test]
+fn the_limit_that_is_advised_does_mend_the_page() {
+    let document = book(SHORT_PAGES, &[".PP\n"], 1);
+    let trial = Trial::planned(&document, MS, "--pages --page-limit=0");
+    let first = &trial.stats["pages"][0];
+    assert!(
+        first["reason"].as_str().unwrap().contains("page limit"),
+        "{first}"
+    );
+    let option = first["advice"]
+        .as_str()
+        .unwrap()
+        .strip_prefix("try ")
+        .unwrap();
+    assert_eq!(
+        faults(&Trial::planned(&document, MS, &format!("--pages {option}"))),
+        []
+    );
+}
+
+#[test]
+fn stored_text_keeps_its_place_among_the_paragraphs() {
+    let preamble = format!("{SHORT_PAGES}.de Motto\n.LP\n.ft I\n{PROSE}.ft\n..\n.Motto\n");
+    assert_mended(&preamble, &[".PP\n"], MS);
 }
 
 #[test]
@@ -200,7 +314,9 @@ fn what_costs_more_than_the_limit_is_listed_and_left() {
     let told = kpfill(&document, &format!("{MS} --pages --page-limit=0 --stats")).stderr;
     let (page, fault) = left[0];
     assert!(
-        told.contains(&format!(": page {page}: {fault}, not mended\n")),
+        told.contains(&format!(
+            ": page {page}: {fault}, not mended\n  the cure would"
+        )),
         "{told}"
     );
 }

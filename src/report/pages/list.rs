@@ -24,7 +24,9 @@ pub struct PageEnd {
 /// The faults of `after`, which have these obstacles, and those that only `before` has, by page.
 pub fn list([before, after]: [&Pages; 2], obstacles: &[Obstacle], survey: &Survey) -> Vec<PageEnd> {
     let entry = |real: &RealFault, site: Site, obstacle: Option<&Obstacle>| {
-        let (reason, advice) = obstacle.map(|obstacle| obstacle.explained()).unzip();
+        let (reason, advice) = obstacle
+            .map(|obstacle| obstacle.explained(real.fault.kind))
+            .unzip();
         let passage = survey.written.get(real.passage).or(survey.written.last())?;
         Some(PageEnd {
             fault: PageFault {

@@ -32,9 +32,12 @@ pub struct Table {
     pub foot: i64,
 }
 
-/// `output` is what `survey` was made of.
-pub fn add(output: &[u8], survey: &Survey) -> Vec<u8> {
-    let written = &survey.written;
+/// `output` is what `survey` was made of. Only so many of its passages are taken.
+pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
+    let written = &survey.written[..passages.min(survey.written.len())];
+    if let Some(last) = written.last().filter(|_| passages < survey.written.len()) {
+        output = &output[..last.end];
+    }
     // Each stands before a passage. Those that end something come first.
     let mut calls = Vec::new();
     for span in &survey.spans {

@@ -67,7 +67,12 @@ pub struct MarkedCopy(Vec<u8>);
 
 impl MarkedCopy {
     pub fn new(output: &[u8], survey: &Survey) -> MarkedCopy {
-        MarkedCopy(marks::add(output, survey))
+        MarkedCopy(marks::add(output, survey, usize::MAX))
+    }
+
+    /// The same of the first pages alone.
+    pub fn sample(output: &[u8], survey: &Survey) -> MarkedCopy {
+        MarkedCopy(marks::add(output, survey, survey.sample()))
     }
 
     pub fn set(&self, groff: &Groff) -> Result<Proof, GroffError> {
