@@ -15,6 +15,7 @@ use super::rival::Rival;
 use super::{Content, ItemSource, Measures, Paragraph};
 use crate::linebreak::item::{Discretionary, Item, Join};
 use crate::linebreak::{Breaker, Fit, Layout, Line, Trace};
+use crate::units::Permille;
 
 /// A paragraph of more items than this is not varied, which keeps memory in bounds.
 const MAX_ITEMS: usize = 6000;
@@ -297,7 +298,12 @@ impl Paragraph {
 
     /// The best layout of each length, among those with no line that is looser than `model` allows.
     fn layouts_like(&self, model: &Layout, breaker: &mut Breaker) -> Vec<Layout> {
-        let loosest = self.loosest(model).max(LOOSE);
+        let leeway = if self.format.settings.allows_looser() {
+            2
+        } else {
+            1
+        };
+        let loosest = self.loosest(model).max(Permille(LOOSE.0 * leeway));
         let unjustified = |layout: &Layout| {
             let is_given_up = |line: &&Line| matches!(line.fit, Fit::Ragged | Fit::Overfull);
             layout.lines.iter().filter(is_given_up).count()

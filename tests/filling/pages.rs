@@ -155,7 +155,7 @@ fn widows_around_a_note_that_ends_a_paragraph_are_listed() {
 fn with_footnotes_in_me() {
     let note = ".pp\nNow here\\**\n.(f\n\\** A note on the paragraph.\n.)f\n";
     assert_mended(
-        ".pl 34P\n.ll 20P\n.nh\n",
+        ".pl 34P\n.ll 20P\n.hy 4\n",
         &[".pp\n", ".pp\n", ".pp\n", note],
         "-me",
     );

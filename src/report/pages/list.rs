@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Pages, RealFault, Site};
-use crate::page::{FaultKind, Obstacle, Survey};
+use crate::page::{Obstacle, Survey};
 use crate::report::stats::PageFault;
 
 /// A fault, with what [`PageFault`] has no field for.
@@ -43,14 +43,8 @@ pub fn list([before, after]: [&Pages; 2], obstacles: &[Obstacle], survey: &Surve
     let left = after.faults.iter().zip(obstacles);
     let left = left.filter_map(|(real, obstacle)| entry(real, real.site, Some(obstacle)));
     let is_gone = |real: &&RealFault| !after.faults.iter().any(|left| left.fault == real.fault);
-    let mended = before.faults.iter().filter(is_gone).filter_map(|real| {
-        let now = after.site_of(real)?;
-        // Its page may be gone too.
-        let has_page =
-            real.fault.kind != FaultKind::ShortLastPage && after.numbers.contains(&real.site.page);
-        let page = if has_page { real.site.page } else { now.page };
-        entry(real, Site { page, ..now }, None)
-    });
+    let mended = before.faults.iter().filter(is_gone);
+    let mended = mended.filter_map(|real| entry(real, after.site_of(real)?, None));
     let mut all: Vec<PageEnd> = mended.chain(left).collect();
     all.sort_by_key(|end| end.site.line);
     all

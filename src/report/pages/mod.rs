@@ -47,6 +47,8 @@ pub struct RealFault {
     pub passage: usize,
     /// The page that ends badly, and the line that is out of place.
     pub site: Site,
+    /// The line at the foot of that page, which is another one only for a widow.
+    pub foot: Site,
     /// Which line of its paragraph that is, from 0.
     pub line_in_paragraph: usize,
 }
@@ -57,7 +59,7 @@ pub struct Pages {
     pub faults: Vec<RealFault>,
     pub paragraphs: Vec<RealParagraph>,
     /// The number that is printed on each page.
-    pub numbers: Vec<i64>,
+    numbers: Vec<i64>,
     /// The lines of each paragraph, by its first passage.
     lines: FxHashMap<usize, Vec<Site>>,
 }
@@ -117,10 +119,24 @@ impl Pages {
         reader.pages
     }
 
-    /// Where the line that another setting of the document has a fault at has come to.
+    /// Where to show a fault that only another setting of the document has: at its line if that is
+    /// still on its page or the page is gone, and otherwise at the foot of its page.
     pub fn site_of(&self, fault: &RealFault) -> Option<Site> {
         let lines = self.lines.get(&fault.fault.paragraph)?;
-        lines.get(fault.line_in_paragraph).or(lines.last()).copied()
+        let now = *lines.get(fault.line_in_paragraph).or(lines.last())?;
+        let (page, (_, y, left)) = (fault.foot.page, fault.foot.position);
+        let sheets = (1..)
+            .zip(&self.numbers)
+            .filter(|&(_, &number)| number == page);
+        let sheet = sheets
+            .map(|(sheet, _)| sheet)
+            .min_by_key(|&sheet: &usize| sheet.abs_diff(now.position.0));
+        let has_moved = now.page != page && fault.fault.kind != FaultKind::ShortLastPage;
+        Some(sheet.filter(|_| has_moved).map_or(now, |sheet| Site {
+            page,
+            position: (sheet, y, left),
+            ..now
+        }))
     }
 }
 
@@ -149,12 +165,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn found(&mut self, kind: FaultKind, lines: &[Marked], index: usize, site: Site) {
+    fn found(&mut self, kind: FaultKind, lines: &[Marked], index: usize, [site, foot]: [Site; 2]) {
         let paragraph = lines[0].paragraph;
         self.pages.faults.push(RealFault {
             fault: Fault { paragraph, kind },
             passage: paragraph,
-            site,
+            site: Site {
+                page: foot.page,
+                ..site
+            },
+            foot,
             line_in_paragraph: index,
         });
     }
@@ -170,11 +190,7 @@ impl<'a> Reader<'a> {
             let hyphen = foot.is_hyphenated().then_some(FaultKind::Hyphen);
             for kind in FaultKind::of_turn(before, lines.len() - before).chain(hyphen) {
                 let index = before - usize::from(kind != FaultKind::Widow);
-                let site = Site {
-                    page: sites[before - 1].page,
-                    ..sites[index]
-                };
-                self.found(kind, lines, index, site);
+                self.found(kind, lines, index, [sites[index], sites[before - 1]]);
             }
         }
         self.pages.lines.insert(lines[0].paragraph, sites);
@@ -221,7 +237,9 @@ impl<'a> Reader<'a> {
     fn excess(&self, lines: &[Marked]) -> (Units, usize) {
         let leading = self.leading(lines[0].paragraph);
         let depths = || lines.iter().map(|marked| self.line(marked).y);
-        let steps = std::iter::once(lines[0].top).chain(depths()).zip(depths());
+        let steps = std::iter::once(lines[0].top.max(0))
+            .chain(depths())
+            .zip(depths());
         // Any other step is to a new column, or past something that the probe has seen.
         let extras = steps.map(|(above, y)| {
             Some(y - above - leading).filter(|extra| (1..leading).contains(extra))
@@ -261,7 +279,7 @@ impl<'a> Reader<'a> {
                 FaultKind::ShortLastPage,
                 lines,
                 lines.len() - 1,
-                self.site(last.line),
+                [self.site(last.line); 2],
             );
         }
     }
@@ -314,7 +332,7 @@ impl<'a> Reader<'a> {
                 FaultKind::Heading,
                 lines,
                 lines.len() - 1,
-                self.site(lowest),
+                [self.site(lowest); 2],
             );
             if let Some(fault) = self.pages.faults.last_mut().filter(|_| !after.is_empty()) {
                 fault.passage = self.survey.next_after(last.paragraph);
@@ -358,6 +376,7 @@ impl<'a> Reader<'a> {
                 },
                 passage: table.passage,
                 site: self.site(first),
+                foot: self.site(first),
                 line_in_paragraph: usize::MAX,
             });
         }
