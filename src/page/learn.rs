@@ -430,6 +430,7 @@ impl<'a> Learner<'a> {
         Gap {
             height,
             need: kin.need,
+            divides_from: has_table.then_some(seen.first_need),
             after_full: kin.after_full.unwrap_or(carried),
             carried,
             has_ink,

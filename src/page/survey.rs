@@ -58,6 +58,8 @@ pub struct Seen {
     pub calls: Vec<Call>,
     /// The most room after its last line that a `.ne` before the next paragraph asks for.
     pub need: Units,
+    /// The same of those before anything is set.
+    pub first_need: Units,
     pub variants: Vec<Rc<Variant>>,
     /// groff fills it.
     pub is_declined: bool,

@@ -116,6 +116,7 @@ impl Surveyor {
             turns: Vec::new(),
             calls: Vec::from_iter(note),
             need: Units::ZERO,
+            first_need: Units::ZERO,
             variants: Vec::new(),
             is_declined: false,
             is_off: !format.settings.mends_pages(),
@@ -188,6 +189,9 @@ impl Surveyor {
                     && (last.end.position..last.end.foot()).contains(&position) =>
             {
                 last.need = last.need.max(position + need - last.end.position);
+                if position - last.end.position < last.leading * 2 {
+                    last.first_need = last.need;
+                }
             }
             _ => {}
         }

@@ -75,6 +75,8 @@ pub struct Gap {
     pub height: Units,
     /// With less room than this, the column ends at once.
     pub need: Units,
+    /// If it may be divided, as a table may, the room in which it is begun.
+    pub divides_from: Option<Units>,
     /// What is left of the height at the top of a column, if the paragraph has filled the last.
     pub after_full: Units,
     /// The same if the gap has ended the last column, and none of it was set there.
@@ -233,10 +235,10 @@ impl<F: FnMut(FaultKind)> Flow<'_, F> {
         }
         let tried = gap.tried.iter().find(|(tried, _)| *tried == room);
         let is_new = tried.is_none();
-        let is_entered = room > Units::ZERO && room >= gap.need;
+        let is_entered = room > Units::ZERO && room >= gap.divides_from.unwrap_or(gap.need);
         match &gap.strands {
             Some((rooms, kind)) if rooms.contains(&room) && is_new => self.fault(*kind),
-            _ if is_entered && is_new && room <= gap.may_strand => {
+            _ if is_entered && is_new && room <= gap.may_strand.min(gap.height) => {
                 self.cost += self.weights.fault / 4;
             }
             _ if is_entered && is_new && gap.has_ink && !gap.ends_chapter => {
@@ -259,6 +261,7 @@ impl<F: FnMut(FaultKind)> Flow<'_, F> {
         }
         let mut rest = match tried {
             Some(&(_, rest)) if gap.has_ink => rest,
+            _ if is_entered && gap.divides_from.is_some() => (gap.height - room).max(Units::ZERO),
             _ if is_entered => gap.carried.min(gap.height - room),
             _ if room <= Units::ZERO => gap.after_full,
             _ => gap.carried,
