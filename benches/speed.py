@@ -39,7 +39,7 @@ MEMORANDUM = replace(MANUAL, paragraphs_per_note=20, paragraphs_per_table=15)
 PAPER = replace(MEMORANDUM, emphases=("italic", "italic", "code", "code", "code", "bold", "equation"))
 
 HEADS = ["Document", "Words", "groff, s", "With kpfill, s", "Multiple", "Range", "Floor", "pdfTeX"]
-HEADS += ["Own time", "Peak MB", "Output", "Planned %"]
+HEADS += ["Own time", "Peak MB", "Troff", "Output", "Planned %"]
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,7 @@ def every_case(text: Paragraphs, words: int) -> dict[str, Case]:
     short = take(whole, MANUAL_WORDS)
     book = in_ms("Book in ms", whole, macros, BOOK, with_tex=True)
     for_pdf = in_ms("A quarter of the book, `-Tpdf`", quarter, macros, BOOK, with_tex=True)
+    for_pdf = replace(for_pdf, groff_options=["-Tpdf", *for_pdf.groff_options])
     microtype = replace(
         in_ms("Plain prose, `--microtype`", quarter, ms, PLAIN),
         kpfill_options=("--microtype",),
@@ -101,7 +102,13 @@ def every_case(text: Paragraphs, words: int) -> dict[str, Case]:
         "book": book,
         "pages": replace(book, name="The book, `--pages`", kpfill_options=("--pages",), latex=None),
         "tenth": in_ms("A tenth of the book", tenth, macros, BOOK),
-        "pdf": replace(for_pdf, groff_options=["-Tpdf", *for_pdf.groff_options]),
+        "pdf": for_pdf,
+        "pdf-microtype": replace(
+            for_pdf,
+            name="The same, `--microtype`",
+            kpfill_options=("--microtype",),
+            latex=compose(quarter, markup.latex(STYLE, microtype=True), BOOK),
+        ),
     }
 
 
@@ -114,6 +121,7 @@ class Timing:
         source.write_text(case.troff, "utf-8")
         fill, groff = [kpfill, *case.kpfill_options, *case.groff_options], ["groff", *case.groff_options]
         self.planned = plan(fill, source, filled)
+        self.growth = filled.stat().st_size / source.stat().st_size
         self.pipelines = {"groff": (source, groff), "kpfill": (source, fill, groff), "floor": (filled, groff)}
         if case.latex:
             tex.write_text(case.latex, "utf-8")
@@ -130,7 +138,7 @@ class Timing:
 
     def row(self) -> list[str]:
         alone, piped, multiples = self.runs["groff"], self.runs["kpfill"], self.multiples("kpfill")
-        peak = max(run.own_megabytes for run in piped)
+        peak, probe = max(run.own_megabytes for run in piped), max(run.child_megabytes for run in piped)
         return [
             self.case.name,
             f"{self.case.words:,}",
@@ -139,7 +147,8 @@ class Timing:
             f"{min(multiples):.1f}–{max(multiples):.1f}",
             *(f"{median(self.multiples(name)):.2f}" if name in self.runs else "" for name in ("floor", "tex")),
             f"{median(run.own_seconds / base.processor_seconds for run, base in zip(piped, alone)):.2f}",
-            f"{peak:.0f}" if peak else "",
+            f"{peak:.0f} + {probe:.0f}" if peak else "",
+            f"{self.growth:.1f}",
             f"{piped[0].output_bytes / alone[0].output_bytes:.2f}",
             f"{100 * self.planned:.1f}",
         ]

@@ -4,6 +4,7 @@ import os
 import re
 import sys
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from resource import RUSAGE_CHILDREN, getrusage
@@ -21,6 +22,8 @@ class Run:
     processor_seconds: float
     own_seconds: float
     own_megabytes: float
+    # Of the largest of its children.
+    child_megabytes: float
     output_bytes: int
 
 
@@ -34,10 +37,21 @@ def cpu_clock(pid: int) -> int:
     return ~pid << 3 | 2
 
 
-def watch_memory(pid: int, ended: Event, kilobytes: list[int]) -> None:
+def peak_kilobytes(pid: int | str) -> list[int]:
+    """Empty once the process has ended."""
+    try:
+        return [int(peak) for peak in re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())]
+    except OSError:
+        return []
+
+
+def watch_memory(pid: int, ended: Event, own: list[int], children: list[int]) -> None:
     """The peak must be read while the process lives: the one that `wait` gives includes its children."""
     while not ended.wait(POLL_SECONDS):
-        kilobytes += map(int, re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text()))
+        own += peak_kilobytes(pid)
+        for listing in Path(f"/proc/{pid}/task").glob("*/children"):
+            with suppress(OSError):
+                children += [peak for child in listing.read_text().split() for peak in peak_kilobytes(child)]
 
 
 def run(source: Path, *commands: list[str]) -> Run:
@@ -47,8 +61,8 @@ def run(source: Path, *commands: list[str]) -> Run:
             processes.append(Popen(command, stdin=stream, stdout=output if command is commands[-1] else PIPE, stderr=errors))
             stream.close()
             stream = processes[-1].stdout
-        first, ended, kilobytes = processes[0].pid, Event(), [0]
-        watcher = Thread(target=watch_memory, args=(first, ended, kilobytes), daemon=True)
+        first, ended, peaks = processes[0].pid, Event(), ([0], [0])
+        watcher = Thread(target=watch_memory, args=(first, ended, *peaks), daemon=True)
         watcher.start()
         # The process is left unreaped, so that its clock can still be read.
         os.waitid(os.P_PID, first, os.WEXITED | os.WNOWAIT)
@@ -60,4 +74,5 @@ def run(source: Path, *commands: list[str]) -> Run:
         if failed:
             errors.seek(0)
             sys.exit(f"{' '.join(failed[-1].args)} failed\n{errors.read()[-600:].decode(errors='replace')}")
-        return Run(seconds, children_seconds() - used, own_seconds, max(kilobytes) / 1024, os.fstat(output.fileno()).st_size)
+        own, child = (max(kilobytes) / 1024 for kilobytes in peaks)
+        return Run(seconds, children_seconds() - used, own_seconds, own, child, os.fstat(output.fileno()).st_size)

@@ -1,12 +1,12 @@
 //! Text lines that troff must measure: those with escapes, or with glyphs that it has redefined.
 
 use super::measured::{self, Adds, Editable, Measured, Piece, PieceKind};
-use super::sparse::{SparseLine, marked_tokens};
+use super::sparse::{SparseLine, is_simple, marked_tokens};
 use super::split::{has_usual_gaps, is_glyphs, pieces, split};
 use super::{Interval, equation};
 use crate::groff::font_state::FontState;
 use crate::paragraph::{Insertable, PassageKind};
-use crate::probe::{MarkerReport, Probe, Probed, State};
+use crate::probe::{Expected, MarkerReport, Probe, Probed, State};
 use crate::troff::escape::{Kind, Token};
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -78,7 +78,12 @@ impl<'a> MarkedLine<'a> {
             probe.measure_here(fonts.hyphen_spelling());
         }
         let text = self.with_markers(probe);
-        probe.send_in_series(index, (self.passage, &text), None)
+        let is_simple = |token| is_simple(&self.passage.text, token);
+        let expected = match self.tokens.iter().all(is_simple) {
+            true => Expected::SameFont,
+            false => Expected::SameState,
+        };
+        probe.send_in_series(index, (self.passage, &text), expected)
     }
 
     fn with_markers(&self, probe: &Probe) -> Vec<u8> {

@@ -75,9 +75,9 @@ impl Measurer {
         effect
     }
 
-    /// Whether calls of this name have done nothing but add to the line.
-    pub fn is_inline(&self, call: &Passage) -> bool {
-        self.macros.expected_effect(call) == Some(Effect::Inline)
+    /// Whether calls of this name have done nothing but add to the line, and some are remembered.
+    pub fn may_foresee(&self, call: &Passage) -> bool {
+        self.memory.knows(call) && self.macros.expected_effect(call) == Some(Effect::Inline)
     }
 
     /// What an inline call will set in this state, if it or its like has been examined.

@@ -4,22 +4,29 @@
 use std::ops::Range;
 
 use super::ruler::Ruler;
-use super::split::is_glyphs;
+use super::split::is_text;
 use crate::groff::font_state::FontState;
 use crate::probe::{MarkerReport, Probe, Probed, State};
 use crate::troff::escape::{Kind, Token};
 use crate::units::Units;
 
+fn is_font(text: &[u8], token: &Token) -> bool {
+    text[token.span.clone()].starts_with(b"\\f")
+}
+
+/// Whether a token is glyphs, spaces or a change of font.
+pub fn is_simple(text: &[u8], token: &Token) -> bool {
+    is_text(token) || is_font(text, token)
+}
+
 /// The tokens after which a marker is needed, in order.
 pub fn marked_tokens(text: &[u8], tokens: &[Token]) -> Vec<usize> {
-    let is_font = |token: &Token| text[token.span.clone()].starts_with(b"\\f");
     let (mut marked, mut start) = (Vec::new(), 0);
     for word in tokens.split_inclusive(|token| token.kind == Kind::Space) {
         let indices = start..start + word.len();
         // Any other escape may kern with its neighbours, or end a sentence.
-        let is_simple = |token| is_glyphs(token) || token.kind == Kind::Space || is_font(token);
-        match word.iter().all(is_simple) {
-            true => marked.extend(indices.filter(|&index| is_font(&tokens[index]))),
+        match word.iter().all(|token| is_simple(text, token)) {
+            true => marked.extend(indices.filter(|&index| is_font(text, &tokens[index]))),
             false => marked.extend(start.saturating_sub(1)..indices.end),
         }
         start += word.len();
@@ -52,8 +59,7 @@ impl SparseLine<'_> {
         for (&last, &report) in self.marked.iter().zip(reports) {
             let (first, start) = (all.len() - 1, all[all.len() - 1].clone());
             // An escape ends a stretch of several tokens only if it changes the font.
-            let is_set = |token: &Token| is_glyphs(token) || token.kind == Kind::Space;
-            let row = first..last + usize::from(is_set(&self.tokens[last]));
+            let row = first..last + usize::from(is_text(&self.tokens[last]));
             let widths: Vec<Option<Units>> = (self.tokens[first..=last].iter())
                 .map(|token| ruler.width(token, &start, fonts))
                 .collect();

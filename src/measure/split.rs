@@ -17,6 +17,11 @@ pub fn is_glyphs(token: &Token) -> bool {
     matches!(token.kind, Kind::Byte(_) | Kind::Special(_))
 }
 
+/// Whether a token is glyphs or spaces.
+pub fn is_text(token: &Token) -> bool {
+    is_glyphs(token) || token.kind == Kind::Space
+}
+
 /// The tokens of `passage.text[span]` that troff will set, with each row of glyphs or of spaces as
 /// one. With `fonts`, the characters of `.hc` and `.fc` have their meanings.
 pub fn split<'a>(

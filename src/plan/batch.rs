@@ -26,8 +26,8 @@ struct Waiting {
     number: usize,
     passage: Rc<Passage>,
     form: Form,
-    /// It began the batch, and so has been through all that comes before measuring.
-    is_first: bool,
+    /// The scout has been told of it, as it has of a text line that begins a batch.
+    is_followed: bool,
 }
 
 #[derive(Default)]
@@ -68,11 +68,12 @@ impl Planner<'_> {
             return false;
         };
         self.batch.sent += usize::from(!matches!(form, Form::Plain));
+        let is_followed = self.batch.is_empty() && passage.kind != Kind::Call;
         self.batch.waiting.push(Waiting {
             number,
             passage,
             form,
-            is_first: self.batch.is_empty(),
+            is_followed,
         });
         true
     }
@@ -92,8 +93,7 @@ impl Planner<'_> {
             // The font files cannot measure a word that `\c` has joined to the one before.
             Kind::Plain => (!is_joined || content.items().is_empty()).then_some(Form::Plain),
             Kind::Text => (can_be_sent() && is_ordinary(passage)).then_some(Form::Line),
-            Kind::Call if !self.batch.is_empty() && self.stored.needs_state(passage) => None,
-            Kind::Call if self.measurer.is_inline(passage) && can_be_sent() => {
+            Kind::Call if self.measurer.may_foresee(passage) && can_be_sent() => {
                 let fonts = self.words.fonts();
                 let foreseen = self.measurer.foresee(passage, state, is_joined, fonts);
                 foreseen.map(Form::Call)
@@ -168,7 +168,7 @@ impl Planner<'_> {
                 self.add(&Measurer::plain(*number, &before));
                 continue;
             }
-            if !waiting.is_first {
+            if !waiting.is_followed {
                 self.stored.before_text(*number, passage, &self.probe);
             }
             let line = lines.next().and_then(Option::as_ref);
@@ -219,7 +219,7 @@ impl Planner<'_> {
         self.probe.begin_series();
         for (index, Waiting { passage, form, .. }) in batch.enumerate() {
             if let Form::Call(foreseen) = form {
-                let expected = Some(foreseen.expected());
+                let expected = foreseen.expected();
                 (self.probe).send_in_series(index, (passage, &passage.text), expected)?;
                 lines.push(None);
                 continue;

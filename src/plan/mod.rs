@@ -214,6 +214,13 @@ impl<'a> Planner<'a> {
     fn call(&mut self, number: usize, code: Option<&[u8]>) -> Probed {
         self.flush_batch()?;
         let mut passage = self.passage(number);
+        if code.is_none() && self.measurer.may_foresee(&passage) {
+            self.refresh()?;
+            self.open(number, 0)?;
+            if self.join_batch(number) {
+                return Ok(());
+            }
+        }
         let expected = self.measurer.expect(&passage);
         if self.stored.needs_state(&passage) {
             self.refresh()?;
@@ -250,16 +257,17 @@ impl<'a> Planner<'a> {
         self.strings.watch(&passage);
         if is_inline {
             self.open(number, 0)?;
-            if code.is_none() && self.join_batch(number) {
-                return Ok(());
-            }
             passage = self.write_out_strings(number, 0)?;
         } else if expected != Some(Effect::Disruptive) {
             self.filler.try_all(self.words.fonts(), &mut self.probe)?;
         }
         let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
+        let depth = self.filler.current().map(|it| it.identity().depth);
         let was_in_paragraph = self.suspend(number, may_disrupt)?;
         self.probe.send_call(&passage, code)?;
+        if let Some(depth) = depth.filter(|_| is_inline && passage.kind == Kind::Call) {
+            self.probe.expect_gap(depth);
+        }
         // A setting is asked for at once, so that a refusal names the right line.
         if matters || memmem::find(&passage.text, b"kpfill").is_some() {
             let reports = self.measurer.ask_before_text(&mut self.probe)?;

@@ -36,7 +36,7 @@ pub struct Channel {
     /// The escapes that each question has troff interpolate.
     registers: String,
     questions: u64,
-    /// A request that waits to be sent just before the next question.
+    /// Requests that wait to be sent just before the next question.
     before_question: Vec<u8>,
     /// These outlast an answer, which never comes if the file ends the document.
     pub reads: Vec<Request>,
@@ -99,7 +99,7 @@ impl Channel {
 
     /// Sends a line as part of the next question, so that it needs no wait of its own.
     pub fn send_with_question(&mut self, line: Vec<u8>) {
-        self.before_question = line;
+        self.before_question.extend(line);
     }
 
     /// Waits for troff to announce a request.

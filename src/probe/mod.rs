@@ -75,6 +75,8 @@ pub struct Probe {
     /// The pending line may hold a question that troff took for text.
     line_is_dirty: bool,
     changes: u64,
+    /// The space that ends the pending line, if the last answer has told it.
+    gap: Option<Units>,
     /// How many answers have shown an empty pending line.
     empty_lines: u64,
     /// The text lines that `.ul` or `.cu` has still to count.
@@ -140,6 +142,7 @@ impl Probe {
             is_collecting: false,
             line_is_dirty: false,
             changes: 0,
+            gap: None,
             empty_lines: 0,
             underlined: 0,
             skipped_blocks: 0,
@@ -387,7 +390,18 @@ impl Probe {
 impl Probe {
     /// Waits until troff has read everything, and brings the state up to date.
     pub fn ask(&mut self) -> Probed<Reports> {
-        let Answer { state, reports, .. } = self.ask_aside()?;
+        let Answer {
+            mut state,
+            mut reports,
+            ..
+        } = self.ask_aside()?;
+        if let Some(told) = reports.requests.pop_if(|last| last.name == "gap")
+            && let (Some(state), Ok(pending)) = (&mut state, told.context.parse())
+        {
+            // Measuring the gap has made it anew, perhaps in another size.
+            state.pending = Units(pending);
+            self.gap = told.words().find_map(|gap| gap.parse().ok()).map(Units);
+        }
         (self.state, self.is_stale) = (state, false);
         if self.opened_blocks > 0 {
             let entered = reports.numbers.len() as i64;
@@ -406,6 +420,7 @@ impl Probe {
     /// the answer shows are not kept.
     fn ask_aside(&mut self) -> Probed<Answer> {
         let answer = self.channel.ask()?;
+        self.gap = None;
         let pending = answer.state.as_ref().map(|state| state.pending);
         let is_empty = pending == Some(Units::ZERO);
         self.empty_lines += u64::from(is_empty);
@@ -454,8 +469,18 @@ impl Probe {
         (self.channel).request(format_args!("ds {prefix}line \\n(.k \\n[.int]"));
     }
 
+    /// Has the next answer bring the [`Probe::gap_width`] of the paragraph at `depth`, if it can.
+    pub fn expect_gap(&mut self, depth: usize) {
+        let (prefix, length) = (&self.channel.names().prefix, self.line_length(depth));
+        let line = format!("'do {prefix}tell-gap {length}\n");
+        self.channel.send_with_question(line.into());
+    }
+
     /// The width of the space that ends the pending line. Input traps would count this question.
     pub fn gap_width(&mut self) -> Probed<Units> {
+        if let Some(gap) = self.gap.take() {
+            return Ok(gap);
+        }
         self.channel.call(format_args!("measure-gap"));
         self.channel.report("1", "\\n[@gap]");
         Ok(self.ask()?.numbers.first().copied().unwrap_or_default())
@@ -505,6 +530,7 @@ impl Probe {
     /// unless it is `joined`.
     pub fn restart_line(&mut self, depth: usize, width: Units, joined: bool) {
         let length = self.line_length(depth);
+        self.gap = None;
         self.channel.call(format_args!("restart {length} {width}"));
         self.channel.send(if joined { b"" } else { b"\\&\n" });
     }

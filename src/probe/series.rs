@@ -8,13 +8,18 @@ use super::{Probe, Probed, Reports, state};
 use crate::troff::reader::Passage;
 use crate::units::Units;
 
-/// What a macro call should do.
+/// What troff is to look at after a passage.
 #[derive(Clone, Copy, Debug)]
-pub struct Expected {
-    /// What the pending line grows by.
-    pub growth: Units,
-    /// It may take the width of some text.
-    pub may_measure: bool,
+pub enum Expected {
+    /// The font, since the passage can change nothing else.
+    SameFont,
+    SameState,
+    /// That, and what the pending line grows by.
+    Growth {
+        width: Units,
+        /// The macro may take the width of some text.
+        may_measure: bool,
+    },
 }
 
 /// The request that defines the string by which troff knows that its state is the same.
@@ -37,22 +42,31 @@ impl Probe {
         &mut self,
         index: usize,
         (passage, text): (&Passage, &[u8]),
-        expected: Option<Expected>,
+        expected: Expected,
     ) -> Probed {
         let prefix = self.channel.names().prefix.clone();
         // Every `\w` sets this register to the height of its text, which is never one unit.
-        let watches = expected.is_some_and(|expected| !expected.may_measure);
-        let watch = if watches { "nr rst 1" } else { "" };
+        let (reset, test) = match expected {
+            Expected::Growth {
+                may_measure: false, ..
+            } => ("nr rst 1", "&(\\n[rst]=1)"),
+            _ => ("", ""),
+        };
         (self.channel).write(format_args!(
-            "'if \\n[{prefix}passed]={index} \\{{'{watch}\n"
+            "'if \\n[{prefix}passed]={index} \\{{'{reset}\n"
         ));
         self.send(passage, text)?;
-        self.channel.write(format_args!("'do {prefix}check 1"));
-        if let Some(Expected { growth, .. }) = expected {
-            (self.channel).write(format_args!("&(\\n(.k-\\n[{prefix}at]={growth})"));
+        let channel = &mut self.channel;
+        match expected {
+            Expected::SameFont => {
+                channel.request(format_args!("if \\n(.f=\\n[{prefix}font] '{prefix}pass"));
+            }
+            Expected::SameState => channel.call(format_args!("check 1")),
+            Expected::Growth { width, .. } => {
+                channel.call(format_args!("check \\n(.k-\\n[{prefix}at]={width}{test}"));
+            }
         }
-        (self.channel).send(if watches { b"&(\\n[rst]=1)" } else { b"" });
-        self.channel.send(b"\n'\\}\n");
+        channel.send(b"'\\}\n");
         Ok(())
     }
 

@@ -138,3 +138,11 @@ fn a_macro_that_collects_text_may_follow_a_plain_line() {
     let document = column(&format!("{macros}{PROSE}.RS\n.RF\n"));
     assert_justified(Trial::planned(document, "", "").lines(), INCH + 13 * PICA);
 }
+
+#[test]
+fn a_call_whose_last_gap_is_in_another_size_is_broken() {
+    let macros = ".de I\n.ps 12\n\\\\$1\n.ps 10\n..\n";
+    let call = ".I \"concerning the tides of the northern estuaries and their observers\"\n";
+    let sweep = Sweep::justified(macros, &prose_with(call), "", "--allow-looser");
+    assert!(sweep.whole("concerning the tides of the northern estuaries") < 2.0);
+}

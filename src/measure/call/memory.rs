@@ -65,8 +65,8 @@ pub struct Foreseen {
 
 impl Foreseen {
     pub fn expected(&self) -> Expected {
-        Expected {
-            growth: self.width + self.gap,
+        Expected::Growth {
+            width: self.width + self.gap,
             may_measure: self.uses_widths || self.layout.is_none(),
         }
     }
@@ -196,6 +196,10 @@ impl Memory {
         let old = self.lines.iter().rposition(|(old, _)| **old == *line);
         let line = old.map_or_else(|| line.into(), |old| self.lines.remove(old).0);
         self.lines.push((line, self.now));
+    }
+
+    pub fn knows(&self, call: &Passage) -> bool {
+        (call.control()).is_some_and(|control| self.macros.contains_key(control.name))
     }
 
     /// What the call will set, unless its macro may have changed.

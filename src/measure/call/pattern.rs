@@ -7,9 +7,9 @@ use super::layout::{CallLayout, Printed, SHORT};
 use super::memory::{Context, Foreseen};
 use crate::groff::font_state::FontState;
 use crate::measure::ruler::Ruler;
-use crate::measure::split::{is_glyphs, split};
+use crate::measure::split::{is_glyphs, is_text, split};
 use crate::probe::{MarkerReport, State};
-use crate::troff::escape::{Kind, Token};
+use crate::troff::escape::Token;
 use crate::troff::reader::Passage;
 use crate::units::Units;
 
@@ -45,10 +45,6 @@ pub fn shape(
         shape.extend(traits.map(u8::from));
     }
     Some(shape)
-}
-
-fn is_text(token: &Token) -> bool {
-    is_glyphs(token) || token.kind == Kind::Space
 }
 
 /// One printed argument.
