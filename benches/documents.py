@@ -112,8 +112,8 @@ def require(*programs: str) -> None:
         sys.exit(f"cannot find {', '.join(missing)}")
 
 
-def output_of(command: list[str], data: bytes = b"") -> bytes:
-    done = subprocess.run(command, input=data, capture_output=True, check=False)
+def output_of(command: list[str], data: bytes = b"", folder: Path | None = None) -> bytes:
+    done = subprocess.run(command, input=data, cwd=folder, capture_output=True, check=False)
     if done.returncode:
         last_words = (done.stderr or done.stdout)[-600:].decode(errors="replace")
         sys.exit(f"{' '.join(command)} failed\n{last_words}")

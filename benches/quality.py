@@ -5,6 +5,7 @@ Prints a Markdown table with one figure for each measure in every cell. docs/qua
 the columns. Needs groff with gropdf, pdflatex with microtype, and mutool.
 """
 
+import argparse
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -13,6 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import documents
+import fonts
 import markup
 import ruler
 from documents import Style, output_of
@@ -20,6 +22,7 @@ from markup import PLAIN, compose
 from texts import Paragraphs, take
 
 MODES = ["--preset=tex", "--no-letterspace", "--preset=blend", "--algorithm=schaffter", "", "--microtype"]
+MODES += ["--river-demerits=0", "--river-demerits=40000"]
 
 
 def with_groff(kpfill: list[str] | None, text: Paragraphs, style: Style, pdf: Path) -> None:
@@ -50,11 +53,17 @@ def main() -> None:
     parser = documents.argument_parser(__doc__, text="emma", words=30_000)
     parser.add_argument("--picas", type=int, nargs="+", default=[13, 20, 30], help="the measures (default: 13 20 30)")
     parser.add_argument("--family", choices=documents.FAMILIES, default="T", help="Times, Palatino or Helvetica")
+    parser.add_argument("--font", type=Path, help="an OpenType file to use instead; needs fontforge")
     parser.add_argument("--size", type=int, default=10, help="in points (default: 10)")
     parser.add_argument("--language", choices=documents.LANGUAGES, default="en")
     parser.add_argument("--mode", action="append", help="options for one row of kpfill, as in --mode='--hang'")
     args = parser.parse_args()
     documents.require(args.kpfill, "groff", "pdflatex", "mutool")
+    with TemporaryDirectory() as folder:
+        compare(args, fonts.install(args.font, Path(folder)) if args.font else args.family)
+
+
+def compare(args: argparse.Namespace, family: str) -> None:
     formatters = {
         "groff": partial(with_groff, None),
         "pdfTeX": partial(with_tex, False),
@@ -62,7 +71,7 @@ def main() -> None:
     }
     for mode in args.mode or MODES:
         formatters[f"`{f'kpfill {mode}'.strip()}`"] = partial(with_groff, [args.kpfill, *mode.split()])
-    styles = [Style(picas, args.family, args.size, args.language) for picas in args.picas]
+    styles = [Style(picas, family, args.size, args.language) for picas in args.picas]
     text = take(args.text, args.words)
     rows = ({"Formatter": name} | measure(typeset, text, styles) for name, typeset in formatters.items())
     first = next(rows)

@@ -18,7 +18,8 @@ LEFT_MARGIN = 72
 LEAST_GAP = 0.125
 SHORTFALL, OVERHANG = 0.06, 0.5
 # In spaces.
-LOOSE_GAP = 1.5
+LOOSE_GAP, RIVER_WIDTH = 1.5, 0.5
+RIVER_LINES = 3
 
 
 class Glyph(NamedTuple):
@@ -73,6 +74,24 @@ def justified(glyphs: list[Glyph], style: Style) -> Line | None:
     return Line(gap / style.space, hyphenated, 100 * track / em, 100 * scale, 100 * added / measure)
 
 
+def rivers(rows: list[list[Glyph]], style: Style) -> int:
+    """Straight channels through the gaps of lines in a row, within one paragraph."""
+    count = 0
+    above: list[tuple[float, float, int]] = []
+    for before, row in pairwise([rows[0], *rows]):
+        (page, y), (last_page, last_y) = row[0].baseline, before[0].baseline
+        if page != last_page or abs(y - last_y) > style.size + 3:
+            above = []
+        here = []
+        for left, right in ((a.right, b.left) for a, b in pairwise(row) if b.left - a.right > LEAST_GAP * style.size):
+            overlaps = ((max(left, start), min(right, end), lines + 1) for start, end, lines in above)
+            wide = (channel for channel in overlaps if channel[1] - channel[0] >= RIVER_WIDTH * style.space)
+            here.append(next(wide, (left, right, 1)))
+        count += sum(lines == RIVER_LINES for _, _, lines in here)
+        above = here
+    return count
+
+
 def rms(values: Iterable[float]) -> float:
     return sqrt(fmean(value * value for value in values))
 
@@ -94,4 +113,5 @@ def figures(pdf: Path, style: Style) -> dict[str, str] | None:
         "grey": f"{rms(line.grey for line in lines):.2f}",
         "ladders": str(len(re.findall("---+", endings))),
         "runts": str(sum(max(whites(row), default=0) <= LEAST_GAP * style.size for row in rows)),
+        "rivers": str(rivers(rows, style)),
     }

@@ -141,3 +141,31 @@ fn manual_pages() {
     let fewer_hyphens = "--hyphen-demerits=900000 --allow-looser";
     assert_refills(&format!("{}cat doc.txt", blocks[1]), fewer_hyphens);
 }
+
+#[test]
+fn other_fonts() {
+    let (home, blocks) = (home(""), blocks("Other fonts"));
+    shell(&home, &blocks[0]);
+    let copies = (13..20).map(|picas| format!(".nr LL {picas}P\n.LP\n{PROSE}"));
+    let document = format!(".ds CH\n{}", copies.collect::<String>());
+    fs::write(home.path().join("doc.ms"), document).unwrap();
+    for family in ["Garamond", "Libertine"] {
+        shell(&home, &blocks[1].replace("Garamond", family));
+        let fonts = shell(&home, "pdffonts doc.pdf");
+        let is_embedded = |font: &str| font.contains(family) && font.contains(" yes ");
+        assert!(fonts.lines().any(is_embedded), "{fonts}");
+        let options = format!("-Ffont -f{family} -ms -Tpdf");
+        let told = shell(
+            &home,
+            &format!("kpfill {options} --check --stats doc.ms 2>&1"),
+        );
+        assert!(told.contains("planned: 7 paragraphs"), "{told}");
+        let metrics = fs::read(home.path().join(format!("font/devpdf/{family}R"))).unwrap();
+        assert!(String::from_utf8_lossy(&metrics).contains("\nligatures "));
+
+        // mutool runs words together where their gap is narrow.
+        let copied = shell(&home, "mutool draw -q -F txt doc.pdf").replace("-\n", "");
+        let words = |text: &str| text.split_whitespace().count();
+        assert_eq!(words(&copied), 7 * words(PROSE), "{copied}");
+    }
+}
