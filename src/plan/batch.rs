@@ -150,7 +150,7 @@ impl Planner<'_> {
         };
         let is_sent = |waiting: &Waiting| !agrees || !matches!(waiting.form, Form::Plain);
         let lines = self.send_series(batch.iter().filter(|it| is_sent(it)))?;
-        let mut reports = self.probe.end_series()?;
+        let mut reports = self.probe.end_series(lines.len())?;
 
         let mut ends = std::mem::take(&mut reports.numbers).into_iter();
         let pending = ends.next().unwrap_or(state.pending);

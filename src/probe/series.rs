@@ -58,9 +58,7 @@ impl Probe {
         self.send(passage, text)?;
         let channel = &mut self.channel;
         match expected {
-            Expected::SameFont => {
-                channel.request(format_args!("if \\n(.f=\\n[{prefix}font] '{prefix}pass"));
-            }
+            Expected::SameFont => channel.call(format_args!("check-font")),
             Expected::SameState => channel.call(format_args!("check 1")),
             Expected::Growth { width, .. } => {
                 channel.call(format_args!("check \\n(.k-\\n[{prefix}at]={width}{test}"));
@@ -70,10 +68,17 @@ impl Probe {
         Ok(())
     }
 
-    /// Waits for the series. [`Reports::numbers`] has the width of the pending line at its start,
-    /// and after each passage that troff went on from.
-    pub fn end_series(&mut self) -> Probed<Reports> {
-        self.channel.report("1", "\\*[@ends]");
-        self.ask()
+    /// Waits for a series of so many passages. [`Reports::numbers`] has the width of the pending
+    /// line at its start, and after each passage that troff went on from.
+    pub fn end_series(&mut self, length: usize) -> Probed<Reports> {
+        self.channel.report("1", "\\*[@ends] \\n[@checked]");
+        let mut reports = self.ask()?;
+        let checked = reports.numbers.pop().unwrap_or_default();
+        let run = reports.numbers.len().min(length);
+        if checked.0 < run as i64 {
+            // The last passage has run on into the request after it, and set that as text.
+            (self.state, self.line_is_dirty) = (None, true);
+        }
+        Ok(reports)
     }
 }

@@ -1,6 +1,7 @@
 //! What is remembered about a macro, and lines that go to the probe without a wait between them.
 
 use crate::common::PROSE;
+use crate::outcome::Reason::Unreadable;
 use crate::sweep::Sweep;
 use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
 
@@ -145,4 +146,13 @@ fn a_call_whose_last_gap_is_in_another_size_is_broken() {
     let call = ".I \"concerning the tides of the northern estuaries and their observers\"\n";
     let sweep = Sweep::justified(macros, &prose_with(call), "", "--allow-looser");
     assert!(sweep.whole("concerning the tides of the northern estuaries") < 2.0);
+}
+
+#[test]
+fn a_macro_that_runs_into_the_next_line_only_sometimes_is_noticed() {
+    let test = r"'\\$1'northern irregularities'";
+    let macros = format!(".ds ST harbour\n.de I\n.if !{test} \\fI\\\\$1\\fP\n.if {test} .ST\n..\n");
+    let document = column(&format!("{macros}{FIRST}{CALLS}"));
+    let trial = Trial::sound(document, "", "");
+    trial.assert_partly_left(Unreadable, 1);
 }
