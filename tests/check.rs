@@ -626,3 +626,24 @@ fn pages_are_proofread_with_the_default_encoding() {
     let ran = common::kpfill(document, "-ms -k -Dlatin2 --pages --stats");
     assert!(ran.stderr.starts_with("planned: 12 ") && !ran.stderr.contains("cannot list"));
 }
+
+#[test]
+fn the_plan_is_for_the_preprocessors_that_are_added_too() {
+    let sum = "$a sub 1 + b sub 2 + c sub 3$";
+    let document = format!(
+        ".EQ\ndelim $$\n.EN\n.LP\n{}",
+        PROSE.replace("the ", &format!("{sum} "))
+    );
+    let ran = common::kpfill(&document, "--check --stats -ms -t");
+    assert_eq!(ran.code, Some(0));
+    assert!(ran.stderr.contains("left to groff: 0 "), "{}", ran.stderr);
+    assert_eq!(common::kpfill(&document, "--run -t -z").stderr, "");
+}
+
+#[test]
+fn a_database_that_groff_misreads_gives_no_new_error() {
+    let document = ".R1\ndatabase books\n.R2\n.LP\nSee\n.[\nboats\n.]\n";
+    let books = "%A A. Keeper\n%T Boats \u{2013} and how to count them at night\n%D 1901\n";
+    let found = check_files(&[("text", document), ("books", books)], "-R -ms text", "");
+    assert_eq!(found["sound"], true, "{found}");
+}

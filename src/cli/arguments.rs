@@ -30,6 +30,7 @@ pub enum Action {
     Completions(Shell),
 }
 
+#[derive(Clone)]
 pub struct Request {
     pub action: Action,
     pub job: Job,

@@ -66,15 +66,13 @@ impl<'a> Build<'a> {
         check(&inputs)?;
 
         let sources = Sources::read(request)?;
-        let (mut job, mut invocation) = (request.job.clone(), request.invocation.clone());
-        let needs = pipeline::recognise(&job, &invocation, sources.inputs())?;
+        let mut invocation = request.invocation.clone();
+        let needs = pipeline::recognise(&request.job, &invocation, sources.inputs())?;
         self.add(&needs.files);
         inputs.add_included(&sources);
         inputs.add_read(&needs.files);
         check(&inputs)?;
-        if job.groff.names_preprocessors() {
-            job.groff = needs.groff.clone();
-        }
+        let job = super::planning::completed(&request.job, &needs);
         if is_mom(&needs.groff) && job.groff.device.as_deref() != Some("pdf") {
             invocation.preamble = LINKS.into();
         }

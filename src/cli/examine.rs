@@ -16,6 +16,7 @@ use super::planning::{Draft, json};
 use super::sources::Sources;
 use super::typeset::Typesetter;
 use crate::input::Insertions;
+use crate::pipeline;
 use crate::report::check::proof::Groff;
 use crate::report::check::source::Source;
 use crate::report::check::{Check, Planning};
@@ -101,6 +102,10 @@ pub fn run(request: &Request, out: &mut dyn Write) -> Result<ExitCode, Failure> 
 /// The planned document, and the remarks from which the report takes its advice.
 fn plan(request: &Request, sources: &Sources) -> Result<(Draft, Vec<Remark>), Failure> {
     let (mut job, mut console) = (request.job.clone(), Console::new());
+    if job.groff.names_preprocessors() {
+        let needs = pipeline::recognise(&job, &request.invocation, sources.inputs())?;
+        job = super::planning::completed(&job, &needs);
+    }
     let is_for_report = request.report.is_some()
         && job.settings.warn_loose().is_none()
         && job.settings.set("warn-loose", "on").is_ok();

@@ -128,17 +128,19 @@ fn obey(request: &Request) -> Result<ExitCode, Failure> {
 
 fn fill_and_typeset(request: &Request) -> Result<ExitCode, Failure> {
     let (job, invocation) = (&request.job, &request.invocation);
+    let mut completed = request.clone();
     let (inputs, mut groff) = if invocation.completes_options {
         // groff cannot start until the whole document has shown what it needs.
         let sources = Sources::read(request)?;
         let needs = pipeline::recognise(job, invocation, sources.inputs())?;
         let others = [needs.other_switches(), request.for_groff.clone()].concat();
+        completed.job = planning::completed(job, &needs);
         (sources.inputs(), Typesetter::start(&needs.groff, &others)?)
     } else {
         let inputs = sources::open(request)?;
         (inputs, Typesetter::start(&job.groff, &request.for_groff)?)
     };
-    match planning::stream(request, inputs, &mut groff) {
+    match planning::stream(&completed, inputs, &mut groff) {
         Ok(planned) => {
             let status = groff.finish();
             let lacking = planned.outcome.lacking.iter();

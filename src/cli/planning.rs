@@ -69,6 +69,16 @@ impl Planned {
     }
 }
 
+/// The job with the preprocessors that groff will be given. A user who has named some would
+/// otherwise get a plan for those alone.
+pub fn completed(job: &Job, needs: &Outcome) -> Job {
+    let mut job = job.clone();
+    if job.groff.names_preprocessors() {
+        job.groff = needs.groff.clone();
+    }
+    job
+}
+
 fn has_json_on_console(request: &Request) -> bool {
     request.stats && request.json && request.action != Action::Check
 }

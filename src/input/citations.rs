@@ -39,8 +39,10 @@ pub fn resolve(groff: &Installation, passages: &[Passage]) -> Option<Vec<u8>> {
     // Its first line only names its input.
     let output = &output[memchr::memchr(b'\n', &output)? + 1..];
     // preconv runs before refer, and never sees what comes from a database.
-    Some(match groff.tools().contains(Tool::Preconv) {
-        true => shield(output),
-        false => output.into(),
-    })
+    if groff.tools().contains(Tool::Preconv) {
+        return Some(shield(output));
+    }
+    // The later refer would complain of these bytes in its input, though not in a database.
+    let is_invalid = |byte: &u8| (0x80..0xA0).contains(byte);
+    (!output.iter().any(is_invalid)).then(|| output.into())
 }

@@ -137,7 +137,9 @@ impl Setter<'_> {
             material.hang_left = self.hang(self.glyphs[glyphs.start], style).0;
             material.hang_right = self.hang(self.glyphs[glyphs.end - 1], style).1;
             material.locks_track = style.locks_track;
-            material.locks_scale = style.locks_scale || error.is_rough;
+            // A character that the document has defined anew may change the size.
+            let is_redefined = error.amount != Units::ZERO && error.guessed.is_empty();
+            material.locks_scale = style.locks_scale || error.is_rough || is_redefined;
             let source = ItemSource {
                 font: style.tracked,
                 // A defined character may be tracked as its parts, and a `.cs` font not at all.

@@ -269,3 +269,14 @@ fn references_are_planned_after_a_page_has_ended() {
         assert!(first.x - last.end() > 1500, "{}", line.text);
     }
 }
+
+#[test]
+fn a_reference_leaves_room_for_its_last_bracket() {
+    for picas in 17..24 {
+        let fields = "%A To To\n%T During the measurement of weather concerning boats in\n%D 1901\n\
+                      %B Observations In Night\n%P 1-9\n%I Come Measurement Boats\n%C Leith\n";
+        let document = format!(".nr LL {picas}P\n.nr FL {picas}P\n.LP\nText\n.[\n{fields}.]\n");
+        let trial = assert_all_planned(&document, "-R -ms", 2);
+        assert_eq!(trial.lines().len(), trial.count("planned_lines"));
+    }
+}

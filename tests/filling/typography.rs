@@ -46,6 +46,16 @@ fn every_preset_meets_the_margins() {
 }
 
 #[test]
+fn a_line_is_not_scaled_if_a_redefined_character_may_change_the_size() {
+    let defined = ".nr half 12\n.char \\[\\n[half]] \\s-3\\*[half]\\s+3\n.ds half twelve\n";
+    let document = format!("{defined}.ll 13P\n{}", PROSE.replace(" the ", " \\[12] "));
+    let trial = Trial::planned(document, "", "--microtype");
+    let is_scaled = |line: &&Line| line.style.scaling() != 0.0;
+    let scaled = Vec::from_iter(trial.lines().iter().filter(is_scaled));
+    assert!(!scaled.is_empty() && scaled.iter().all(|line| !line.text.contains("twelve")));
+}
+
+#[test]
 fn glyphs_are_widened_and_narrowed_but_keep_their_height() {
     for device in ["-Tps", "-Tpdf"] {
         let sweep = Sweep::justified("", PROSE, device, "--glyph-scaling");

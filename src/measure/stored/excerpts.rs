@@ -490,10 +490,10 @@ impl Maker<'_> {
         self.make(stand_in(origin), sites, inside, (Adds::Call, run), pieces)
     }
 
-    /// What follows the last field: a full stop or so, which the scout cannot measure.
+    /// What follows the last field: a bracket and a full stop at most, which the scout cannot measure.
     fn last_punctuation(&mut self, stop: &Stop, goes_on: bool, origin: &Origin) -> Option<Excerpt> {
         let state = &stop.seen.state;
-        let width = self.fonts.device().em(state.size) / 3;
+        let width = self.fonts.device().em(state.size) * 2 / 3;
         let mut pieces = vec![piece(0, PieceKind::Label, width, state)];
         if goes_on {
             let mut gap = piece(0, PieceKind::Space, self.space(state), state);
