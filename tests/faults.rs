@@ -158,7 +158,14 @@ fn the_document_outlives_a_killed_probe() {
 fn run_tells_of_a_killed_groff() {
     let scratch = Scratch::new();
     let mut child = scratch.start("--run -ms -z", &paragraphs(3));
-    kill_process(scratch.await_process("groff"), Signal::KILL).unwrap();
+    // An earlier groff only tells its pipeline, with -V.
+    let typesets = |(pid, name): &(Pid, String)| {
+        let words = fs::read(format!("/proc/{}/cmdline", pid.as_raw_nonzero())).unwrap_or_default();
+        let has = |option: &[u8]| words.split(|&byte| byte == 0).any(|word| word == option);
+        name == "groff" && has(b"-z") && !has(b"-V")
+    };
+    let (groff, _) = eventually("groff", || scratch.processes().into_iter().find(typesets));
+    kill_process(groff, Signal::KILL).unwrap();
     drop(child.stdin.take());
     let ended = child.wait_with_output().unwrap();
     assert_eq!(ended.status.code(), Some(128 + 9));

@@ -43,7 +43,8 @@ fn a_short_line_is_left_for_groff_to_spread() {
 fn a_long_line_has_a_motion_after_each_gap() {
     let motion = r"\h'\n(k_u*-50u'";
     let expected = format!("aa {motion}bb\n{motion}cc\n.kp-spread 3000 3500\ndd ee\n");
-    assert!(written(&["aa bb", "cc dd ee"], 3500, GAPS_ONLY).ends_with(&expected));
+    let written = written(&["aa bb", "cc dd ee"], 3500, GAPS_ONLY);
+    assert!(written.ends_with(&expected), "{written}");
 }
 
 #[test]

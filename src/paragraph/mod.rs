@@ -126,6 +126,8 @@ impl Paragraph {
     pub fn reach(&self) -> Units {
         let short = |line: &Line| match line.fit {
             Fit::Justified => Units::ZERO,
+            // groff will break it where kpfill cannot.
+            Fit::Overfull if self.content.hides_breaks(line) => Units::ZERO,
             Fit::Overfull => line.measure - line.natural,
             _ => (line.measure - line.natural).max(Units::ZERO),
         };

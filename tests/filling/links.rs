@@ -175,6 +175,15 @@ fn mdoc_may_switch_its_spaces_off() {
 }
 
 #[test]
+fn a_sentence_may_end_while_mdocs_spaces_are_off() {
+    let calls = ".Sm off\n.No boat:// Oo crew @ Oc harbour Op : berth .\n.Sm on\n";
+    for points in (400..480).step_by(8) {
+        let document = format!("{MDOC}.Pp\n.ad b\nGive a name of the long form\n{calls}{PROSE}");
+        Trial::planned(document, &format!("-mdoc -rLL={points}p"), "");
+    }
+}
+
+#[test]
 fn gaps_shrink_alike_inside_and_outside_a_link_and_no_more_than_they_must() {
     let link = format!(".pdfhref W -D https://example.org/ {TEXT} in the north and east\n");
     let document = format!(".ss 12 0\n.kern 0\n.LP\n{link}of the two islands in May\n");

@@ -81,6 +81,14 @@ fn a_word_too_long_for_its_block_widens_the_column() {
 }
 
 #[test]
+fn a_block_that_only_groff_can_break_does_not_widen_the_column() {
+    let line = "tie the small boat at the nearest post.\t(It is new.)";
+    let table = format!(".TS\ntab(@);\nlw(9P).\nT{{\n{line}\nT}}\nT{{\n{PROSE}T}}\n.TE\n");
+    let trial = Trial::sound(table, "-t", "");
+    assert_eq!(trial.count("planned_paragraphs"), 1);
+}
+
+#[test]
 fn the_authors_track_kerning_holds_back_only_the_lines_that_have_its_font() {
     for font in ["TB", "\\n[.f]"] {
         let requests = format!(".ft TB\n.tkf {font} 1 300u 1 300u\n.ft TR\n");

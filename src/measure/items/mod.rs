@@ -278,6 +278,14 @@ impl<'a> ItemMaker<'a> {
         self.end_word();
         let face = self.words.fonts().face(&piece.state.font, piece.state.size);
         let space = face.map_or(Units::ZERO, |face| face.space(piece.state.space));
+        let widths = self.measured.pieces.iter().map(|piece| piece.width.0.abs());
+        let is_all = self.measured.adds == Adds::Call && widths.sum::<i64>() == piece.width.0;
+        if is_all && !self.content.ends_in_gap() && !self.content.items().is_empty() {
+            // The probe's line may not have ended a sentence where the real one does.
+            let mut source = ItemSource::at(self.position(piece.span.start));
+            source.error.width = space;
+            self.content.push_fixed(Units::ZERO, source);
+        }
         let mut gap = Gap::new(piece.width, space, piece.span.len());
         gap.width += self.narrowing;
         gap.source.cut = piece.editable.cut;
