@@ -40,9 +40,9 @@ fn a_short_line_is_left_for_groff_to_spread() {
 }
 
 #[test]
-fn a_long_line_has_a_motion_after_each_gap() {
-    let motion = r"\h'\n(k_u*-50u'";
-    let expected = format!("aa {motion}bb\n{motion}cc\n.kp-spread 3000 3500\ndd ee\n");
+fn a_long_line_has_its_gaps_narrowed_before_groff_spreads_it() {
+    let [narrow, usual] = [10, 12].map(|space| format!(".if \\n(k_ .ss {space} 12\n"));
+    let expected = format!("{narrow}aa bb\ncc\n{usual}.kp-spread 3000 3500\ndd ee\n");
     let written = written(&["aa bb", "cc dd ee"], 3500, GAPS_ONLY);
     assert!(written.ends_with(&expected), "{written}");
 }
