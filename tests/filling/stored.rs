@@ -280,3 +280,16 @@ fn a_reference_leaves_room_for_its_last_bracket() {
         assert_eq!(trial.lines().len(), trial.count("planned_lines"));
     }
 }
+
+#[test]
+fn a_short_reference_with_a_long_address_is_planned() {
+    let fields = ".ds [T Tide tables\n.ds [O https://example.org/archive/harbour/tides/1887/spring/tables.html\n";
+    let document = format!(".nr LL 18P\n.LP\n.]<\n.]-\n{fields}.][ 0 other\n");
+    let trial = assert_all_planned(&document, "-ms", 1);
+    assert!(
+        trial
+            .texts()
+            .iter()
+            .any(|line| line.starts_with("Tide") && line.contains("example"))
+    );
+}

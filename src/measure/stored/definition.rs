@@ -274,7 +274,8 @@ impl Definition {
 
     pub fn count_words(&mut self, text: &[u8], origin: &Origin) {
         let words = text.split(u8::is_ascii_whitespace);
-        self.words += words.filter(|word| !word.is_empty()).count();
+        // An address fills as much of a line as several words.
+        self.words += words.map(|word| word.len().div_ceil(12)).sum::<usize>();
         self.origin.get_or_insert_with(|| origin.clone());
     }
 }
