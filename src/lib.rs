@@ -56,6 +56,6 @@ pub mod proofing {
     pub use crate::report::check::source::Source;
     pub use crate::report::check::spacing::Spacing;
     pub use crate::report::check::{Check, Planning, Setting};
-    // The names that these had in version 0.1.
+    // Programs written for the first release use these names.
     pub use {Groff as Press, GroffError as PressError};
 }

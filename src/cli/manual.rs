@@ -94,6 +94,7 @@ const ENVIRONMENT: [(&str, &str); 4] = [
         "GROFF_TYPESETTER, GROFF_ENCODING",
         "The defaults of -T and -K, as for groff.",
     ),
+    ("REFER", "The default database, as for refer."),
     (
         "GROFF_FONT_PATH, GROFF_TMAC_PATH",
         "More directories of fonts and of macros, as for groff.",

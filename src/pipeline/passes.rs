@@ -17,7 +17,7 @@ use crate::report::pages::{self, MarkedCopy, PageEnd, Pages};
 
 const MAX_PASSES: u8 = 4;
 
-/// No further pass is made for one fault in this many.
+/// The passes stop once no more than one in so many of the first faults is left.
 const TOLERATED: usize = 20;
 
 /// The result of one pass.

@@ -13,8 +13,8 @@ use crate::troff::reader::{Kind, Passage};
 use crate::units::Units;
 use crate::words::WordSetter;
 
-/// A paragraph that is over with its call is taken to interrupt so many others. Those may have
-/// ended in the call too, and it must give its guard back to them all the same.
+/// A paragraph that ends within its call saves the guard of whichever paragraph it interrupts, and
+/// restores it afterwards. The registers for that are numbered from here, above those of the stack.
 const DEPTH: usize = 100;
 
 /// The other parts of the planner.

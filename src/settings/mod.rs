@@ -256,7 +256,7 @@ impl Settings {
         }
     }
 
-    /// One who asks for spaces that shrink by more than a third gets them.
+    /// The least gap, which gives way to settings that let spaces shrink by more than a third.
     fn min_gap(&self, scale: &Scale) -> Units {
         let values = &*self.values;
         let is_daring = values.space_shrink > Permille(340) || values.min_space < Permille(660);

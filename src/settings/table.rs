@@ -150,7 +150,7 @@ parameters! {
     "hang", hang: bool = Switch, "off",
         "Hang punctuation and the edges of some letters in the margins";
     "pages" everyday, mends_pages: bool = Switch, "off",
-        "Mend widows, orphans and hyphens at page ends";
+        "Mend widows, orphans, stranded headings, short last pages and hyphens at page ends";
     "language" everyday, language: Option<Arc<str>> = Language, "auto",
         "Hyphenate in this language, such as de or en-GB";
     "looseness" everyday, looseness: i32 = Whole(-10, 10), "0",
@@ -192,7 +192,7 @@ parameters! {
     "track-monospace", track_monospace: bool = Switch, "off",
         "Letterspace text in a monospaced font";
     "allow-looser", allows_looser: bool = Switch, "off",
-        "Allow a loose line that is looser than any of groff's in its paragraph (preset default)";
+        "Allow a loose line that is looser than any of groff's in its paragraph; presets tex and blend always do";
     "page-limit", page_limit: i32 = DEMERITS, "40000",
         "Most demerits that mending a page may add to a paragraph";
 
