@@ -87,6 +87,11 @@ impl GlyphCheck {
         Ok(agrees || !is_fresh && self.agrees(lines, state, fonts, probe)?)
     }
 
+    /// Keeps the glyphs that have been met, since the text to come is likely to have them too.
+    pub fn forget_widths(&mut self) {
+        (self.made, self.answered) = (None, None);
+    }
+
     fn is_empty(&self) -> bool {
         !self.bytes.contains(&true) && self.specials.is_empty()
     }

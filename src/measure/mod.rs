@@ -114,8 +114,7 @@ impl Measurer {
 
     /// The document has changed how glyphs are set.
     pub fn forget_glyphs(&mut self) {
-        self.glyph_check = GlyphCheck::default();
-        self.forget_calls();
+        self.glyph_check.forget_widths();
     }
 
     /// Asks for the probe's state where plain text is likely to follow, and saves that text a
