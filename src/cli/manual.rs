@@ -85,7 +85,7 @@ const SETTING_WORDS: [(&str, &str); 6] = [
     ),
 ];
 
-const ENVIRONMENT: [(&str, &str); 4] = [
+const ENVIRONMENT: [(&str, &str); 5] = [
     (
         "KPFILL_TIMEOUT",
         "How many seconds groff may be silent before it is taken to hang. The default is 10.",
