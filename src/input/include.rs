@@ -13,7 +13,7 @@ use std::rc::Rc;
 use memchr::memmem;
 
 use super::hazards::Hazards;
-use super::source::{Context, MAX_DEPTH, decoding};
+use super::source::{Context, MAX_DEPTH, after_chem, decoding};
 use crate::groff::install::{Installation, Version};
 use crate::troff::control::{Control, brace_balance, is_continued, requests};
 use crate::troff::encoding::{Decoder, is_comment};
@@ -197,6 +197,9 @@ impl Survey {
             }
             if is_control && !line.is_ascii() && !is_comment(line) {
                 tools.insert(Tool::Preconv);
+            }
+            if context.groff.tools().contains(Tool::Chem) && after_chem(line) != line {
+                tools.insert(Tool::Chem);
             }
             is_verbatim |= hazards.has_other_escape && is_recoded;
             let is_begun = std::mem::replace(&mut goes_on, is_continued(line));

@@ -119,6 +119,9 @@ pub struct Source {
     /// Lines that were looked at and not yet taken.
     ahead: VecDeque<Line>,
     runs_soelim: bool,
+    runs_chem: bool,
+    /// The last line ended in a backslash, so chem joins the next to it as it is.
+    is_continued: bool,
     /// preconv will read kpfill's output, and must not decode what it would never have seen.
     shields: bool,
 }
@@ -128,6 +131,7 @@ impl Source {
     pub fn of_inputs(context: &Rc<Context>, inputs: Vec<(String, Bytes)>) -> Source {
         let (mut source, groff) = (Source::new(context), &context.groff);
         source.runs_soelim = groff.tools().contains(Tool::Soelim);
+        source.runs_chem = groff.tools().contains(Tool::Chem);
         source.shields = groff.tools().contains(Tool::Preconv);
         let declared = groff.tool_values(Tool::Preconv, "-e").last();
         let has_default = groff.tool_values(Tool::Preconv, "-D").next().is_some();
@@ -170,6 +174,8 @@ impl Source {
             open: Vec::new(),
             ahead: VecDeque::new(),
             runs_soelim: false,
+            runs_chem: false,
+            is_continued: false,
             shields: false,
         }
     }
@@ -206,7 +212,13 @@ impl Source {
                     if self.shields && !text.is_ascii() {
                         text = shield(&text);
                     }
-                    self.ahead.push_back(Line { text, origin });
+                    let is_joined =
+                        std::mem::replace(&mut self.is_continued, text.ends_with(b"\\\n"));
+                    if self.runs_chem && !is_joined {
+                        text = after_chem(&text);
+                    }
+                    self.ahead
+                        .extend((!text.is_empty()).then_some(Line { text, origin }));
                 }
             }
             Ok(false) => _ = self.open.pop(),
@@ -251,6 +263,14 @@ impl Lines for Source {
             self.read_ahead()?;
         }
         self.ahead.peek(index)
+    }
+}
+
+/// What chem leaves of any line, inside its pictures or not. It drops an empty one.
+pub fn after_chem(line: &[u8]) -> Vec<u8> {
+    match line.trim_ascii() {
+        b"" => Vec::new(),
+        text => [text, b"\n"].concat(),
     }
 }
 

@@ -85,6 +85,7 @@ fn without_soelim_no_preprocessor_sees_an_included_file() {
         ("-R", "See\n.[\nhale\n.]\n", "refer", "Seehale"),
         ("-g", ".GS\nwidth 2\n.GE\n", "grn", "width2"),
         ("-j", ".cstart\nbond\n.cend\n", "chem", "bond"),
+        ("-j", "ebb\n\n  flood\n", "chem", "flood"),
     ] {
         let head = if tool == "eqn" { DOLLARS } else { "" };
         let folder = Folder::with(format!(".so part\n{head}.so part\n{}", column()));

@@ -145,3 +145,9 @@ fn an_indented_line_is_text_whatever_it_begins_with() {
         folder.piped("").planned(3);
     }
 }
+
+#[test]
+fn chem_trims_every_line_and_so_joins_two_paragraphs() {
+    let document = format!(".ll 13P\n{PROSE}\n   ebb\\\n and flood\\\n\n{PROSE}");
+    Folder::with(document).piped("-j").planned(1);
+}
