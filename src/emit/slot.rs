@@ -44,11 +44,24 @@ pub fn write(passage: &Passage, edits: &[Edit], count: &mut usize) -> Slotted {
         _ = write!(out.text, "{shield}\\E*[{name}-\\En+[{name}]]{shield}");
     }
     out.text.extend(&passage.text[copied..]);
+    if places.iter().any(|place| place.slot.is_diverted) {
+        forbid_breaks(&mut out.text);
+    }
     if last_trapped.is_some() {
         out.before.extend(b".if \\n(k_ .kp-hold\n");
         out.after.extend(b".if d kp-it .kp-overdue\n");
     }
     out
+}
+
+/// Lengthens the line between the first and the last line of a call, whose text troff fills once in a
+/// diversion and then again. The hyphens and the spread gaps of the first filling would stay.
+fn forbid_breaks(call: &mut Vec<u8>) {
+    let starts = Vec::from_iter(memchr::memchr_iter(b'\n', call).map(|end| end + 1));
+    if let [second, .., last, _] = starts[..] {
+        call.splice(last..last, *b".kp-ll\n");
+        call.splice(second..second, *b".kp-ll 100000000u\n");
+    }
 }
 
 /// Appends the definition of a slot's string.

@@ -123,6 +123,16 @@ fn the_text_of_a_manual_pages_link_is_broken_though_it_is_diverted() {
 }
 
 #[test]
+fn a_diverted_link_keeps_no_hyphen_from_its_first_filling() {
+    let paragraph = |cells| format!(".PP\n.ll {cells}n\n.UR a.org\n{TEXT}\n.UE ,\n{PROSE}");
+    let document = MAN.to_owned() + ".ad b\n" + &String::from_iter((30..46).map(paragraph));
+    let filled = crate::common::set(crate::common::fill(document, "-man -Tutf8"), "-man -Tutf8");
+    let mut texts = filled.lines.iter().map(|line| &line.text);
+    assert!(texts.clone().any(|text| text.contains("tidal")));
+    assert_eq!(texts.find(|text| text.contains("- ")), None);
+}
+
+#[test]
 fn mans_fonts_outlast_a_break_in_their_argument() {
     for call in [format!(".B {TEXT}\n"), format!(".I \"{TEXT}\"\n")] {
         let trial = at_measures(MAN, ".PP\n", &call, "-man");
