@@ -577,8 +577,8 @@ fn groff_alone_gets_the_insertions_that_kpfill_has_read() {
 
 #[test]
 fn groff_alone_gets_the_default_encoding() {
-    let found = check_files(&[("text", PROSE)], "-k -Dlatin2 text", "");
-    assert_eq!(found["baseline"], "groff -k -D latin2 text");
+    let found = check_files(&[("text", PROSE)], "-k -Dlatin1 text", "");
+    assert_eq!(found["baseline"], "groff -k -D latin1 text");
 }
 
 #[test]
@@ -623,7 +623,7 @@ fn a_space_that_has_closed_up_is_quoted_as_it_looks() {
 #[test]
 fn pages_are_proofread_with_the_default_encoding() {
     let document = common::paragraphs(12);
-    let ran = common::kpfill(document, "-ms -k -Dlatin2 --pages --stats");
+    let ran = common::kpfill(document, "-ms -k -Dlatin1 --pages --stats");
     assert!(ran.stderr.starts_with("planned: 12 ") && !ran.stderr.contains("cannot list"));
 }
 
