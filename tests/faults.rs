@@ -318,7 +318,9 @@ fn a_document_cannot_pass_off_an_earlier_runs_reports() {
     script(tools.path(), "troff", recorder);
     let mut command = kpfill_command("-ms -rLL=30P");
     run(command.env("GROFF_BIN_PATH", tools.path()), paragraphs(2)).succeeded();
-    let reports = fs::read_to_string(tools.path().join("troff.log")).unwrap();
+    let mut reports = fs::read(tools.path().join("troff.log")).unwrap();
+    reports.retain(u8::is_ascii);
+    let reports = String::from_utf8(reports).unwrap();
     assert!(reports.lines().count() > 1);
 
     let replay: String = reports

@@ -42,7 +42,8 @@ fn a_chain_of_files_is_planned_and_what_follows_the_request_is_not_set() {
         "second",
         format!("{}.if n .nx doc\n.if t .nx third\nHidden.\n", column()),
     )
-    .file("third", format!(".nx absent\n{}", column()));
+    // groff 1.24 drops the character that follows a request for a missing file.
+    .file("third", format!(".nx absent\n.\n{}", column()));
     for options in ["", "-t"] {
         folder.piped(options).planned(3).lacks("Hidden");
     }
