@@ -110,6 +110,7 @@ impl Request {
             action != Action::Check && !matches.get_flag("stats") && !matches.contains_id("report");
         Ok(Request {
             invocation: Invocation {
+                owns_thread: true,
                 options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
                 completes_options,
                 insertions: (!reads_stdin).then(Insertions::default),

@@ -71,6 +71,8 @@ pub struct Invocation {
     pub pages_wanted: PagesWanted,
     /// Nobody will read the list of faults at page ends, for which groff has to be run.
     pub skips_page_faults: bool,
+    /// The thread is kpfill's own, so it may be held to one processor.
+    pub owns_thread: bool,
 }
 
 impl Invocation {

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 
 use crate::emit::{self, Emitter};
 use crate::groff::install::Installation;
+use crate::groff::process::affinity::SharedCore;
 use crate::groff::process::coprocess::Lost;
 use crate::input::Omission;
 use crate::page::Surveyor;
@@ -96,6 +97,7 @@ fn pass(
     if planner.is_none() && !invocation.completes_options {
         (opened.document.follows, opened.document.runs_refer) = (false, false);
     }
+    let _core = invocation.owns_thread.then(SharedCore::begin);
     let mut run = Run {
         emitter: Emitter::new(out, head),
         opened,

@@ -7,7 +7,9 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::process::Pid;
 
+use super::affinity;
 use super::running::{Running, timeout};
 
 /// More of one line than this is dropped.
@@ -50,6 +52,8 @@ pub struct Coprocess {
     patience: Duration,
     /// When the program last took input or began to be waited for.
     progress: Instant,
+    /// The processor that it has been held to.
+    core: Option<usize>,
 }
 
 impl Coprocess {
@@ -81,6 +85,7 @@ impl Coprocess {
             closing: false,
             patience: timeout(),
             progress: Instant::now(),
+            core: None,
         })
     }
 
@@ -101,6 +106,7 @@ impl Coprocess {
 
     /// Begins a wait for an answer.
     pub fn expect(&mut self) {
+        affinity::share_with(Pid::from_child(&self.running.child), &mut self.core);
         self.progress = Instant::now();
     }
 
