@@ -71,6 +71,7 @@ pub fn state(measure: i64) -> State {
         has_height: false,
         input_trap: false,
         font: "R".into(),
+        family: "T".into(),
         language: "en".into(),
         environment: "0".into(),
         diversion: "".into(),

@@ -1,7 +1,8 @@
-//! Confirms that plain lines can be measured from the font files, without being sent to the probe.
+//! Confirms that text can be measured from the font files, without being sent to the probe.
 //!
-//! troff is asked for the width of one sample, which has each glyph of the lines once. If it agrees
-//! with the font files, the document has redefined none of those glyphs.
+//! troff is asked for the width of a sample, which has each glyph of the text once. If it agrees
+//! with the font files, the document has redefined none of those glyphs. That stands until the probe
+//! is sent a line that it suspects.
 
 use std::rc::Rc;
 
@@ -18,133 +19,196 @@ const KERNED: &[u8] = b"sAyTV";
 /// A sample with more special characters than this is begun anew. An alphabet fits.
 const MAX_SPECIALS: usize = 120;
 
-/// The sample grows from paragraph to paragraph, so that it can be measured before their text is
-/// read, with the question that follows the paragraph macro.
+const MAX_SAMPLES: usize = 40;
+
+#[derive(Default)]
 pub struct GlyphCheck {
+    samples: Vec<Sample>,
+    /// The one for the font that text was last begun in.
+    usual: usize,
+}
+
+/// The glyphs met in one font. It grows from paragraph to paragraph, so that it can be measured
+/// before their text is read, with the question that follows the paragraph macro.
+struct Sample {
+    face: Rc<Face>,
+    shaping: Shaping,
     /// Which bytes have been met as glyphs of their own.
     bytes: [bool; 256],
     specials: Vec<Box<[u8]>>,
-    sample: Vec<u8>,
-    /// What the sample was last made for, and its width by the font files.
-    made: Option<(Rc<Face>, Shaping, Option<Units>)>,
-    /// Its width by troff, and the count of changes in the probe at that time.
-    answered: Option<(Units, u64)>,
-}
-
-impl Default for GlyphCheck {
-    fn default() -> GlyphCheck {
-        GlyphCheck {
-            bytes: [false; 256],
-            specials: Vec::new(),
-            sample: Vec::new(),
-            made: None,
-            answered: None,
-        }
-    }
+    /// Its text and the width of that by the font files, unless it has grown since.
+    made: Option<(Vec<u8>, Units)>,
+    /// The count of upheavals, and the page, when that text last agreed.
+    agreed: Option<(u64, i64)>,
 }
 
 impl GlyphCheck {
-    /// Asks for the probe's state, and has the sample measured in the same breath.
+    /// Asks for the probe's state, and has a sample that is due measured in the same breath.
     pub fn ask_ahead(&mut self, probe: &mut Probe) -> Probed<Reports> {
-        if self.is_empty() {
+        let is_due = probe.suspects().is_sample_due();
+        let usual = self.samples.get_mut(self.usual).filter(|_| is_due);
+        let Some(sample) = usual.filter(|sample| sample.agreed.is_some()) else {
             return probe.ask();
-        }
-        probe.measure_with_answer(&self.sample);
+        };
+        (sample.made.iter()).for_each(|(text, _)| probe.measure_with_answer(text));
         let reports = probe.ask()?;
-        self.answered = reports.width.map(|width| (width, probe.changes()));
+        let suits = |state: &&State| {
+            (&*state.font, state.size, state.shaping)
+                == (&sample.face.name, sample.face.size, sample.shaping)
+        };
+        if let Some(state) = probe.state().filter(suits).cloned() {
+            sample.judge((reports.width, true), &state, probe);
+        }
         Ok(reports)
     }
 
-    /// Whether troff measures the glyphs of these lines as their font files do.
+    /// Whether troff measures the glyphs of some texts as their font files do. They are in `font`,
+    /// to which the `escapes` lead from the probe's state.
     pub fn agrees(
         &mut self,
-        lines: &[&[u8]],
-        state: &State,
+        texts: &[&[u8]],
+        (state, font, escapes): (&State, &str, &[u8]),
         fonts: &mut FontState,
         probe: &mut Probe,
     ) -> Probed<bool> {
-        let Ok(face) = fonts.face(&state.font, state.size) else {
+        let Ok(face) = fonts.face(font, state.size) else {
             return Ok(false);
         };
-        let is_fresh = self.is_empty();
-        lines.iter().for_each(|line| self.add(line));
-        let suits =
-            |(made, shaping, _): &(_, _, _)| Rc::ptr_eq(made, &face) && *shaping == state.shaping;
-        if !self.made.as_ref().is_some_and(suits) {
-            let width = self.make_sample(fonts, &face, state.shaping);
-            (self.made, self.answered) = (Some((face.clone(), state.shaping, width)), None);
+        let (index, is_usual) = (self.sample_for(face, state.shaping), escapes.is_empty());
+        self.usual = if is_usual { index } else { self.usual };
+        let sample = &mut self.samples[index];
+        if sample.specials.len() > MAX_SPECIALS {
+            sample.clear();
         }
-        let glyphs = self.made.as_ref().and_then(|made| made.2);
-        let agrees = match glyphs.map(|width| width + face.space(state.space)) {
-            Some(width) if self.answered == Some((width, probe.changes())) => true,
-            Some(width) => self.ask_ahead(probe)?.width == Some(width),
-            None => false,
+        let was_empty = !sample.bytes.contains(&true) && sample.specials.is_empty();
+        texts.iter().for_each(|text| sample.add(text));
+        let suspects = probe.suspects();
+        // A page's traps have run macros too.
+        let holds = |(upheavals, page)| {
+            upheavals == suspects.upheavals()
+                && !(is_usual && (suspects.is_sample_due() || page != state.page))
         };
-        if !agrees || self.specials.len() > MAX_SPECIALS {
-            *self = GlyphCheck::default();
+        if sample.agreed.is_some_and(holds) {
+            return Ok(true);
         }
-        // The fault may lie with a glyph of some earlier line.
-        Ok(agrees || !is_fresh && self.agrees(lines, state, fonts, probe)?)
+        if sample.made.is_none() {
+            sample.made = sample.make(fonts);
+            suspects.retry();
+        }
+        let mut width = None;
+        if let Some((text, _)) = &sample.made {
+            probe.measure_with_answer(&[escapes, text].concat());
+            width = probe.ask()?.width;
+        }
+        if sample.judge((width, is_usual), state, probe) {
+            return Ok(true);
+        }
+        // The fault may lie with a glyph of some earlier text.
+        Ok(!was_empty && self.agrees(texts, (state, font, escapes), fonts, probe)?)
     }
 
     /// Keeps the glyphs that have been met, since the text to come is likely to have them too.
     pub fn forget_widths(&mut self) {
-        (self.made, self.answered) = (None, None);
+        for sample in &mut self.samples {
+            (sample.made, sample.agreed) = (None, None);
+        }
     }
 
-    fn is_empty(&self) -> bool {
-        !self.bytes.contains(&true) && self.specials.is_empty()
+    fn sample_for(&mut self, face: Rc<Face>, shaping: Shaping) -> usize {
+        let is_it = |known: &Sample| Rc::ptr_eq(&known.face, &face) && known.shaping == shaping;
+        self.samples.iter().position(is_it).unwrap_or_else(|| {
+            if self.samples.len() >= MAX_SAMPLES {
+                self.samples.clear();
+            }
+            self.samples.push(Sample {
+                face,
+                shaping,
+                // Each glyph that is added later costs a question.
+                bytes: std::array::from_fn(|byte| {
+                    (byte as u8).is_ascii_alphanumeric() || b" (),.:;".contains(&(byte as u8))
+                }),
+                specials: Vec::new(),
+                made: None,
+                agreed: None,
+            });
+            self.samples.len() - 1
+        })
+    }
+}
+
+impl Sample {
+    /// Whether troff's width for it is that of the font files. If it `is_usual`, it speaks for the
+    /// lines that are suspected. One that differs is emptied.
+    fn judge(
+        &mut self,
+        (width, is_usual): (Option<Units>, bool),
+        state: &State,
+        probe: &mut Probe,
+    ) -> bool {
+        let space = self.face.space(state.space);
+        let agrees = (self.made.as_ref()).is_some_and(|made| Some(made.1 + space) == width);
+        let suspects = probe.suspects();
+        match agrees {
+            true if is_usual => suspects.acquit(),
+            false if is_usual => suspects.convict(self.agreed.is_some()),
+            _ => {}
+        }
+        self.agreed = Some((suspects.upheavals(), state.page));
+        if !agrees {
+            self.clear();
+        }
+        agrees
     }
 
-    fn add(&mut self, line: &[u8]) {
-        // Most lines have nothing new. One with a special character never passes this test, since
+    fn clear(&mut self) {
+        (self.bytes, self.made, self.agreed) = ([false; 256], None, None);
+        self.specials.clear();
+    }
+
+    fn add(&mut self, text: &[u8]) {
+        // Most texts have nothing new. One with a special character never passes this test, since
         // its backslash is not a glyph, and so is never among the bytes.
-        if line.iter().all(|&byte| self.bytes[usize::from(byte)]) {
+        if text.iter().all(|&byte| self.bytes[usize::from(byte)]) {
             return;
         }
-        for token in tokens(line, 0..line.len(), None) {
-            match &line[token.span] {
+        for token in tokens(text, 0..text.len(), None) {
+            match &text[token.span] {
                 &[byte] if self.bytes[usize::from(byte)] => continue,
                 &[byte] => self.bytes[usize::from(byte)] = true,
                 special if self.specials.iter().any(|known| **known == *special) => continue,
                 special => self.specials.push(special.into()),
             }
-            self.made = None;
+            (self.made, self.agreed) = (None, None);
         }
     }
 
-    /// Returns the width of the sample's glyphs. `None` if one is in no font, or means something
-    /// else to troff.
-    fn make_sample(
-        &mut self,
-        fonts: &mut FontState,
-        face: &Face,
-        shaping: Shaping,
-    ) -> Option<Units> {
-        let text = &mut self.sample;
-        *text = (b'!'..=b'~')
-            .filter(|&byte| self.bytes[usize::from(byte)])
-            .collect();
+    /// Its text, and the width of the glyphs in that. `None` if one is in no font, or means
+    /// something else to troff.
+    fn make(&self, fonts: &mut FontState) -> Option<(Vec<u8>, Units)> {
+        let (face, met) = (&self.face, |&byte: &u8| self.bytes[usize::from(byte)]);
+        let mut text: Vec<u8> = (b'!'..=b'~').filter(met).collect();
         text.extend(self.specials.concat());
         // A mark that `.char` defines may keep its width, but it is no longer kerned.
-        for (mark, at) in fonts.glyphs_of(text, 0..text.len()) {
+        for (mark, at) in fonts.glyphs_of(&text, 0..text.len()) {
+            if (mark.as_byte()).is_some_and(|byte| byte.is_ascii_alphanumeric()) {
+                continue;
+            }
             let kerns = |left, right| face.kern(left, right) != Units::ZERO;
             let before = (KERNED.iter()).find(|&&letter| kerns(Glyph::byte(letter), mark));
             let after = (KERNED.iter()).find(|&&letter| kerns(mark, Glyph::byte(letter)));
-            let is_letter = (mark.as_byte()).is_some_and(|byte| byte.is_ascii_alphanumeric());
-            if !is_letter && before.or(after).is_some() {
-                let spelling = tokens(text, at..text.len(), None).next()?.span;
+            if before.or(after).is_some() {
+                let spelling = tokens(&text, at..text.len(), None).next()?.span;
                 text.extend(before);
                 text.extend_from_within(spelling);
                 text.extend(after);
             }
         }
         text.extend_from_slice(fonts.hyphen_spelling());
-        let glyphs = fonts.glyphs_of(text, 0..text.len());
+        let glyphs = fonts.glyphs_of(&text, 0..text.len());
         let glyphs: Vec<Glyph> = glyphs.into_iter().map(|(glyph, _)| glyph).collect();
         text.push(b' ');
         let are_plain = glyphs.iter().all(|&glyph| fonts.meaning(glyph).is_none());
-        let measured = face.measure(&glyphs, shaping).filter(|_| are_plain);
-        measured.map(|measured| measured.width)
+        let measured = face.measure(&glyphs, self.shaping).filter(|_| are_plain)?;
+        Some((text, measured.width))
     }
 }

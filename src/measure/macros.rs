@@ -2,14 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::troff::control::Control;
+use crate::troff::control::{Control, is_defining};
 use crate::troff::reader::{Kind, Passage};
 
 /// Each look costs a wait, and may find the macro where no paragraph can open, as in a display.
 const MAX_OPENINGS: u8 = 16;
-
-const DEFINING: &str =
-    "af aln als am as char chop de ds fp ftr mso nr rchar rm rn rnn rr so substring tr";
 
 /// What calls of one name have done so far. It decides only how much work is done beforehand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -48,15 +45,11 @@ fn name_of(passage: &Passage) -> &[u8] {
 /// Whether a control line changes a macro, or a string, register, font or character that one may use.
 pub fn redefines(line: &Passage) -> bool {
     let first = line.lines().next().unwrap_or_default();
-    let is_request = |word: &[u8]| {
-        let word = word.strip_suffix(b"1").unwrap_or(word);
-        DEFINING.split(' ').any(|name| name.as_bytes() == word)
-    };
     let words = || first.split(|byte| b" \t\n.'{".contains(byte));
     match Control::parse(first).map(|control| control.name) {
         _ if line.kind == Kind::Region => true,
-        Some(b"if" | b"ie" | b"el" | b"nop") => words().any(is_request),
-        name => name.is_some_and(is_request),
+        Some(b"if" | b"ie" | b"el" | b"nop") => words().any(is_defining),
+        name => name.is_some_and(is_defining),
     }
 }
 

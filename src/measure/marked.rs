@@ -6,7 +6,7 @@ use super::split::{has_usual_gaps, is_glyphs, pieces, split};
 use super::{Interval, equation};
 use crate::groff::font_state::FontState;
 use crate::paragraph::{Insertable, PassageKind};
-use crate::probe::{Expected, MarkerReport, Probe, Probed, State};
+use crate::probe::{Expected, MarkerReport, Probe, Probed, State, Step};
 use crate::troff::escape::{Kind, Token};
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -72,18 +72,21 @@ impl<'a> MarkedLine<'a> {
         probe.send_marked(passage, &text)
     }
 
-    /// Sends it as the passage at `index` of a series.
-    pub fn send_in_series(&self, index: usize, fonts: &FontState, probe: &mut Probe) -> Probed {
+    /// It as a passage of a series, after some changes of font.
+    pub fn as_step(&self, escapes: &'a [u8], fonts: &FontState, probe: &mut Probe) -> Step<'a> {
         if self.first == FIRST_MARKER {
             probe.measure_here(fonts.hyphen_spelling());
         }
-        let text = self.with_markers(probe);
         let is_simple = |token| is_simple(&self.passage.text, token);
-        let expected = match self.tokens.iter().all(is_simple) {
-            true => Expected::SameFont,
-            false => Expected::SameState,
-        };
-        probe.send_in_series(index, (self.passage, &text), expected)
+        Step {
+            passage: self.passage,
+            text: self.with_markers(probe),
+            expected: match self.tokens.iter().all(is_simple) {
+                true => Expected::SameFont,
+                false => Expected::SameState,
+            },
+            escapes,
+        }
     }
 
     fn with_markers(&self, probe: &Probe) -> Vec<u8> {

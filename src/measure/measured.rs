@@ -46,7 +46,7 @@ pub struct Piece {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PieceKind {
-    /// A whole line of glyphs and spaces, to be measured from the font files.
+    /// Whole words with the gap after each, to be measured from the font files.
     Words,
     Glyphs,
     /// A row of spaces, or with an empty span the end of a line or of a macro's argument.

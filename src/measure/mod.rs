@@ -8,6 +8,7 @@ mod macros;
 mod marked;
 mod measured;
 mod own_widths;
+mod restyled;
 mod ruler;
 mod sparse;
 mod split;
@@ -31,6 +32,8 @@ pub use marked::MarkedLine;
 pub use measured::{Adds, Measured};
 use measured::{Editable, Piece, PieceKind};
 pub use own_widths::OwnWidths;
+use restyled::FontChanges;
+pub use restyled::{Restyled, is_restyled};
 pub use stored::{Excerpt, Inside, Places, Site, StoredParagraph, StoredSlot, StoredText, splice};
 pub use strings::Strings;
 pub use tabs::Tabs;
@@ -54,6 +57,7 @@ pub struct Interval {
 #[derive(Default)]
 pub struct Measurer {
     glyph_check: GlyphCheck,
+    font_changes: FontChanges,
     macros: Macros,
     memory: Memory,
     /// troff has last measured plain text otherwise than the font files do.
@@ -130,11 +134,27 @@ impl Measurer {
         fonts: &mut FontState,
         probe: &mut Probe,
     ) -> Probed<bool> {
-        let Some(state) = probe.state().filter(|_| !lines.is_empty()).cloned() else {
+        let Some(state) = probe.state().cloned() else {
             return Ok(false);
         };
-        self.doubts_fonts = !self.glyph_check.agrees(lines, &state, fonts, probe)?;
+        let place = (&state, &*state.font, &b""[..]);
+        self.doubts_fonts = !self.glyph_check.agrees(lines, place, fonts, probe)?;
         Ok(!self.doubts_fonts)
+    }
+
+    /// A line that [`is_restyled`], after [`Measurer::check_plain`] has passed. `None` if it must
+    /// be sent to troff.
+    pub fn restyled(
+        &mut self,
+        line: (usize, &Passage),
+        state: &State,
+        fonts: &mut FontState,
+        probe: &mut Probe,
+    ) -> Probed<Option<Restyled>> {
+        if probe.suspects().trusts_nothing() || fonts.is_tracked_by_author() {
+            return Ok(None);
+        }
+        (self.font_changes).measure(line, (state, &mut self.glyph_check), fonts, probe)
     }
 
     /// A text line from an offset on, ready to be sent after so many `markers` of other lines.
@@ -152,12 +172,15 @@ impl Measurer {
     }
 
     /// A plain line that [`Measurer::check_plain`] has passed.
-    pub fn plain(passage: usize, state: &State) -> Measured {
+    pub fn plain((passage, line): (usize, &Passage), state: &State) -> Measured {
         Measured {
             passage,
             adds: Adds::Line,
             run: measured::run(PassageKind::Text, state, Some(state)),
-            pieces: vec![Piece::at(0, PieceKind::Words, Units::ZERO, state.into())],
+            pieces: vec![Piece {
+                span: 0..line.text.trim_ascii_end().len(),
+                ..Piece::at(0, PieceKind::Words, Units::ZERO, state.into())
+            }],
             hyphen_extra: Units::ZERO,
             is_in_probe: false,
         }

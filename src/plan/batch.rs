@@ -1,12 +1,12 @@
-//! The passages of a paragraph that need no wait of their own: plain lines, which are not sent at
-//! all, and lines with escapes and foreseen calls, which go to the probe as one series.
+//! The passages of a paragraph that need no wait of their own: plain lines and those that only
+//! change the font, which are not sent at all, and lines with other escapes and foreseen calls, which go to the probe as one series.
 
 use std::rc::Rc;
 
 use super::Planner;
 use super::trials::Untried;
-use crate::measure::{Effect, Foreseen, Interval, MarkedLine, Measurer};
-use crate::probe::{Probed, State};
+use crate::measure::{Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, is_restyled};
+use crate::probe::{Probed, State, Step};
 use crate::troff::escape::{self, Token, tokens};
 use crate::troff::reader::{Kind, Passage};
 
@@ -18,6 +18,8 @@ const MAX_SENT: usize = 24;
 
 enum Form {
     Plain,
+    /// Plain but for changes of font.
+    Restyled,
     Line,
     Call(Foreseen),
 }
@@ -30,6 +32,9 @@ struct Waiting {
     is_followed: bool,
 }
 
+/// A passage, and what the font files have shown of it unless it is to be sent.
+type Entry<'a> = (&'a Waiting, Option<&'a Restyled>);
+
 #[derive(Default)]
 pub struct Batch {
     waiting: Vec<Waiting>,
@@ -40,6 +45,20 @@ impl Batch {
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
+}
+
+/// Each passage that is to be sent, after the lines before it that are not.
+fn groups<'a, 'b>(batch: &'a [Entry<'b>]) -> impl Iterator<Item = &'a [Entry<'b>]> {
+    let is_sent = |(_, line): &Entry| line.is_none();
+    (batch.split_inclusive(is_sent)).filter(move |group| group.last().is_some_and(is_sent))
+}
+
+/// The changes of font in the last of some lines to have any. Those before make no difference.
+fn last_escapes<'a>(lines: &[Entry<'a>]) -> &'a [u8] {
+    let mut all = lines
+        .iter()
+        .filter_map(|&(_, line)| Some(&line?.escapes[..]));
+    all.rfind(|escapes| !escapes.is_empty()).unwrap_or_default()
 }
 
 /// Whether a passage is one line, which troff alone reads and a conditional block can hold.
@@ -67,7 +86,7 @@ impl Planner<'_> {
         let Some(form) = self.form_in_batch(&passage) else {
             return false;
         };
-        self.batch.sent += usize::from(!matches!(form, Form::Plain));
+        self.batch.sent += usize::from(!matches!(form, Form::Plain | Form::Restyled));
         let is_followed = self.batch.is_empty() && passage.kind != Kind::Call;
         self.batch.waiting.push(Waiting {
             number,
@@ -92,7 +111,11 @@ impl Planner<'_> {
             _ if self.batch.waiting.len() >= MAX_PASSAGES => None,
             // The font files cannot measure a word that `\c` has joined to the one before.
             Kind::Plain => (!is_joined || content.items().is_empty()).then_some(Form::Plain),
-            Kind::Text => (can_be_sent() && is_ordinary(passage)).then_some(Form::Line),
+            Kind::Text if !can_be_sent() || !is_ordinary(passage) => None,
+            Kind::Text if is_restyled(passage) && (!is_joined || content.items().is_empty()) => {
+                Some(Form::Restyled)
+            }
+            Kind::Text => Some(Form::Line),
             Kind::Call if self.measurer.may_foresee(passage) && can_be_sent() => {
                 let fonts = self.words.fonts();
                 let foreseen = self.measurer.foresee(passage, state, is_joined, fonts);
@@ -116,11 +139,11 @@ impl Planner<'_> {
 
     /// Measures the first passages of a batch, one at least, and returns how many.
     fn measure_batch(&mut self, batch: &[Waiting]) -> Probed<usize> {
-        let is_plain = |waiting: &&Waiting| matches!(waiting.form, Form::Plain);
-        let plain = batch.iter().filter(is_plain);
+        let plain = batch.iter().filter(|it| matches!(it.form, Form::Plain));
         let lines: Vec<&[u8]> = plain.map(|line| &line.passage.text[..]).collect();
-        let fonts = self.words.fonts();
-        let agrees = self.measurer.check_plain(&lines, fonts, &mut self.probe)?;
+        let has_restyled = batch.iter().any(|it| matches!(it.form, Form::Restyled));
+        let agrees = (has_restyled || !lines.is_empty())
+            && (self.measurer).check_plain(&lines, self.words.fonts(), &mut self.probe)?;
         let (state, first) = (self.probe.state().cloned(), &batch[0]);
         let can_send = |state: &State| !state.compatible || agrees;
         let Some(state) = state.filter(can_send) else {
@@ -130,27 +153,56 @@ impl Planner<'_> {
             }
             return Ok(1);
         };
-        let unsent = batch.iter().take_while(|it| agrees && is_plain(it)).count();
-        for line in &batch[..unsent] {
-            self.add(&Measurer::plain(line.number, &state));
+        let mut unsent = Vec::with_capacity(batch.len());
+        for waiting in batch {
+            let line = (waiting.number, &*waiting.passage);
+            unsent.push(match waiting.form {
+                Form::Plain if agrees => Some(Restyled {
+                    measured: Measurer::plain(line, &state),
+                    escapes: Vec::new(),
+                }),
+                Form::Restyled if agrees => {
+                    (self.measurer).restyled(line, &state, self.words.fonts(), &mut self.probe)?
+                }
+                _ => None,
+            });
         }
-        let measured = match unsent < batch.len() {
-            true => self.measure_series(&batch[unsent..], agrees, state)?,
-            false => 0,
+        let all: Vec<_> = batch
+            .iter()
+            .zip(&unsent)
+            .map(|(it, line)| (it, line.as_ref()))
+            .collect();
+        let before_series = all.iter().take_while(|(_, line)| line.is_some()).count();
+        self.add_unsent(&all[..before_series], true);
+        let measured = match &all[before_series..] {
+            [] => 0,
+            series => self.measure_series(series, state)?,
         };
         self.slide_window()?;
-        Ok(unsent + measured)
+        Ok(before_series + measured)
     }
 
-    /// Sends passages as a series, all but the plain ones if troff `agrees` on their glyphs.
-    /// Returns how many it has measured.
-    fn measure_series(&mut self, batch: &[Waiting], agrees: bool, state: State) -> Probed<usize> {
+    /// Adds lines that have been measured. The probe may have made their changes of font already.
+    fn add_unsent(&mut self, lines: &[Entry], changes_fonts: bool) {
+        for &(waiting, line) in lines {
+            if matches!(waiting.form, Form::Restyled) && !waiting.is_followed {
+                (self.stored).before_text(waiting.number, &waiting.passage, &self.probe);
+            }
+            line.iter().for_each(|line| self.add(&line.measured));
+        }
+        if changes_fonts {
+            self.probe.change_fonts(last_escapes(lines));
+        }
+    }
+
+    /// Sends the passages that have not been measured as a series. Returns how many of all the
+    /// passages it has dealt with.
+    fn measure_series(&mut self, batch: &[Entry], state: State) -> Probed<usize> {
         let Some((depth, joined)) = self.filler.sync_line(&mut self.probe) else {
             return Ok(0);
         };
-        let is_sent = |waiting: &Waiting| !agrees || !matches!(waiting.form, Form::Plain);
-        let lines = self.send_series(batch.iter().filter(|it| is_sent(it)))?;
-        let mut reports = self.probe.end_series(lines.len())?;
+        let (lines, steps) = self.steps(batch);
+        let mut reports = self.probe.run_series(&steps, depth)?;
 
         let mut ends = std::mem::take(&mut reports.numbers).into_iter();
         let pending = ends.next().unwrap_or(state.pending);
@@ -159,19 +211,17 @@ impl Planner<'_> {
             joined,
             ..state
         };
-        let mut lines = lines.iter();
-        for (index, waiting) in batch.iter().enumerate() {
+        let mut done = 0;
+        for (group, line) in groups(batch).zip(&lines) {
+            let (&(waiting, _), unsent) = group.split_last().unwrap_or((&batch[0], &[]));
             let Waiting {
                 number, passage, ..
             } = waiting;
-            if !is_sent(waiting) {
-                self.add(&Measurer::plain(*number, &before));
-                continue;
-            }
+            self.add_unsent(unsent, false);
+            done += group.len();
             if !waiting.is_followed {
                 self.stored.before_text(*number, passage, &self.probe);
             }
-            let line = lines.next().and_then(Option::as_ref);
             let Some(pending) = ends.next() else {
                 // troff has stopped here, just as if the passage had been sent alone.
                 reports.line = Some((before.pending, before.joined));
@@ -183,7 +233,7 @@ impl Planner<'_> {
                         self.measurer.learn(passage, effect.max(Effect::Inline));
                     }
                 }
-                return Ok(index + 1);
+                return Ok(done);
             };
             let after = State {
                 pending,
@@ -206,31 +256,32 @@ impl Planner<'_> {
             }
             before = interval.after;
         }
+        self.add_unsent(&batch[done..], true);
         self.obey_requests();
         Ok(batch.len())
     }
 
-    /// Returns for each passage that is a text line how it was marked.
-    fn send_series<'b>(
-        &mut self,
-        batch: impl Iterator<Item = &'b Waiting>,
-    ) -> Probed<Vec<Option<MarkedLine<'b>>>> {
-        let (mut lines, mut markers) = (Vec::new(), 0);
-        self.probe.begin_series();
-        for (index, Waiting { passage, form, .. }) in batch.enumerate() {
+    /// For each passage that is to be sent, how it is marked if it is a text line, and its step.
+    fn steps<'b>(&mut self, batch: &[Entry<'b>]) -> (Vec<Option<MarkedLine<'b>>>, Vec<Step<'b>>) {
+        let mut markers = 0;
+        let step = |group: &[Entry<'b>]| {
+            let (Waiting { passage, form, .. }, escapes) = (group.last()?.0, last_escapes(group));
             if let Form::Call(foreseen) = form {
-                let expected = foreseen.expected();
-                (self.probe).send_in_series(index, (passage, &passage.text), expected)?;
-                lines.push(None);
-                continue;
+                let step = Step {
+                    passage,
+                    text: passage.text.clone(),
+                    expected: foreseen.expected(),
+                    escapes,
+                };
+                return Some((None, step));
             }
             let (fonts, probe) = (self.words.fonts(), &mut self.probe);
             let line = (self.measurer).mark((passage, 0), markers, fonts, probe);
-            line.send_in_series(index, fonts, probe)?;
             markers += line.markers();
-            lines.push(Some(line));
-        }
-        Ok(lines)
+            let step = line.as_step(escapes, fonts, probe);
+            Some((Some(line), step))
+        };
+        groups(batch).filter_map(step).unzip()
     }
 
     fn add_foreseen(&mut self, call: &Waiting, foreseen: &Foreseen, interval: &Interval) {

@@ -13,6 +13,9 @@ use crate::groff::request::{Request, after};
 /// Control characters that troff drops, with a warning, as it reads them.
 const INVALID: std::ops::Range<u8> = 0x0E..0x20;
 
+/// troff's number for the category of that warning.
+const INPUT_WARNINGS: u32 = 16384;
+
 /// How many of them, chosen at random, show that their warnings are troff's and not a document's.
 const PROOF: usize = 12;
 
@@ -33,11 +36,11 @@ pub struct Answer {
 pub struct Channel {
     troff: Coprocess,
     names: Names,
-    /// The escapes that each question has troff interpolate.
-    registers: String,
     questions: u64,
     /// Requests that wait to be sent just before the next question.
     before_question: Vec<u8>,
+    /// The escapes for the numbers that the next answer is to bring.
+    numbers: String,
     /// These outlast an answer, which never comes if the file ends the document.
     pub reads: Vec<Request>,
 }
@@ -45,15 +48,34 @@ pub struct Channel {
 impl Channel {
     pub fn open(troff: &mut Command, names: Names) -> Result<Channel, Lost> {
         troff.args(["-z", "-Ww", "-winput"]);
-        let registers = [reports::REGISTERS, state::REGISTERS].join(" ");
         Ok(Channel {
             troff: Coprocess::start("troff", troff, Answers::Errors)?,
-            registers: registers.replace('@', &names.prefix),
             names,
             questions: 0,
             before_question: Vec::new(),
+            numbers: String::new(),
             reads: Vec::new(),
         })
+    }
+
+    /// Sends a file of macros, without the comments and indents that troff would read again and again.
+    pub fn load(&mut self, macros: &str) {
+        let macros = macros.replace('@', &self.names.herald);
+        for line in macros.lines().filter(|line| !line.starts_with(".\\\"")) {
+            match line.split_at_checked(1) {
+                Some((control @ ("." | "'"), rest)) => {
+                    self.write(format_args!("{control}{}\n", rest.trim_start()));
+                }
+                _ => self.write(format_args!("{line}\n")),
+            }
+        }
+    }
+
+    /// Defines the string that has troff interpolate the registers of an answer.
+    pub fn define_question(&mut self) {
+        let registers = [reports::REGISTERS, state::REGISTERS].join(" ");
+        let registers = registers.replace('\\', "\\\\");
+        self.write(format_args!(".ds k_ask {registers}\n"));
     }
 
     pub fn names(&self) -> &Names {
@@ -84,17 +106,18 @@ impl Channel {
 
     /// Calls one of the macros of `probe.tmac`.
     pub fn call(&mut self, call: fmt::Arguments) {
-        _ = writeln!(self.troff.outbox(), "'do {}{call}", self.names.prefix);
+        _ = writeln!(self.troff.outbox(), "'do k_{call}");
     }
 
-    /// Has troff add these numbers to [`Reports::numbers`] if `condition` holds. An at-sign stands
-    /// for the prefix of the probe's names.
+    /// Has troff add these numbers to [`Reports::numbers`] if `condition` holds.
     pub fn report(&mut self, condition: &str, numbers: &str) {
-        let Names {
-            prefix, password, ..
-        } = &self.names;
-        let numbers = numbers.replace('@', prefix);
-        self.send(format!("'do if {condition} 'do tm {password} = {numbers}\n").as_bytes());
+        let (out, password) = (self.troff.outbox(), &self.names.password);
+        _ = writeln!(out, "'do if {condition} 'do k_tm {password} = {numbers}");
+    }
+
+    /// The same as part of the next answer, which saves a message.
+    pub fn report_with_answer(&mut self, numbers: &str) {
+        self.numbers = numbers.into();
     }
 
     /// Sends a line as part of the next question, so that it needs no wait of its own.
@@ -107,7 +130,7 @@ impl Channel {
         self.troff.expect();
         loop {
             let line = self.troff.line(Duration::MAX)?;
-            if let Some(request) = line.and_then(|line| Request::parse(line, &self.names.prefix)) {
+            if let Some(request) = line.and_then(|line| Request::parse(line, &self.names.herald)) {
                 return Ok(request);
             }
         }
@@ -118,6 +141,7 @@ impl Channel {
     /// troff may be in no mood to obey: it may be copying lines into a macro, with escapes off. So
     /// an invalid character follows the question. troff warns of that in any mode, when it reads on
     /// past the question, and the warning without an answer before it means that none will come.
+    /// A question that is obeyed silences the warning, which would only wake kpfill again.
     pub fn ask(&mut self) -> Result<Answer, Lost> {
         self.ask_with(|_| ())
     }
@@ -128,13 +152,14 @@ impl Channel {
         // If the last line of a macro has run on into this question, the serial is not set.
         let serial = (self.questions % 1000) as i32;
         let question = format!("{} {} ", self.names.password, self.questions);
-        // The code varies, because the warning for the last question may be still to come.
+        // The code varies, because the warnings of an earlier proof may be still to come.
         let code = INVALID.start + (self.questions % INVALID.len() as u64) as u8;
         let (mut awaited, mut is_proving) = (vec![warning_for(code)], false);
-        self.send(format!("'nr k_ {serial}*2+\\n(.C\n").as_bytes());
-        self.troff.send(&std::mem::take(&mut self.before_question));
-        self.send(format!("'do tm {question}{}\n", self.registers).as_bytes());
-        self.send(&[code]);
+        let (out, numbers) = (self.troff.outbox(), std::mem::take(&mut self.numbers));
+        _ = writeln!(out, "'nr k_ {serial}*2+\\n(.C");
+        _ = out.write_all(&std::mem::take(&mut self.before_question));
+        _ = writeln!(out, "'do k_warn 0\n'do k_tm {question}{numbers}=\\*[k_ask]");
+        _ = writeln!(out, "{}'do k_warn {INPUT_WARNINGS}", char::from(code));
         self.troff.expect();
         let mut reports = Reports::default();
         loop {

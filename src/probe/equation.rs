@@ -64,18 +64,18 @@ impl Probe {
 
     /// The width of an equation up to each of some rising offsets in its text, and then in all.
     pub fn widths_in(&mut self, equation: &Translation, offsets: &[usize]) -> Probed<Vec<Units>> {
-        let (prefix, mut copied) = (self.channel.names().prefix.clone(), 0);
+        let mut copied = 0;
         for (number, offset) in offsets.iter().enumerate() {
             let at = equation.text.start + offset;
             self.channel.send(&equation.code[copied..at]);
-            (self.channel).send(format!("\\k[{prefix}x{number}]").as_bytes());
+            (self.channel).send(format!("\\k[k_x{number}]").as_bytes());
             copied = at;
         }
         self.channel.send(&equation.code[copied..]);
         let all = offsets.len();
-        (self.channel).request(format_args!("nr {prefix}x{all} \\w\x07\\*(10\x07"));
-        let registers = Vec::from_iter((0..=all).map(|number| format!("\\n[@x{number}]")));
-        self.channel.report("1", &registers.join(" "));
+        (self.channel).request(format_args!("nr k_x{all} \\w\x07\\*(10\x07"));
+        let registers = Vec::from_iter((0..=all).map(|number| format!("\\n[k_x{number}]")));
+        self.channel.report_with_answer(&registers.join(" "));
         Ok(self.ask_aside()?.reports.numbers)
     }
 }

@@ -11,9 +11,11 @@ mod reports;
 mod scout;
 mod series;
 mod state;
+mod suspects;
 
 use std::borrow::Cow;
 use std::io::Write;
+use std::rc::Rc;
 
 use memchr::memmem;
 
@@ -32,8 +34,9 @@ pub use marker::MarkerReport;
 use reports::Names;
 pub use reports::Reports;
 pub use scout::{SETBACK, Scout, Sighting, Sightings};
-pub use series::Expected;
+pub use series::{Expected, Step};
 pub use state::{Mode, State};
+use suspects::Suspects;
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");
 
@@ -74,7 +77,7 @@ pub struct Probe {
     is_collecting: bool,
     /// The pending line may hold a question that troff took for text.
     line_is_dirty: bool,
-    changes: u64,
+    suspects: Suspects,
     /// The space that ends the pending line, if the last answer has told it.
     gap: Option<Units>,
     /// How many answers have shown an empty pending line.
@@ -105,9 +108,9 @@ fn load(
     // The startup files are loaded below, so that the packages come between them.
     troff.arg("-R").args(installation.troff_arguments());
     let mut channel = Channel::open(&mut troff, names)?;
-    let prefix = channel.names().prefix.clone();
+    let herald = channel.names().herald.clone();
     channel.request(format_args!(
-        "tm {prefix} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
+        "tm {herald} start \\n[.H] \\n(.x.\\n(.y.\\n(.Y"
     ));
     let [first, last] = ["troffrc", "troffrc-end"].map(|name| installation.startup_file(name));
     if let Some(file) = first {
@@ -115,10 +118,11 @@ fn load(
     }
     channel.send(b".cp 0\n");
     for macros in macros {
-        channel.send(macros.replace('@', &prefix).as_bytes());
+        channel.load(macros);
     }
     channel.send(SLOT_MACROS.as_bytes());
-    channel.send(series::definition(&prefix).as_bytes());
+    channel.define_question();
+    channel.send(series::definition().as_bytes());
     if installation.is_compatible() {
         channel.send(b".cp 1\n");
     }
@@ -128,6 +132,10 @@ fn load(
     }
     channel.flush();
     Ok(channel)
+}
+
+fn width_request(text: &[u8]) -> Vec<u8> {
+    [b"'do nr k_width \\w\x07", text, b"\x07\n"].concat()
 }
 
 /// Starting and ending.
@@ -141,7 +149,7 @@ impl Probe {
             is_stale: true,
             is_collecting: false,
             line_is_dirty: false,
-            changes: 0,
+            suspects: Suspects::default(),
             gap: None,
             empty_lines: 0,
             underlined: 0,
@@ -169,8 +177,7 @@ impl Probe {
     /// Waits for the macro packages to load. Returns what they have renamed, old name first.
     pub fn wait_for_packages(&mut self) -> Probed<Vec<(String, String)>> {
         let reports = self.ask()?;
-        let prefix = self.channel.names().prefix.clone();
-        self.channel.request(format_args!("als rn {prefix}rn"));
+        self.channel.request(format_args!("als rn k_rn"));
         let renamings = reports.requests.iter().filter(|met| met.name == "rn");
         let pairs = renamings.filter_map(|request| {
             let mut names = request.words();
@@ -183,8 +190,7 @@ impl Probe {
     pub fn watch_needs(&mut self) {
         // A macro in its place would run the traps that it springs out of compatibility mode.
         if self.state().is_some_and(|state| !state.compatible) {
-            let macros = include_str!("../../macros/needs.tmac");
-            (self.channel).send(macros.replace('@', &self.channel.names().prefix).as_bytes());
+            self.channel.load(include_str!("../../macros/needs.tmac"));
         }
     }
 
@@ -243,9 +249,9 @@ impl Probe {
         self.grain
     }
 
-    /// A count that grows whenever the document goes on: with each passage, and each trap.
-    pub fn changes(&self) -> u64 {
-        self.changes
+    /// The lines that may have changed a glyph.
+    pub fn suspects(&mut self) -> &mut Suspects {
+        &mut self.suspects
     }
 
     /// A count that grows whenever troff is seen to have broken its line.
@@ -297,10 +303,13 @@ impl Probe {
     /// Sends a control line, or `code` that a preprocessor has made of it.
     pub fn send_call(&mut self, passage: &Passage, code: Option<&[u8]>) -> Probed {
         match code {
-            Some(code) => self.channel.send(code),
+            Some(code) => {
+                self.suspects.watch(passage, self.is_collecting);
+                self.channel.send(code);
+            }
             None => self.send(passage, &passage.text)?,
         }
-        (self.is_stale, self.changes) = (true, self.changes + 1);
+        self.is_stale = true;
         // troff would skip the questions in a block too. So each block is closed at once, after a
         // report that shows whether it was entered, and kpfill does the skipping.
         if let (Kind::Branch(blocks), Some(_)) = (passage.kind, &self.state) {
@@ -316,7 +325,6 @@ impl Probe {
     /// Sends `text`, which is all or part of a text line, perhaps with markers.
     pub fn send_text(&mut self, passage: &Passage, text: &[u8]) -> Probed {
         self.count_text_line();
-        self.changes += 1;
         self.send(passage, text)?;
         // No text line ends no-fill mode, or the collecting of a macro.
         self.is_stale = match &self.state {
@@ -339,9 +347,16 @@ impl Probe {
 
     /// Sends the spaces that begin a text line, and leaves the line open for the rest.
     pub fn send_indent(&mut self, indent: &[u8]) {
-        self.changes += 1;
         self.channel.send(indent);
         self.channel.send(b"\\&\\c\n");
+    }
+
+    /// Obeys the escapes for changes of font that stand in a line which is not sent.
+    pub fn change_fonts(&mut self, escapes: &[u8]) {
+        if !escapes.is_empty() {
+            self.channel
+                .send(&[b"'nr k_now ", escapes, b"0\n"].concat());
+        }
     }
 
     /// Counts a text line against `.ul`, for a macro that has set one.
@@ -352,6 +367,7 @@ impl Probe {
     /// Sends `text`, a form of `passage`, as groff's preprocessors would leave it.
     fn send(&mut self, passage: &Passage, text: &[u8]) -> Probed {
         self.origin = Some(passage.origin.clone());
+        self.suspects.watch(passage, self.is_collecting);
         if self.state().is_some_and(|state| state.compatible) && !self.is_stale {
             // The last `.do` reads the first token of the next line before the mode is back.
             self.channel.send(b".\n");
@@ -408,6 +424,7 @@ impl Probe {
             self.skipped_blocks = (std::mem::take(&mut self.opened_blocks) - entered).max(0);
         }
         for request in &reports.requests {
+            self.suspects.announce(&request.name);
             match request.name.as_str() {
                 "ul" => self.underlined = request.words().find_map(|n| n.parse().ok()).unwrap_or(1),
                 _ => self.requests.push(request.clone()),
@@ -432,17 +449,20 @@ impl Probe {
 
     /// Has the next answer give the width of some text, as it would be set here.
     pub fn measure_here(&mut self, text: &[u8]) {
-        self.channel.send(&self.width_request(text));
+        self.channel.send(&width_request(text));
     }
 
     /// Has the next answer give the width of some text, in the state that the answer describes.
     pub fn measure_with_answer(&mut self, text: &[u8]) {
-        self.channel.send_with_question(self.width_request(text));
+        self.channel.send_with_question(width_request(text));
     }
 
-    fn width_request(&self, text: &[u8]) -> Vec<u8> {
-        let prefix = self.channel.names().prefix.as_bytes();
-        [b"'do nr ", prefix, b"width \\w\x07", text, b"\x07\n"].concat()
+    /// The font that some escapes would select here.
+    pub fn font_after(&mut self, escapes: &[u8]) -> Probed<Option<Rc<str>>> {
+        let mut text = escapes.to_vec();
+        self.mark(&mut text, 0, false);
+        self.measure_here(&text);
+        Ok((self.ask_aside()?.reports.markers.pop()).map(|marker| marker.font))
     }
 
     /// The width of each of some rows of glyphs or spaces, set side by side in a marker's style.
@@ -465,14 +485,12 @@ impl Probe {
 
     /// Has the next answer tell how the pending line stands here.
     pub fn note_line(&mut self) {
-        let prefix = self.channel.names().prefix.clone();
-        (self.channel).request(format_args!("ds {prefix}line \\n(.k \\n[.int]"));
+        (self.channel).request(format_args!("ds k_line \\n(.k \\n[.int]"));
     }
 
     /// Has the next answer bring the [`Probe::gap_width`] of the paragraph at `depth`, if it can.
     pub fn expect_gap(&mut self, depth: usize) {
-        let (prefix, length) = (&self.channel.names().prefix, self.line_length(depth));
-        let line = format!("'do {prefix}tell-gap {length}\n");
+        let line = format!("'do k_tell-gap {}\n", self.line_length(depth));
         self.channel.send_with_question(line.into());
     }
 
@@ -482,14 +500,14 @@ impl Probe {
             return Ok(gap);
         }
         self.channel.call(format_args!("measure-gap"));
-        self.channel.report("1", "\\n[@gap]");
+        self.channel.report_with_answer("\\n[k_gap]");
         Ok(self.ask()?.numbers.first().copied().unwrap_or_default())
     }
 
     /// Whether a line is pending, though it may have no width.
     pub fn is_line_begun(&mut self) -> Probed<bool> {
         self.channel.call(format_args!("test-begun"));
-        self.channel.report("1", "\\n[@begun]");
+        self.channel.report_with_answer("\\n[k_begun]");
         Ok(self.ask()?.numbers != [Units::ZERO])
     }
 
@@ -497,7 +515,7 @@ impl Probe {
     /// pending, so the pending one is replaced by an empty one.
     pub fn next_measure(&mut self, depth: usize) -> Probed<Option<Units>> {
         self.channel.call(format_args!("discard"));
-        self.channel.report("1", "\\n[.ll] \\n[.in]");
+        self.channel.report_with_answer("\\n[.ll] \\n[.in]");
         let numbers = self.ask_aside()?.reports.numbers;
         let joined = self.state().is_some_and(|state| state.joined);
         self.restart_line(depth, Units::ZERO, joined);
@@ -521,7 +539,6 @@ impl Probe {
 
     /// Begins the first page, as text would.
     pub fn begin_page(&mut self) -> Probed {
-        self.changes += 1;
         self.channel.send(b".br\n");
         self.ask().map(drop)
     }
@@ -541,7 +558,6 @@ impl Probe {
         let Some(state) = self.state.as_mut().filter(|_| distance != Units::ZERO) else {
             return;
         };
-        self.changes += u64::from(distance >= state.room);
         let lines = distance.0 / state.leading.0.max(1);
         let is_lines = lines > 0 && state.leading * lines == distance;
         if is_lines && !state.diversion.is_empty() {
@@ -556,8 +572,7 @@ impl Probe {
 
     /// Puts a line in the current diversion that announces `refill` when it is read back.
     pub fn watch_refill(&mut self, paragraph: usize) {
-        let prefix = &self.channel.names().prefix;
-        let line = format!("\\!'do {prefix}refill {paragraph}\n");
+        let line = format!("\\!'do k_refill {paragraph}\n");
         self.channel.send(line.as_bytes());
     }
 }
@@ -567,22 +582,11 @@ impl Probe {
     /// The text of a string as it is stored, with no escape in it obeyed. `None` if it has more
     /// than one line.
     pub fn string(&mut self, name: &[u8]) -> Probed<Option<Vec<u8>>> {
-        let prefix = self.channel.names().prefix.clone();
-        let (prefix, escape) = (prefix.as_bytes(), &[OTHER_ESCAPE][..]);
-        let call = [
-            b"'",
-            prefix,
-            b"show \"|",
-            escape,
-            b"*[",
-            name,
-            b"]",
-            escape,
-            b")\"\n",
-        ];
+        let escape = &[OTHER_ESCAPE][..];
+        let call = [b"'k_show \"|", escape, b"*[", name, b"]", escape, b")\"\n"];
         self.channel.send(&[b"'ec ", escape, b"\n"].concat());
         self.channel.send(&call.concat());
-        self.channel.send(&[b".", prefix, b"end\n"].concat());
+        self.channel.send(b".k_end\n");
         let shown = self.ask_aside()?.reports.requests.pop();
         Ok(shown.and_then(|shown| {
             let text = shown.arguments.strip_prefix(b"|")?;
@@ -617,14 +621,10 @@ impl Probe {
             TrialSlot::Spread => "spread",
         };
         self.slots += 1;
-        let names = self.channel.names();
-        let (name, prefix) = (
-            format!("{}-{}", names.tag, self.slots),
-            names.prefix.clone(),
-        );
+        let name = format!("{}-{}", self.channel.names().tag, self.slots);
         _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
         self.channel.request(format_args!("nr {name} 0 1"));
-        (self.channel).request(format_args!("als {name}-{reading} {prefix}{kind}-slot"));
+        (self.channel).request(format_args!("als {name}-{reading} k_{kind}-slot"));
         self.armed.push(format!("{name}-{reading}"));
     }
 
@@ -639,9 +639,8 @@ impl Probe {
         // Every `\w` sets this register to the height of its text, which is never one unit.
         self.channel.request(format_args!("nr rst 1"));
         if is_trapped {
-            let (prefix, slots) = (self.channel.names().prefix.clone(), self.armed.len());
-            self.channel
-                .request(format_args!("nr {prefix}slots {slots}"));
+            let slots = self.armed.len();
+            self.channel.request(format_args!("nr k_slots {slots}"));
             self.channel.request(format_args!("kp-hold"));
         }
         self.note_place();
@@ -652,7 +651,7 @@ impl Probe {
             self.channel.request(format_args!("kp-overdue"));
         }
         self.disarm();
-        self.channel.report("1", "\\n[rst]");
+        self.channel.report_with_answer("\\n[rst]");
         let answer = self.ask_aside()?;
         let has_measured = answer.reports.numbers.last() != Some(&Units(1));
         Ok((answer, has_measured))
@@ -718,7 +717,7 @@ impl Probe {
             self.channel.call(format_args!("begin-count"));
             self.channel.send(text);
             self.channel.call(format_args!("end-count"));
-            self.channel.report("1", "\\n[@count]");
+            self.channel.report("1", "\\n[k_count]");
         }
         Ok(self.ask_aside()?.reports.numbers)
     }

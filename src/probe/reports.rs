@@ -5,7 +5,7 @@ use crate::groff::request::{Request, after, random_word};
 use crate::units::Units;
 
 /// What each answer begins with. They ride along with it because every line of troff's wakes kpfill.
-pub(super) const REGISTERS: &str = "\\*[@line] \\n[@width]";
+pub(super) const REGISTERS: &str = "\\*[k_line] \\n[k_width]";
 
 /// The most markers, numbers and requests kept between two answers.
 const MAX_REPORTS: usize = 1 << 20;
@@ -13,8 +13,8 @@ const MAX_REPORTS: usize = 1 << 20;
 /// The random words that tell the probe's messages from the document's.
 #[derive(Clone)]
 pub(super) struct Names {
-    /// Begins the names of the probe's macros, and the requests that they announce.
-    pub prefix: String,
+    /// Begins the requests that the probe's macros announce.
+    pub herald: String,
     /// Begins each answer. It is stored nowhere in troff, so a document cannot learn it.
     pub password: String,
     /// Begins each marker.
@@ -24,7 +24,7 @@ pub(super) struct Names {
 impl Names {
     pub fn random() -> Names {
         Names {
-            prefix: random_word(),
+            herald: random_word(),
             password: random_word(),
             tag: random_word(),
         }
@@ -53,11 +53,18 @@ impl Reports {
 
     /// Reads the start of an answer, and returns the rest.
     pub(super) fn begin<'a>(&mut self, answer: &'a str) -> Option<&'a str> {
+        let (numbers, answer) = answer.split_once('=')?;
+        self.add_numbers(numbers);
         let mut fields = answer.splitn(4, ' ');
         let mut number = || fields.next()?.parse().ok().map(Units);
         self.line = Some((number()?, number()? != Units::ZERO));
         self.width = Some(number()?);
         fields.next()
+    }
+
+    fn add_numbers(&mut self, numbers: &str) {
+        let numbers = numbers.split(' ').filter_map(|number| number.parse().ok());
+        self.numbers.extend(numbers.map(Units));
     }
 
     /// Reads any other line of troff's messages.
@@ -67,14 +74,13 @@ impl Reports {
         }
         let numbers = after(line, &names.password).and_then(|rest| rest.strip_prefix(b" = "));
         if let Some(numbers) = numbers.map(String::from_utf8_lossy) {
-            let numbers = numbers.split(' ').filter_map(|number| number.parse().ok());
-            self.numbers.extend(numbers.map(Units));
+            self.add_numbers(&numbers);
         } else if let Some(marker) = after(line, &names.tag) {
             let report = MarkerReport::parse(&String::from_utf8_lossy(marker));
             self.leaked |= report.is_none() || after(line, "argument").is_none();
             self.markers.extend(report);
         } else {
-            self.requests.extend(Request::parse(line, &names.prefix));
+            self.requests.extend(Request::parse(line, &names.herald));
         }
     }
 }

@@ -94,8 +94,8 @@ impl Scout {
 
     /// A control line that marks a point between two lines.
     pub fn line_point(&self, point: usize) -> Vec<u8> {
-        let (prefix, marker) = (&self.names.prefix, self.state_marker('=', point));
-        format!("'nr {prefix}point {point}{marker}\n").into()
+        let marker = self.state_marker('=', point);
+        format!("'nr k_point {point}{marker}\n").into()
     }
 
     /// What begins a text line after its point. The output line is set back unless it is already.
@@ -116,7 +116,7 @@ impl Scout {
     /// single one: troff does not record a length of nothing, and the two must differ.
     pub fn string_end(&self, point: usize) -> Vec<u8> {
         let seen = self.state_marker('=', point);
-        let unbroken = format!("\\ER'{}broken-\\En[.ev] 0'", self.names.prefix);
+        let unbroken = "\\ER'k_broken-\\En[.ev] 0'";
         let [one, two] = [1, 2].map(|count| format!("\\Eh'{count}u*\\En(.Hu'"));
         let point = format!("\\Eh'-{SETBACK}u'{unbroken}{seen}\\Eh'{SETBACK}u'");
         format!("\\E&\\Ep {one}\\Ep {point}{two}\\Ep").into()
@@ -132,8 +132,7 @@ impl Scout {
     fn state_marker(&self, kind: char, point: usize) -> String {
         let registers = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
         let registers =
-            format!("{registers}|\\n[@broken-\\n[.ev]]|\\n(.n|\\n[@point]|{point}|\\n(.k");
-        let registers = registers.replace('@', &self.names.prefix);
+            format!("{registers}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]|{point}|\\n(.k");
         format!("\\E$[{}{kind}{}]", self.tag, registers.replace("\\", "\\E"))
     }
 }
@@ -188,13 +187,13 @@ impl Scout {
 
     /// Gives the scout a pending line if the probe has one, and marks the point after that.
     fn take_up(&mut self, state: &State) -> usize {
-        let (mut lines, prefix) = (Vec::new(), &self.names.prefix);
+        let mut lines = Vec::new();
         let has_line = state.pending != Units::ZERO || state.joined;
         // An input trap would count the lines that make one.
         if !state.input_trap && state.fills() {
-            _ = writeln!(lines, "'{prefix}discard");
+            _ = writeln!(lines, "'k_discard");
             if has_line {
-                _ = writeln!(lines, "'{prefix}restart {ENDLESS} {}", state.pending);
+                _ = writeln!(lines, "'k_restart {ENDLESS} {}", state.pending);
                 lines.extend(if state.joined { &b""[..] } else { b"\\&\n" });
             }
         }

@@ -2,14 +2,17 @@
 //!
 //! troff itself looks at what each has done. It stops after the first that does more than add to
 //! the pending line, or adds another width than was foreseen, and skips the rest. So no passage is
-//! run in a state that kpfill did not expect.
+//! run in a state that kpfill did not expect. The answer shows what the last has done.
 
-use super::{Probe, Probed, Reports, state};
+use super::{Probe, Probed, Reports, State, state};
 use crate::troff::reader::Passage;
 use crate::units::Units;
 
+/// Follows the widths once troff has looked at the last passage that it ran.
+const CLOSED: Units = Units(i32::MAX as i64);
+
 /// What troff is to look at after a passage.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
     /// The font, since the passage can change nothing else.
     SameFont,
@@ -22,63 +25,87 @@ pub enum Expected {
     },
 }
 
+impl Expected {
+    /// Every `\w` sets the register `rst` to the height of its text, which is never one unit.
+    fn forbids_measuring(self) -> bool {
+        matches!(self, Expected::Growth { may_measure, .. } if !may_measure)
+    }
+}
+
+/// One passage of a series.
+pub struct Step<'a> {
+    pub passage: &'a Passage,
+    /// The form in which it is sent. It has no braces, since it stands in a conditional block.
+    pub text: Vec<u8>,
+    pub expected: Expected,
+    /// Changes of font to be made before it, for lines that are not sent.
+    pub escapes: &'a [u8],
+}
+
 /// The request that defines the string by which troff knows that its state is the same.
-pub(super) fn definition(prefix: &str) -> String {
-    let registers = state::REGISTERS.split(' ').filter(|it| *it != "\\n(.k");
+pub(super) fn definition() -> String {
+    let is_needless = |it: &&str| matches!(*it, "\\n(.k" | "\\n[.int]" | "\\n(k_");
+    let registers = state::REGISTERS.split(' ').filter(|it| !is_needless(it));
     let registers = registers.collect::<Vec<_>>().join(" ");
-    let registers = registers.replace("\\n[.int]", "").replace('\\', "\\\\");
-    format!(".ds {prefix}state {}\n", registers.replace('@', prefix))
+    format!(".ds k_state {}\n", registers.replace('\\', "\\\\"))
 }
 
 impl Probe {
-    pub fn begin_series(&mut self) {
-        self.changes += 1;
-        self.channel.call(format_args!("begin-series"));
-    }
-
-    /// Sends `text`, a form of the series' passage at `index`. It has no braces, since it stands
-    /// in a conditional block.
-    pub fn send_in_series(
-        &mut self,
-        index: usize,
-        (passage, text): (&Passage, &[u8]),
-        expected: Expected,
-    ) -> Probed {
-        let prefix = self.channel.names().prefix.clone();
-        // Every `\w` sets this register to the height of its text, which is never one unit.
-        let (reset, test) = match expected {
-            Expected::Growth {
-                may_measure: false, ..
-            } => ("nr rst 1", "&(\\n[rst]=1)"),
-            _ => ("", ""),
+    /// Runs a series on the line of the paragraph at `depth`. [`Reports::numbers`] has the width of
+    /// that line at the start, and after each passage that has done as expected.
+    pub fn run_series(&mut self, steps: &[Step], depth: usize) -> Probed<Reports> {
+        let (Some((last, others)), Some(before)) = (steps.split_last(), self.state.clone()) else {
+            return Ok(Reports::default());
         };
-        (self.channel).write(format_args!(
-            "'if \\n[{prefix}passed]={index} \\{{'{reset}\n"
-        ));
-        self.send(passage, text)?;
-        let channel = &mut self.channel;
-        match expected {
-            Expected::SameFont => channel.call(format_args!("check-font")),
-            Expected::SameState => channel.call(format_args!("check 1")),
-            Expected::Growth { width, .. } => {
-                channel.call(format_args!("check \\n(.k-\\n[{prefix}at]={width}{test}"));
+        let needs_state = others.iter().any(|it| it.expected != Expected::SameFont);
+        match others {
+            [] => self.channel.request(format_args!("ds k_ends \\n(.k")),
+            _ => (self.channel).call(format_args!("begin-series {}", u8::from(needs_state))),
+        }
+        for (index, step) in steps.iter().enumerate() {
+            if index > 0 {
+                (self.channel).write(format_args!("'if \\n[k_passed]={index} \\{{'\n"));
+            }
+            self.change_fonts(step.escapes);
+            if step.expected.forbids_measuring() {
+                self.channel.send(b"'nr rst 1\n");
+            }
+            self.send(step.passage, &step.text)?;
+            match step.expected {
+                _ if index == others.len() => {
+                    self.channel.request(format_args!("as k_ends \" {CLOSED}"))
+                }
+                Expected::SameFont => self.channel.call(format_args!("check-font")),
+                Expected::SameState => self.channel.call(format_args!("check 1")),
+                Expected::Growth { width, may_measure } => {
+                    let test = if may_measure { "" } else { "&(\\n[rst]=1)" };
+                    (self.channel).call(format_args!("check \\n(.k-\\n[k_at]={width}{test}"));
+                }
+            }
+            if index > 0 {
+                self.channel.send(b"'\\}\n");
             }
         }
-        channel.send(b"'\\}\n");
-        Ok(())
-    }
-
-    /// Waits for a series of so many passages. [`Reports::numbers`] has the width of the pending
-    /// line at its start, and after each passage that troff went on from.
-    pub fn end_series(&mut self, length: usize) -> Probed<Reports> {
-        self.channel.report("1", "\\*[@ends] \\n[@checked]");
+        self.channel.report_with_answer("\\*[k_ends] \\n[rst]");
         let mut reports = self.ask()?;
-        let checked = reports.numbers.pop().unwrap_or_default();
-        let run = reports.numbers.len().min(length);
-        if checked.0 < run as i64 {
+        let has_measured = reports.numbers.pop() != Some(Units(1));
+        if reports.numbers.pop_if(|last| *last == CLOSED).is_none() && !reports.numbers.is_empty() {
             // The last passage has run on into the request after it, and set that as text.
             (self.state, self.line_is_dirty) = (None, true);
         }
+        let is_as_expected = |after: &&State| {
+            let growth = reports.numbers.last().map(|&end| after.pending - end);
+            reports.numbers.len() == steps.len()
+                && self.has_line_of(depth)
+                && before.differs_only_in_line(after)
+                && !(after.joined || has_measured && last.expected.forbids_measuring())
+                && match last.expected {
+                    Expected::Growth { width, .. } => growth == Some(width),
+                    _ => true,
+                }
+        };
+        let end = self.state().filter(is_as_expected).map(|it| it.pending);
+        reports.numbers.extend(end);
         Ok(reports)
     }
 }

@@ -5,12 +5,11 @@ use std::rc::Rc;
 use crate::groff::font::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
-/// The registers in a report, in the order that [`State::parse`] reads them. `@` stands for the
-/// prefix of the probe's own names, and `k_` holds the question's serial number
-/// and `.C`, which `.do` would hide.
+/// The registers in a report, in the order that [`State::parse`] reads them. `k_` holds the
+/// question's serial number and `.C`, which `.do` would hide.
 pub const REGISTERS: &str = "\\n(.u \\n(.j \\n[.ce] \\n[.rj] \\n(.l \\n(.i \\n[.ll] \\n[.in] \\n(.k \
 \\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.hys] \\n[.hym] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
-\\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[@trap-\\n[.ev]] \\n[@foreign] \\n[.fn] \\n[.hla] \\n[.ev] \\n(.z";
+\\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[k_trap-\\n[.ev]] \\n[k_foreign] \\n[.fn] \\n[.fam] \\n[.hla] \\n[.ev] \\n(.z";
 
 /// What troff does with text lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +59,7 @@ pub struct State {
     /// `.it` or `.itc` is counting lines.
     pub input_trap: bool,
     pub font: Rc<str>,
+    pub family: Rc<str>,
     pub language: Rc<str>,
     pub environment: Rc<str>,
     /// Empty on the page itself.
@@ -108,6 +108,7 @@ impl State {
                 .filter(|&foreign| foreign == 0)
                 .and(fields.next())?
                 .into(),
+            family: fields.next()?.into(),
             language: fields.next()?.into(),
             environment: fields.next()?.into(),
             diversion: fields.next()?.into(),

@@ -73,6 +73,11 @@ impl<'a> Control<'a> {
             })
     }
 
+    /// Whether it changes a macro, or a string, register, font or character that one may use.
+    pub fn defines(&self) -> bool {
+        is_defining(self.name)
+    }
+
     /// Whether the line does nothing at all.
     pub fn is_comment(&self) -> bool {
         let rest = &self.line[self.after_name..];
@@ -111,6 +116,18 @@ impl<'a> Control<'a> {
     pub fn argument(&self, index: usize) -> Option<&'a [u8]> {
         Some(&self.line[self.arguments().into_iter().nth(index)?])
     }
+}
+
+/// Whether a request of this name [`Control::defines`] something.
+pub fn is_defining(name: &[u8]) -> bool {
+    let name = name.strip_suffix(b"1").unwrap_or(name);
+    matches!(
+        name,
+        b"af" | b"aln" | b"als" | b"am" | b"as" | b"char" | b"chop" | b"de" | b"ds"
+    ) || matches!(
+        name,
+        b"fp" | b"ftr" | b"mso" | b"nr" | b"rchar" | b"rm" | b"rn" | b"rnn"
+    ) || matches!(name, b"rr" | b"so" | b"substring" | b"tr")
 }
 
 /// The request on a line, and those that it governs, as in `.if t .if r x .so file`.

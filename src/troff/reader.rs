@@ -434,22 +434,28 @@ pub fn ends_region(line: &[u8], end: &[u8]) -> bool {
     matches!(rest, Some([b' ' | b'\n', ..] | [b'\\', b'"' | b'#', ..]))
 }
 
+/// Whether a token may stand in a [`Kind::Plain`] line.
+pub fn is_plain(token: &escape::Token) -> bool {
+    match token.kind {
+        escape::Kind::Byte(byte) => byte.is_ascii() && token.span.len() == 1,
+        escape::Kind::Special(name) => !name.contains(&b' '),
+        kind => kind == escape::Kind::Space,
+    }
+}
+
 fn text_kind(passage: &Passage) -> Kind {
-    use escape::Kind::{Byte, Comment, Space, Special};
+    use escape::Kind::{Comment, Space};
     let text = &passage.text[passage.body()];
     let opener = passage.delimiters.map_or(0, |(open, _)| open);
     // Without a branch, many bytes are tested at once.
     let is_simple =
         |all, &byte: &u8| all & matches!(byte, b' '..=b'~') & (byte != b'\\') & (byte != opener);
     let all = || tokens(text, 0..text.len(), passage.delimiters);
-    let is_glyph = |token: escape::Token| match token.kind {
-        Byte(byte) => byte.is_ascii() && token.span.len() == 1,
-        Special(name) => !name.contains(&b' '),
-        kind => kind == Space,
-    };
     if text.starts_with(b"\\!") || all().all(|token| matches!(token.kind, Space | Comment)) {
         Kind::Call
-    } else if text[0] != b' ' && (text.iter().fold(true, is_simple) || all().all(is_glyph)) {
+    } else if text[0] != b' '
+        && (text.iter().fold(true, is_simple) || all().all(|it| is_plain(&it)))
+    {
         Kind::Plain
     } else {
         Kind::Text

@@ -161,10 +161,10 @@ impl WordSetter {
         true
     }
 
-    /// Adds a line of glyphs and spaces alone, with the gap that its end makes.
+    /// Adds words of glyphs alone, and the gap after each. With no spaces after it, the last ends the line.
     pub fn set_line(
         &mut self,
-        (passage, line): (usize, &[u8]),
+        (Position { passage, at: first }, line): (Position, &[u8]),
         state: &TextState,
         format: &Format,
         content: &mut Content,
@@ -174,7 +174,6 @@ impl WordSetter {
         let space = style.face.space(state.space);
         let spacing = (state.space, state.sentence_space);
         let cell = cell(&style, state, format);
-        content.place_gap(Position { passage, at: 0 }, Insertable::Anything);
         self.was_marked = false;
         for (span, spaces) in words(line) {
             let spelling = &line[span.clone()];
@@ -185,7 +184,7 @@ impl WordSetter {
                     table.entry(spelling.into()).or_insert(word)
                 }
             };
-            let at = span.start;
+            let at = first + span.start;
             let start = ItemSource {
                 font: style.tracked,
                 ..ItemSource::at(Position { passage, at })
@@ -193,11 +192,11 @@ impl WordSetter {
             add(word, (start, cell), &mut self.asides, content);
             let width = style.face.spaces(spaces, spacing, word.ends_sentence);
             let mut gap = Gap::new(width, space, spaces);
-            let at = span.end + spaces;
+            let at = first + span.end + spaces;
             gap.source.position = Position { passage, at };
-            match spaces {
-                0 => content.push_gap(gap),
-                _ => content.push_glue(width, None, gap.source),
+            match span.end + spaces == line.len() {
+                true => content.push_gap(gap),
+                false => content.push_glue(width, None, gap.source),
             }
         }
         Some(())
@@ -249,9 +248,8 @@ fn add(
     }
 }
 
-/// Each word of a line, with the number of spaces between it and the next.
+/// Each word of some text, with the number of spaces between it and the next.
 fn words(line: &[u8]) -> impl Iterator<Item = (Range<usize>, usize)> {
-    let line = line.trim_ascii_end();
     let mut at = 0;
     std::iter::from_fn(move || {
         let rest = line.get(at..).filter(|rest| !rest.is_empty())?;

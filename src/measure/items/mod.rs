@@ -73,7 +73,8 @@ impl<'a> ItemMaker<'a> {
         self.content.place_gap(start, piece.editable.insertable);
         match piece.kind {
             PieceKind::Words => {
-                let line = (start.passage, self.text);
+                let line = (start, &self.text[piece.span.clone()]);
+                self.last = None;
                 (self.words).set_line(line, &piece.state, self.format, self.content);
             }
             PieceKind::Glyphs => self.glyphs(piece),
