@@ -11,9 +11,6 @@ pub use crate::troff::tool::Tool;
 /// Ends a piece. Every preprocessor copies a comment through.
 const END: &[u8] = b".\\\" kpfill: end of piece";
 
-/// A program writes to a pipe in blocks. This much after a piece pushes all of it out.
-const PADDING: usize = 16 << 10;
-
 /// More than a pipe and a program's input buffer hold together.
 const PIPE_CAPACITY: usize = 2 << 20;
 
@@ -78,7 +75,8 @@ impl Filter {
         let Some(mut program) = self.running.take() else {
             return Ok(Vec::new());
         };
-        let padding = [b".\\\"", &[b' '; PADDING][..], b"\n"].concat();
+        // The program writes to a pipe in blocks. One more after the piece pushes all of that out.
+        let padding = [b".\\\"", &vec![b' '; program.block_size()][..], b"\n"].concat();
         program.send(&[piece, END, b"\n", &padding].concat());
         program.expect();
         let (mut output, mut is_flooded) = (Vec::new(), false);
@@ -96,7 +94,7 @@ impl Filter {
                 Ok(None) if is_flooded && is_written => return Ok(output),
                 Ok(None) if is_flooded => {}
                 Ok(None) => {
-                    program.send(&padding.repeat(PIPE_CAPACITY / PADDING));
+                    program.send(&padding.repeat(PIPE_CAPACITY / padding.len()));
                     is_flooded = true;
                 }
                 Err(lost) => return Err(lost),

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::OwnedFd;
+use std::os::unix::fs::MetadataExt;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -97,6 +98,12 @@ impl Coprocess {
     /// The queued input, to add to.
     pub fn outbox(&mut self) -> &mut impl Write {
         &mut self.outbox
+    }
+
+    /// How much of its output the C library holds back, at most.
+    pub fn block_size(&self) -> usize {
+        let size = self.output.metadata().map_or(0, |pipe| pipe.blksize());
+        size.clamp(4 << 10, 64 << 10) as usize
     }
 
     /// How many bytes are queued.
