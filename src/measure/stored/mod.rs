@@ -10,7 +10,7 @@ mod excerpts;
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::groff::font_state::FontState;
 use crate::paragraph::Reason;
@@ -30,6 +30,9 @@ const MAX_WAIT: usize = 5000;
 
 /// The most passages that any definition holds back.
 const MAX_HELD: usize = 50_000;
+
+/// A macro that has set no collected text in so many calls is not expected to.
+const IDLE_CALLS: u8 = 4;
 
 /// The most requests that make one reference.
 const MAX_FIELDS: usize = 100;
@@ -61,6 +64,8 @@ pub struct StoredText {
     is_open: bool,
     /// The names that the document has defined.
     own_macros: FxHashSet<Box<[u8]>>,
+    /// How often each macro has been called while collected text waited. `None` once it has set some.
+    idle_calls: FxHashMap<Box<[u8]>, Option<u8>>,
     /// The requests that make the reference in hand, each with its number.
     reference: Vec<(usize, Passage)>,
     /// The letters of the fields that the macro package takes apart, and which so get no slots.
@@ -76,6 +81,7 @@ impl StoredText {
             definitions: Vec::new(),
             is_open: false,
             own_macros: FxHashSet::default(),
+            idle_calls: FxHashMap::default(),
             reference: Vec::new(),
             fragile: FxHashSet::default(),
             anchor: None,
@@ -111,8 +117,10 @@ impl StoredText {
             let mut names = words.filter(|word| is_conditional || *word == name);
             names.any(|name| self.own_macros.contains(name))
         };
+        let is_idle = !self.is_open && self.idle_calls.get(name) == Some(&Some(IDLE_CALLS));
         let may_be_set = |definition: &Definition| {
-            definition.words >= LEAST_WORDS && (definition.storage != Storage::Macro || is_own())
+            definition.words >= LEAST_WORDS
+                && (definition.storage != Storage::Macro && !is_idle || is_own())
         };
         !matches!(name, b"ds" | b"nr" | b"lf")
             && !self.scout.is_lost()
@@ -144,6 +152,7 @@ impl StoredText {
         probe: &Probe,
     ) -> Sightings {
         let marked = self.take_in(number, call, probe);
+        let name = call.control().map_or(&b""[..], |control| control.name);
         let call = marked.as_ref().unwrap_or(&call.text);
         let mut seen = self.scout.run(Some(call), before);
         let reference = std::mem::take(&mut self.reference);
@@ -156,6 +165,9 @@ impl StoredText {
             self.reference.clear();
             seen = self.scout.run(Some(call), before);
         }
+        let calls = self.idle_calls.entry(name.into()).or_insert(Some(0));
+        let is_idle = seen.all.is_empty() && !matches!(name, b"if" | b"ie" | b"el");
+        *calls = (calls.filter(|_| is_idle)).map(|calls| IDLE_CALLS.min(calls + 1));
         self.is_open &= !self.is_adding_to(Storage::Fields);
         // mm collects a list of references, and sets it later.
         if let Some(last) = self.definitions.last_mut().filter(|_| before.is_none()) {
