@@ -114,6 +114,15 @@ impl Content {
         sources.iter().any(|source| source.hides_breaks)
     }
 
+    /// Whether a line could end in the arguments of this call, which is the last passage.
+    pub fn may_break_in(&self, call: usize) -> bool {
+        let all = self.items.iter().zip(&self.sources).rev();
+        let mut own = all.take_while(|(_, source)| source.position.passage == call);
+        let is_slot = |source: &ItemSource| matches!(source.cut, CutMethod::Slot(_));
+        own.any(|(item, source)| is_slot(source) && !matches!(item, Item::Box(_)))
+            || self.gap.as_ref().is_some_and(|gap| is_slot(&gap.source))
+    }
+
     pub fn font_id(&mut self, name: &Rc<str>) -> FontId {
         let known = self.fonts.iter().position(|font| font == name);
         if known.is_none() {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Planner;
 use super::trials::Untried;
 use crate::measure::{Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, is_restyled};
+use crate::paragraph::Paragraph;
 use crate::probe::{Probed, State, Step};
 use crate::troff::escape::{self, Token, tokens};
 use crate::troff::reader::{Kind, Passage};
@@ -286,7 +287,8 @@ impl Planner<'_> {
 
     fn add_foreseen(&mut self, call: &Waiting, foreseen: &Foreseen, interval: &Interval) {
         self.add(&self.measurer.foreseen(&call.passage, foreseen, interval));
-        if foreseen.has_cuts() {
+        let may_break = |paragraph: &mut Paragraph| paragraph.content().may_break_in(call.number);
+        if self.filler.current().is_some_and(may_break) {
             self.filler.put_off_trial(Untried {
                 number: call.number,
                 call: call.passage.clone(),

@@ -71,8 +71,7 @@ impl Foreseen {
         }
     }
 
-    /// Whether it offers breaks, which [`Foreseen::confirm`] must try before one is taken.
-    pub fn has_cuts(&self) -> bool {
+    fn has_cuts(&self) -> bool {
         self.layout.as_ref().is_some_and(|layout| layout.has_cuts())
     }
 

@@ -2,6 +2,8 @@
 //!
 //! The crate works on strings, so each hyphenation code is spelled as the character of that number.
 
+use std::cell::RefCell;
+
 use hyphenation::score::Score;
 use hyphenation::{Language, Standard};
 use hyphenation_commons::dictionary::{Builder, Exceptions, Patterns};
@@ -12,6 +14,9 @@ use super::PatternFile;
 
 /// troff hyphenates a longer run of letters in pieces of this length.
 pub const MAX_WORD: usize = 256;
+
+/// The words that have been looked up are forgotten when there are this many.
+const MAX_KNOWN: usize = 14_000;
 
 /// Splits an exception into its letters and the number of letters before each hyphen.
 pub fn split_exception(word: &[u8]) -> (Vec<u8>, Vec<usize>) {
@@ -30,6 +35,8 @@ pub fn split_exception(word: &[u8]) -> (Vec<u8>, Vec<usize>) {
 pub struct Dictionary {
     patterns: Standard,
     exceptions: FxHashMap<Vec<u8>, Vec<usize>>,
+    /// A word comes again with other punctuation, and in other fonts.
+    known: RefCell<FxHashMap<Box<[u8]>, Vec<usize>>>,
 }
 
 impl Dictionary {
@@ -50,6 +57,7 @@ impl Dictionary {
         Dictionary {
             patterns: builder.into(),
             exceptions: file.exceptions.iter().map(split_exception).collect(),
+            known: RefCell::default(),
         }
     }
 
@@ -60,6 +68,17 @@ impl Dictionary {
 
     /// The number of letters before each point that the patterns allow, in order.
     pub fn points(&self, letters: &[u8]) -> Vec<usize> {
+        let mut known = self.known.borrow_mut();
+        if let Some(points) = known.get(letters) {
+            return points.clone();
+        }
+        if known.len() >= MAX_KNOWN {
+            known.clear();
+        }
+        (known.entry(letters.into()).or_insert(self.search(letters))).clone()
+    }
+
+    fn search(&self, letters: &[u8]) -> Vec<usize> {
         let word = spell(letters);
         let scores = self.patterns.score(&word);
         let later_letters = word.char_indices().enumerate().skip(1);
