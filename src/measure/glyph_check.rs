@@ -11,7 +11,7 @@ use crate::groff::font::glyph::Glyph;
 use crate::groff::font_state::FontState;
 use crate::probe::{Probe, Probed, Reports, State};
 use crate::troff::escape::tokens;
-use crate::units::Units;
+use crate::units::{ScaledPoints, Units};
 
 /// Letters that most fonts kern with punctuation.
 const KERNED: &[u8] = b"sAyTV";
@@ -42,12 +42,28 @@ struct Sample {
     agreed: Option<(u64, i64)>,
 }
 
+/// Whether some text has a special character that only troff can measure in a font.
+pub fn has_stranger(
+    text: &[u8],
+    (font, size): (&str, ScaledPoints),
+    fonts: &mut FontState,
+) -> bool {
+    text.contains(&b'\\')
+        && fonts.face(font, size).is_ok_and(|face| {
+            let glyphs = fonts.glyphs_of(text, 0..text.len());
+            glyphs.into_iter().any(|(glyph, _)| !face.has(glyph))
+        })
+}
+
 impl GlyphCheck {
     /// Asks for the probe's state, and has a sample that is due measured in the same breath.
     pub fn ask_ahead(&mut self, probe: &mut Probe) -> Probed<Reports> {
         let is_due = probe.suspects().is_sample_due();
-        let usual = self.samples.get_mut(self.usual).filter(|_| is_due);
-        let Some(sample) = usual.filter(|sample| sample.agreed.is_some()) else {
+        // A page's traps have run macros too.
+        let is_old = |(_, page)| probe.state().is_some_and(|state| state.page != page);
+        let usual = self.samples.get_mut(self.usual);
+        let Some(sample) = usual.filter(|it| it.agreed.is_some_and(|at| is_due || is_old(at)))
+        else {
             return probe.ask();
         };
         (sample.made.iter()).for_each(|(text, _)| probe.measure_with_answer(text));
@@ -83,10 +99,10 @@ impl GlyphCheck {
         let was_empty = !sample.bytes.contains(&true) && sample.specials.is_empty();
         texts.iter().for_each(|text| sample.add(text));
         let suspects = probe.suspects();
-        // A page's traps have run macros too.
         let holds = |(upheavals, page)| {
-            upheavals == suspects.upheavals()
-                && !(is_usual && (suspects.is_sample_due() || page != state.page))
+            let is_due =
+                suspects.is_sample_due() || suspects.trusts_nothing() && page != state.page;
+            upheavals == suspects.upheavals() && !(is_usual && is_due)
         };
         if sample.agreed.is_some_and(holds) {
             return Ok(true);

@@ -26,6 +26,7 @@ use crate::units::Units;
 pub use call::Foreseen;
 use call::{CallLayout, Context, Examiner, Memory};
 use glyph_check::GlyphCheck;
+pub use glyph_check::has_stranger;
 pub use macros::Effect;
 use macros::Macros;
 pub use marked::MarkedLine;
@@ -166,6 +167,7 @@ impl Measurer {
         probe: &Probe,
     ) -> MarkedLine<'a> {
         let is_dense = self.doubts_fonts
+            || line.0.kind == Kind::Plain
             || fonts.is_tracked_by_author()
             || probe.state().is_none_or(|state| state.compatible);
         MarkedLine::new(line, (markers, is_dense), fonts, probe)

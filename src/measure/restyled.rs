@@ -4,7 +4,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::glyph_check::GlyphCheck;
+use super::glyph_check::{GlyphCheck, has_stranger};
 use super::measured::{self, Adds, Measured, Piece, PieceKind};
 use super::ruler::Ruler;
 use super::split::{is_glyphs, split};
@@ -83,8 +83,9 @@ impl FontChanges {
             } else {
                 &font.escapes
             };
-            if !glyphs[0].is_empty()
-                && !check.agrees(&glyphs, (state, &font.now, path), fonts, probe)?
+            if has_stranger(glyphs[0], (&font.now, state.size), fonts)
+                || !glyphs[0].is_empty()
+                    && !check.agrees(&glyphs, (state, &font.now, path), fonts, probe)?
             {
                 return Ok(None);
             }

@@ -5,7 +5,9 @@ use std::rc::Rc;
 
 use super::Planner;
 use super::trials::Untried;
-use crate::measure::{Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, is_restyled};
+use crate::measure::{
+    Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, has_stranger, is_restyled,
+};
 use crate::paragraph::Paragraph;
 use crate::probe::{Probed, State, Step};
 use crate::troff::escape::{self, Token, tokens};
@@ -111,7 +113,14 @@ impl Planner<'_> {
         match passage.kind {
             _ if self.batch.waiting.len() >= MAX_PASSAGES => None,
             // The font files cannot measure a word that `\c` has joined to the one before.
-            Kind::Plain => (!is_joined || content.items().is_empty()).then_some(Form::Plain),
+            Kind::Plain if is_joined && !content.items().is_empty() => None,
+            Kind::Plain
+                if has_stranger(&passage.text, (&state.font, state.size), self.words.fonts())
+                    && can_be_sent() =>
+            {
+                Some(Form::Line)
+            }
+            Kind::Plain => Some(Form::Plain),
             Kind::Text if !can_be_sent() || !is_ordinary(passage) => None,
             Kind::Text if is_restyled(passage) && (!is_joined || content.items().is_empty()) => {
                 Some(Form::Restyled)
