@@ -6,6 +6,7 @@ use super::edit::{Edit, EditKind};
 use super::{request, slot};
 use crate::probe::SLOT_MACROS;
 use crate::troff::control::inert;
+use crate::troff::escape::{self, tokens};
 use crate::troff::reader::{Kind, Passage};
 use crate::troff::source::Origin;
 use crate::units::Units;
@@ -252,7 +253,15 @@ fn gap_ending(before: &[u8], spaces: usize) -> &'static str {
             "\n"
         }
         Some(b',' | b';' | b':') => "\n",
+        // troff drops a space before a change of font too, as the plan has.
+        Some(_) if ends_in_space(before) => "\n",
         // A newline after the end of a sentence would add a sentence space.
         Some(_) => "\\&\n",
     }
+}
+
+fn ends_in_space(text: &[u8]) -> bool {
+    let set = tokens(text, 0..text.len(), None).filter(|it| it.kind != escape::Kind::Setting);
+    text.windows(2).any(|pair| pair == b" \\")
+        && set.last().is_some_and(|it| it.kind == escape::Kind::Space)
 }
