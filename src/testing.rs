@@ -119,6 +119,7 @@ pub fn paragraph(measure: i64, changes: &[(&str, &str)], words: &mut WordSetter)
 
 /// Adds a plain line as passage `number`.
 pub fn add_plain(line: &str, number: usize, words: &mut WordSetter, to: &mut Paragraph) {
-    let measured = Measurer::plain(number, &to.format().opening);
-    items::add(&measured, &passage(Kind::Plain, line), words, to);
+    let line = passage(Kind::Plain, line);
+    let measured = Measurer::plain((number, &line), &to.format().opening);
+    items::add(&measured, &line, words, to);
 }

@@ -112,12 +112,19 @@ impl Suspects {
         let has_string = || passage.text.windows(2).any(|pair| pair == b"\\*");
         self.is_due = self.is_due || self.trusts_nothing || has_string();
         let is_stored = is_collecting || passage.kind == Kind::Region;
-        for request in passage.lines().filter_map(|line| requests(line).last()) {
+        for line in passage.lines() {
+            let Some((conditions, request)) = requests(line).enumerate().last() else {
+                continue;
+            };
             if changes_glyphs(request.name) {
                 // The macros in a file that kpfill has not followed are unknown.
                 self.trusts_nothing |= is_stored || request.name == b"so";
                 self.upheave();
             } else if request.defines() {
+                self.retry();
+            } else if conditions > 0 {
+                // It may not be obeyed, so a sample after it would prove nothing.
+                self.is_due = true;
                 self.retry();
             } else if !is_stored {
                 self.call(request);
@@ -174,7 +181,7 @@ mod tests {
 
     #[test]
     fn a_trusted_macro_is_tried_again_after_what_may_have_changed_it() {
-        for change in [".nr x 1\n", ".if t .ds x y\n", ".NEW\n", ".P with\n"] {
+        for change in [".nr x 1\n", ".if t .P\n", ".NEW\n", ".P with\n"] {
             let [_, after @ ..] = calls(&mut trusting(), [change, ".P\n", ".P\n"]);
             assert_eq!(after, [true, false], "{change}");
         }

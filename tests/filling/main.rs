@@ -9,6 +9,7 @@ mod devices;
 mod equations;
 mod fonts;
 mod generated;
+mod glyph_changes;
 mod guards;
 mod hazards;
 mod includes;

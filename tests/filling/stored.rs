@@ -225,6 +225,21 @@ fn stored_text_with_an_equation_is_left_to_groff() {
 }
 
 #[test]
+fn collected_text_waits_through_many_calls_that_do_not_set_it() {
+    let macros = ".de Keep\n.de kept End\n..\n.de End\n..\n.de Show\n.kept\n.br\n..\n";
+    let (kept, between) = (
+        format!("{macros}.Keep\n{PROSE}.End\n"),
+        "x\n.br\n".repeat(9),
+    );
+    let trial = assert_all_planned(&column(&format!("{kept}{between}.Show\n")), "", 11);
+    trial.assert_same_text();
+
+    let late = ".nr n 0 1\n.de Late\n.if \\\\n+n=9 .Show\n..\n";
+    let document = column(&format!("{late}{kept}{}", ".Late\n".repeat(9)));
+    assert_all_planned(&document, "", 2).assert_same_text();
+}
+
+#[test]
 fn collected_text_that_is_never_set_is_listed() {
     let document = format!(".de Keep\n.de kept End\n..\n.de End\n..\n.Keep\n{PROSE}.End\nx\n");
     let trial = Trial::sound(document, "", "");

@@ -31,7 +31,7 @@ const MAX_WAIT: usize = 5000;
 /// The most passages that any definition holds back.
 const MAX_HELD: usize = 50_000;
 
-/// A macro that has set no collected text in so many calls is not expected to.
+/// A package's macro that has set no collected text in so many calls is not expected to.
 const IDLE_CALLS: u8 = 4;
 
 /// The most requests that make one reference.
