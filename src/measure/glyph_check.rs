@@ -13,8 +13,8 @@ use crate::probe::{Probe, Probed, Reports, State};
 use crate::troff::escape::tokens;
 use crate::units::{ScaledPoints, Units};
 
-/// Letters that most fonts kern with punctuation.
-const KERNED: &[u8] = b"sAyTV";
+/// Letters that most fonts kern with many other glyphs.
+const KERNED: &[u8] = b"sAyTVvwor";
 
 /// A sample with more special characters than this is begun anew. An alphabet fits.
 const MAX_SPECIALS: usize = 120;
@@ -26,6 +26,8 @@ pub struct GlyphCheck {
     samples: Vec<Sample>,
     /// The one for the font that text was last begun in.
     usual: usize,
+    /// The samples test the kerning of letters too.
+    is_thorough: bool,
 }
 
 /// The glyphs met in one font. It grows from paragraph to paragraph, so that it can be measured
@@ -90,6 +92,9 @@ impl GlyphCheck {
         let Ok(face) = fonts.face(font, state.size) else {
             return Ok(false);
         };
+        if probe.suspects().has_redefined() && !std::mem::replace(&mut self.is_thorough, true) {
+            self.forget_widths();
+        }
         let (index, is_usual) = (self.sample_for(face, state.shaping), escapes.is_empty());
         self.usual = if is_usual { index } else { self.usual };
         let sample = &mut self.samples[index];
@@ -108,7 +113,7 @@ impl GlyphCheck {
             return Ok(true);
         }
         if sample.made.is_none() {
-            sample.made = sample.make(fonts);
+            sample.made = sample.make(self.is_thorough, fonts);
             suspects.retry();
         }
         let mut width = None;
@@ -200,13 +205,13 @@ impl Sample {
 
     /// Its text, and the width of the glyphs in that. `None` if one is in no font, or means
     /// something else to troff.
-    fn make(&self, fonts: &mut FontState) -> Option<(Vec<u8>, Units)> {
+    fn make(&self, is_thorough: bool, fonts: &mut FontState) -> Option<(Vec<u8>, Units)> {
         let (face, met) = (&self.face, |&byte: &u8| self.bytes[usize::from(byte)]);
         let mut text: Vec<u8> = (b'!'..=b'~').filter(met).collect();
         text.extend(self.specials.concat());
-        // A mark that `.char` defines may keep its width, but it is no longer kerned.
+        // A glyph that `.char` defines may keep its width, but it is no longer kerned.
         for (mark, at) in fonts.glyphs_of(&text, 0..text.len()) {
-            if (mark.as_byte()).is_some_and(|byte| byte.is_ascii_alphanumeric()) {
+            if !is_thorough && (mark.as_byte()).is_some_and(|byte| byte.is_ascii_alphanumeric()) {
                 continue;
             }
             let kerns = |left, right| face.kern(left, right) != Units::ZERO;

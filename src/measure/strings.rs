@@ -35,6 +35,8 @@ pub struct Strings {
     /// The names not worth a question, until the document defines them anew. Most strings are
     /// quotation marks, accents and the like.
     passed_over: FxHashSet<Box<[u8]>>,
+    /// Those of them that have several lines, and so may hold requests.
+    macros: FxHashSet<Box<[u8]>>,
     /// The conditions that the probe has found to hold.
     confirmed: FxHashSet<Vec<u8>>,
 }
@@ -49,14 +51,16 @@ impl Strings {
             .and_then(|ds| ds.argument(0))
         {
             self.passed_over.remove(name);
+            self.macros.remove(name);
         }
     }
 
-    /// Whether it is known that no string in a passage is worth writing out.
+    /// Whether it is known that no string in a passage is worth writing out, or holds requests.
     pub fn passes_over(&self, passage: &Passage) -> bool {
         let line = &passage.text[passage.body()];
         !line.contains(&b'*')
-            || string_escapes(line).all(|(_, name)| self.passed_over.contains(name))
+            || string_escapes(line)
+                .all(|(_, name)| self.passed_over.contains(name) && !self.macros.contains(name))
     }
 
     /// The passage with its strings written out from offset `start` on, if any is worth it.
@@ -104,6 +108,9 @@ impl Strings {
         probe: &mut Probe,
     ) -> Probed<Option<Vec<u8>>> {
         let text = full_text(name, 0, probe)?;
+        if text.is_none() {
+            self.macros.insert(name.into());
+        }
         let Some(text) = text.filter(|text| may_break(text) && is_safe(text)) else {
             return Ok(None);
         };

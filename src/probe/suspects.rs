@@ -50,6 +50,7 @@ pub struct Suspects {
     /// The font in use must be.
     is_due: bool,
     trusts_nothing: bool,
+    has_redefined: bool,
 }
 
 impl Suspects {
@@ -65,6 +66,11 @@ impl Suspects {
 
     pub fn trusts_nothing(&self) -> bool {
         self.trusts_nothing
+    }
+
+    /// Whether the document itself has given some character another meaning.
+    pub fn has_redefined(&self) -> bool {
+        self.has_redefined
     }
 
     /// A sample has agreed with the font files.
@@ -119,6 +125,7 @@ impl Suspects {
             if changes_glyphs(request.name) {
                 // The macros in a file that kpfill has not followed are unknown.
                 self.trusts_nothing |= is_stored || request.name == b"so";
+                self.has_redefined |= matches!(request.name, b"char" | b"tr" | b"trin" | b"trnt");
                 self.upheave();
             } else if request.defines() {
                 self.retry();

@@ -32,6 +32,7 @@ fn a_request_between_paragraphs_is_followed() {
         ".tr eW",
         ".char e W",
         ".if t .tr eW",
+        ".fam H\n.char a \\fBa\\fP",
         ".ftr B HB",
         ".fp 2 NBI",
         ".fam H",
@@ -66,6 +67,18 @@ fn a_packages_macro_is_tried_again_when_another_may_have_changed_it() {
         let trial = assert_followed("", change, &groff);
         assert!(trial.texts().iter().any(|line| line.contains("thW")));
     }
+}
+
+#[test]
+fn a_string_may_change_the_glyphs_of_the_lines_after_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let macros = ".de ON\n\\c\n.tr eW\n..\n.de OFF\n\\c\n.tr ee\n..\n";
+    std::fs::write(folder.path().join("wide.tmac"), macros).unwrap();
+    let groff = format!("-M{} -mwide", folder.path().display());
+    let lines = format!("a \\*[ON]\nsheet\\*[OFF]\nand \\*[ON]\nthe seven\n{STYLED}\\*[OFF]\n");
+    let trial = Trial::planned(column(&lines), &groff, "--allow-looser");
+    assert_eq!(trial.count("planned_lines"), trial.lines().len());
+    assert!(trial.texts().concat().contains("thW"));
 }
 
 #[test]
