@@ -2,7 +2,7 @@
 //!
 //! It never breaks a planned paragraph into lines. It holds one pending line of enormous length for
 //! each, so the width of any text is what that line grows by, and a paragraph goes on for as long as
-//! its line survives. Every request that kpfill makes of troff is spelled here or in `probe.tmac`.
+//! its line survives. Every request that kpfill makes of troff is spelled in this folder or in `probe.tmac`.
 
 mod channel;
 mod equation;
@@ -11,10 +11,11 @@ mod reports;
 mod scout;
 mod series;
 mod state;
+mod strings;
 mod suspects;
+mod trial;
 
 use std::borrow::Cow;
-use std::io::Write;
 use std::rc::Rc;
 
 use memchr::memmem;
@@ -37,6 +38,7 @@ pub use scout::{SETBACK, Scout, Sighting, Sightings};
 pub use series::{Expected, Step};
 pub use state::{Mode, State};
 use suspects::Suspects;
+pub use trial::TrialSlot;
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");
 
@@ -48,21 +50,8 @@ const BACKLOG: usize = 1 << 18;
 /// The pending line of a paragraph is longer than this.
 const ENDLESS: Units = Units(1_008_000_000);
 
-/// The escape character while a string is shown, so that its own escapes are not obeyed.
-const OTHER_ESCAPE: u8 = 2;
-
 /// Planning stops for good when a program that it depends on is lost.
 pub type Probed<T = ()> = Result<T, Lost>;
-
-/// Where a slot stands.
-#[derive(Clone, Copy, Debug)]
-pub enum TrialSlot {
-    AfterGap,
-    InWord,
-    BeforeGap,
-    /// It holds `\p`, and does break the line.
-    Spread,
-}
 
 pub struct Probe {
     channel: Channel,
@@ -574,163 +563,5 @@ impl Probe {
     pub fn watch_refill(&mut self, paragraph: usize) {
         let line = format!("\\!'do k_refill {paragraph}\n");
         self.channel.send(line.as_bytes());
-    }
-}
-
-/// Questions about strings.
-impl Probe {
-    /// The text of a string as it is stored, with no escape in it obeyed. `None` if it has more
-    /// than one line.
-    pub fn string(&mut self, name: &[u8]) -> Probed<Option<Vec<u8>>> {
-        let escape = &[OTHER_ESCAPE][..];
-        let call = [b"'k_show \"|", escape, b"*[", name, b"]", escape, b")\"\n"];
-        self.channel.send(&[b"'ec ", escape, b"\n"].concat());
-        self.channel.send(&call.concat());
-        self.channel.send(b".k_end\n");
-        let shown = self.ask_aside()?.reports.requests.pop();
-        Ok(shown.and_then(|shown| {
-            let text = shown.arguments.strip_prefix(b"|")?;
-            let text = text.strip_suffix(&[OTHER_ESCAPE, b')'])?;
-            let restore = |&byte| if byte == OTHER_ESCAPE { b'\\' } else { byte };
-            Some(text.iter().map(restore).collect())
-        }))
-    }
-
-    /// Whether a condition of `.if` holds.
-    pub fn is_true(&mut self, condition: &[u8]) -> Probed<bool> {
-        self.channel.send(&[b"'if ", condition, b" "].concat());
-        self.channel.report("1", "1");
-        Ok(!self.ask_aside()?.reports.numbers.is_empty())
-    }
-}
-
-/// Experiments on a macro call.
-impl Probe {
-    /// Appends a marker to text, for [`Reports::markers`]. A `deferred` one waits through copy mode.
-    pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
-        marker::write(text, &self.channel.names().tag, marker, deferred);
-    }
-
-    /// Appends a stand-in for the string that would break a line inside a macro's argument. It
-    /// ends the input line when it is read for the `reading`th time in the next trial run.
-    pub fn slot(&mut self, text: &mut Vec<u8>, place: TrialSlot, reading: u8) {
-        let kind = match place {
-            TrialSlot::AfterGap => "after",
-            TrialSlot::InWord => "word",
-            TrialSlot::BeforeGap => "before",
-            TrialSlot::Spread => "spread",
-        };
-        self.slots += 1;
-        let name = format!("{}-{}", self.channel.names().tag, self.slots);
-        _ = write!(text, "\\E*[{name}-\\En+[{name}]]");
-        self.channel.request(format_args!("nr {name} 0 1"));
-        (self.channel).request(format_args!("als {name}-{reading} k_{kind}-slot"));
-        self.armed.push(format!("{name}-{reading}"));
-    }
-
-    /// Runs `text`, a form of a call that has been run already. Returns the answer, and whether
-    /// the macro took the width of something. If it `is_trapped`, its input trap is held back.
-    pub fn trial_run(
-        &mut self,
-        passage: &Passage,
-        text: &[u8],
-        is_trapped: bool,
-    ) -> Probed<(Answer, bool)> {
-        // Every `\w` sets this register to the height of its text, which is never one unit.
-        self.channel.request(format_args!("nr rst 1"));
-        if is_trapped {
-            let slots = self.armed.len();
-            self.channel.request(format_args!("nr k_slots {slots}"));
-            self.channel.request(format_args!("kp-hold"));
-        }
-        self.note_place();
-        self.send(passage, text)?;
-        // A cut that does not suit the macro may have broken the line.
-        self.channel.call(format_args!("return"));
-        if is_trapped {
-            self.channel.request(format_args!("kp-overdue"));
-        }
-        self.disarm();
-        self.channel.report_with_answer("\\n[rst]");
-        let answer = self.ask_aside()?;
-        let has_measured = answer.reports.numbers.last() != Some(&Units(1));
-        Ok((answer, has_measured))
-    }
-
-    /// Remembers the place on the page, for [`Probe::go_back`].
-    pub fn note_place(&mut self) {
-        self.channel.call(format_args!("note-place"));
-    }
-
-    /// Returns to that place and to the state there, in which the pending line ended in `gap`.
-    pub fn go_back(&mut self, to: &State, gap: Units) -> Probed {
-        self.channel.call(format_args!("go-back {}", to.indent));
-        if to.pending != Units::ZERO || to.joined {
-            let (length, width) = (to.line_length, to.pending - gap);
-            self.channel.call(format_args!("restart {length} {width}"));
-            self.channel.send(if to.joined { b"" } else { b"\\&\n" });
-        }
-        self.ask().map(drop)
-    }
-
-    /// Whether a call adds to a pending line and does not break it.
-    pub fn adds_to_line(&mut self, call: &Passage, state: &State) -> Probed<bool> {
-        let tried = self.run_aside(call, &call.text, state)?.state;
-        let adds = tried.is_some_and(|tried| tried.line_length == self.line_length(0));
-        // A macro that alternates must be run an even number of times more than the document runs
-        // it. One that adds to the line will be run once more in its paragraph.
-        if !adds {
-            self.run_aside(call, &call.text, state)?;
-        }
-        Ok(adds)
-    }
-
-    /// Runs a form of a call off the page, in a copy of the environment that `state` is of.
-    pub fn run_aside(&mut self, call: &Passage, text: &[u8], state: &State) -> Probed<Answer> {
-        self.channel
-            .call(format_args!("begin-aside {}", state.environment));
-        self.restart_line(0, Units::ZERO, false);
-        self.send(call, text)?;
-        self.disarm();
-        let answer = self.ask_aside()?;
-        self.channel.call(format_args!("end-aside"));
-        let is_back = |back: State| {
-            (&back.diversion, &back.environment) == (&state.diversion, &state.environment)
-        };
-        match self.ask_aside()?.state.is_some_and(is_back) {
-            true => Ok(answer),
-            false => Err(Lost::MacroChanged),
-        }
-    }
-
-    /// Empties the slots, since a macro may have kept its arguments.
-    fn disarm(&mut self) {
-        for name in std::mem::take(&mut self.armed) {
-            self.channel.request(format_args!("rm {name}"));
-        }
-    }
-
-    /// The height of each text when it is broken wherever groff can break it. The pending line is
-    /// discarded.
-    pub fn broken_heights(&mut self, texts: &[&[u8]]) -> Probed<Vec<Units>> {
-        for text in texts {
-            self.channel.call(format_args!("begin-count"));
-            self.channel.send(text);
-            self.channel.call(format_args!("end-count"));
-            self.channel.report("1", "\\n[k_count]");
-        }
-        Ok(self.ask_aside()?.reports.numbers)
-    }
-
-    /// The numbers of those names that troff has a macro or string for.
-    pub fn defined(&mut self, names: &[(usize, Cow<str>)]) -> Probed<Vec<usize>> {
-        if names.is_empty() {
-            return Ok(Vec::new());
-        }
-        for (number, name) in names {
-            (self.channel).report(&format!("d {name}"), &number.to_string());
-        }
-        let numbers = self.ask_aside()?.reports.numbers;
-        Ok(numbers.iter().map(|number| number.0 as usize).collect())
     }
 }
