@@ -103,7 +103,7 @@ pub fn run() -> ExitCode {
 fn buffered<W: Write + AsFd>(output: W) -> BufWriter<W> {
     #[cfg(target_os = "linux")]
     let _ = rustix::pipe::fcntl_setpipe_size(&output, 1 << 20);
-    BufWriter::with_capacity(32 << 10, output)
+    BufWriter::new(output)
 }
 
 fn obey(request: &Request) -> Result<ExitCode, Failure> {
