@@ -6,12 +6,14 @@ use crate::units::Permille;
 
 impl Breaker {
     /// The best layout that is found for each number of lines near the best, the shortest first.
-    /// Those with gaps wider than natural by more than `loosest` may be left out.
+    /// Those with gaps wider than natural by more than `loosest` may be left out, and so may the one
+    /// of the length that is `known`.
     pub fn plan_lengths(
         &mut self,
         paragraph: &Input,
         policy: &Policy,
         loosest: Permille,
+        known: Option<usize>,
     ) -> Vec<Layout> {
         let loosened = |looseness| Policy {
             looseness,
@@ -31,7 +33,7 @@ impl Breaker {
         }
         let policy = loosened(1);
         let job = Prepared::new(paragraph, &policy, std::mem::take(&mut self.points));
-        let all = smooth::lengths::each_length(&job, &mut self.smooth, loosest).into_iter();
+        let all = smooth::lengths::each_length(&job, &mut self.smooth, loosest, known).into_iter();
         let layouts = all.map(|broken| {
             let lines = ends(&broken.breaks).zip(broken.lines.iter().copied());
             let rivers = (self.counts_rivers).then(|| Rivers::default().count(&job, lines));

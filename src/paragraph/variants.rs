@@ -129,8 +129,7 @@ impl Paragraph {
             Some(layout) if taken == 0 && unhyphenated.is_empty() => layout.clone(),
             _ => self.plan(breaker, &self.input(false), &self.format.policy, None),
         };
-        let mut others = self.layouts_like(&best, breaker);
-        others.retain(|other| other.lines.len() != best.lines.len());
+        let others = self.layouts_like(&best, Some(best.lines.len()), breaker);
         let least = best.demerits;
         let is_sound = !best.lines.is_empty() && self.objection(&best).is_none();
         let layouts = std::iter::once(best).chain(others).filter(|_| is_sound);
@@ -278,7 +277,7 @@ impl Paragraph {
     ) -> (Vec<Layout>, usize) {
         let models = [&variant.layout].into_iter().chain(best);
         let model = models.max_by_key(|model| self.loosest(model));
-        let mut layouts = self.layouts_like(model.unwrap_or(&variant.layout), breaker);
+        let mut layouts = self.layouts_like(model.unwrap_or(&variant.layout), None, breaker);
         let demerits = layouts.iter().map(|layout| layout.demerits);
         let least = match (self.is_unsettled(), best) {
             (true, None) => variant.layout.demerits - variant.cost,
@@ -296,8 +295,14 @@ impl Paragraph {
         )
     }
 
-    /// The best layout of each length, among those with no line that is looser than `model` allows.
-    fn layouts_like(&self, model: &Layout, breaker: &mut Breaker) -> Vec<Layout> {
+    /// The best layout of each length but the `known` one, among those with no line that is looser
+    /// than `model` allows.
+    fn layouts_like(
+        &self,
+        model: &Layout,
+        known: Option<usize>,
+        breaker: &mut Breaker,
+    ) -> Vec<Layout> {
         let leeway = if self.format.settings.allows_looser() {
             2
         } else {
@@ -309,9 +314,10 @@ impl Paragraph {
             layout.lines.iter().filter(is_given_up).count()
         };
         let input = self.input(false);
-        let mut layouts = breaker.plan_lengths(&input, &self.format.policy, loosest);
+        let mut layouts = breaker.plan_lengths(&input, &self.format.policy, loosest, known);
         layouts.retain(|layout| {
-            self.loosest(layout) <= loosest
+            Some(layout.lines.len()) != known
+                && self.loosest(layout) <= loosest
                 && (!input.justified || unjustified(layout) <= unjustified(model))
                 && self.bound_passed_by(layout).is_none()
                 && self.objection(layout).is_none()

@@ -14,6 +14,7 @@ pub(in crate::linebreak) fn each_length(
     job: &Prepared,
     workspace: &mut Workspace,
     loosest: Permille,
+    known: Option<usize>,
 ) -> Vec<Broken> {
     let costs = Costs::new(job);
     let mut search = Search::new(job, &costs, &mut workspace.graph);
@@ -25,6 +26,7 @@ pub(in crate::linebreak) fn each_length(
         .unwrap_or_default()
         .collect();
     let graph = &*search.graph;
+    endings.retain(|&node| Some(graph.nodes[node].lines) != known);
     endings.sort_by_key(|&node| (graph.nodes[node].lines, graph.nodes[node].total));
     endings.dedup_by_key(|node| graph.nodes[*node].lines);
     let mut detours = Detours {
