@@ -28,6 +28,8 @@ pub enum Obstacle {
     Rigid,
     /// The paragraph is not set straight onto the page.
     Diverted,
+    /// A macro sets the paragraph from text that it has stored.
+    Stored,
     /// The page did not fall as forecast.
     Unforeseen,
     Off,
@@ -40,6 +42,10 @@ impl FaultKind {
         orphan
             .into_iter()
             .chain((before > 0 && after == 1).then_some(FaultKind::Widow))
+    }
+
+    pub fn is_stranding(self) -> bool {
+        matches!(self, FaultKind::Heading | FaultKind::TableHead)
     }
 
     /// How much it counts beside the others.
@@ -88,6 +94,10 @@ impl Obstacle {
             ),
             Obstacle::Diverted => (
                 "a macro holds the paragraph in a diversion, where kpfill cannot see the page",
+                by_hand,
+            ),
+            Obstacle::Stored => (
+                "a macro sets the paragraph from stored text, whose length kpfill does not vary",
                 by_hand,
             ),
             Obstacle::Off => (

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::choose::{Forecast, Galley, Spot, Weights};
 use super::fault::{Fault, FaultKind};
 use super::learn::Chapter;
-use super::survey::{Column, Key, Place, Survey};
+use super::survey::{Column, Key, Place, Seen, Survey};
 use crate::paragraph::Variant;
 
 /// After a surprise the choice looks this many paragraphs ahead, and is renewed half way. To look
@@ -43,6 +43,19 @@ struct Course {
     steps: Vec<(usize, Spot)>,
 }
 
+/// What came of a chapter in a survey. `paragraphs` are those of the first.
+fn outcome(chapter: &Chapter, paragraphs: &[Seen], survey: &Survey) -> Option<Forecast> {
+    let mut outcome = Forecast::default();
+    for (block, (first, layouts)) in paragraphs.iter().zip(&chapter.layouts).enumerate() {
+        let seen = survey.find(first.key)?;
+        let variant = (layouts.iter()).position(|layout| Some(layout.lines()) == seen.prescribed);
+        (outcome.steps).push((variant.unwrap_or(0), seen.above.spot(seen.start.room)));
+        let faults = survey.faults_of(first.key.0).filter(|_| first.key.1 == 0);
+        outcome.faults.extend(faults.map(|kind| (block, kind)));
+    }
+    Some(outcome)
+}
+
 impl Guide {
     /// `survey` is the one that the chapters were made from.
     pub fn new(chapters: Vec<Chapter>, survey: &Survey) -> Guide {
@@ -71,6 +84,24 @@ impl Guide {
             blocks: blocks.collect(),
             chapters,
             course: None,
+        }
+    }
+
+    /// Has a chapter set as in one of the `surveys`, unless the new choice is expected to have
+    /// fewer faults. A choice that has not been tried may turn out worse.
+    pub fn prefer_tried(&mut self, surveys: &[Survey]) {
+        let weight = |forecast: &Forecast| -> i64 {
+            forecast.faults.iter().map(|(_, kind)| kind.gravity()).sum()
+        };
+        for (chapter, forecast) in self.chapters.iter().zip(&mut self.forecasts) {
+            let paragraphs = &surveys[0].seen[chapter.seen.clone()];
+            let tried =
+                (surveys[1..].iter()).filter_map(|survey| outcome(chapter, paragraphs, survey));
+            if let Some(best) = tried.rev().min_by_key(weight)
+                && weight(&best) <= weight(forecast)
+            {
+                *forecast = best;
+            }
         }
     }
 

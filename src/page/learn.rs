@@ -4,7 +4,7 @@
 //! comes from where the probe went. A gap that a page ended in shows only part of itself. The rest
 //! is taken from its *twins*: the gaps that were made by the same calls.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::rc::Rc;
@@ -14,7 +14,8 @@ use rustc_hash::{FxHashMap, FxHasher};
 use super::choose::{self, Block, Gap, Note, Precedent, SHORT_PAGE, Spot};
 use super::drift::Drift;
 use super::fault::{Fault, FaultKind};
-use super::survey::{Call, Key, Role, Seen, Survey};
+use super::keep::Keeps;
+use super::survey::{Call, HEADING_LINES, Key, Role, Seen, Survey};
 use crate::paragraph::Variant;
 use crate::units::Units;
 
@@ -28,10 +29,10 @@ const HYPHEN: i64 = 1500;
 const WHITE_LINES: i64 = 2;
 
 /// A table that begins with room for no more lines than this may leave its head behind.
-const TABLE_HEAD_LINES: i64 = 10;
+pub const TABLE_HEAD_LINES: i64 = 10;
 
 /// The most lines that a heading takes, with the space around it.
-const HEADING_DEPTH: i64 = 6;
+pub const HEADING_DEPTH: i64 = 6;
 
 /// What has been found out that no one survey shows.
 #[derive(Default)]
@@ -39,6 +40,10 @@ pub struct Lessons {
     /// For each paragraph's gap, the rooms with which groff really stranded something.
     pub strands: BTreeMap<usize, (Vec<Units>, FaultKind)>,
     pub drift: BTreeMap<usize, Drift>,
+    /// The first passages of the headings and tables on the page, and of the gaps that end in a heading.
+    pub heads: BTreeSet<usize>,
+    /// Those that the next pass is to have.
+    pub keeps: Keeps,
 }
 
 /// The paragraphs from one page that the author begins to the next.
@@ -115,13 +120,7 @@ fn signature(survey: &Survey, index: usize) -> u64 {
 fn precedent(survey: &Survey, key: Key, more_lines: i64) -> Option<Precedent> {
     let index = survey.index_at(key.0)?;
     let (seen, next) = (&survey.seen[index], survey.seen.get(index + 1));
-    let first = survey
-        .faults
-        .partition_point(|fault| fault.paragraph < key.0);
-    let faults = survey.faults[first..]
-        .iter()
-        .take_while(|fault| fault.paragraph == key.0);
-    let faults: Vec<FaultKind> = faults.map(|fault| fault.kind).collect();
+    let faults: Vec<FaultKind> = survey.faults_of(key.0).collect();
     let to = next.map_or(Spot::default(), |next| Spot {
         column: next.start.column - seen.start.column,
         ..next.above.spot(next.start.room)
@@ -277,7 +276,7 @@ impl<'a> Learner<'a> {
                     (is_short && !gap.has_ink && seen.end.column > first)
                         .then_some(FaultKind::ShortLastPage)
                 }
-                Some(next) if seen.is_heading_over(next) && !gap.has_ink => {
+                Some(next) if self.is_heading(survey, index) && !gap.has_ink => {
                     (next.start.column > seen.end.column).then_some(FaultKind::Heading)
                 }
                 _ => None,
@@ -292,7 +291,11 @@ impl<'a> Learner<'a> {
     pub fn is_in_doubt(&self) -> bool {
         self.surveys.last().is_some_and(|survey| {
             let is_in_doubt = |(index, pair): (usize, &[Seen])| {
-                pair[1].start.column > pair[0].end.column && self.gap(survey, index).has_ink
+                let seen = &pair[0];
+                let resizes = (survey.written.get(seen.key.0)).is_some_and(|it| it.resizes);
+                let may_be_heading = resizes && seen.lines <= HEADING_LINES;
+                pair[1].start.column > seen.end.column
+                    && (may_be_heading || self.gap(survey, index).has_ink)
             };
             let is_table = |passage: &super::survey::Written| passage.role == Role::Table;
             !self.lessons.drift.is_empty()
@@ -303,6 +306,17 @@ impl<'a> Learner<'a> {
                 || (survey.seen.len().checked_sub(1))
                     .is_some_and(|last| survey.after(last).iter().any(is_table))
         })
+    }
+
+    /// Whether a paragraph is a heading over the next, or over the one after another heading.
+    pub fn is_heading(&self, survey: &Survey, index: usize) -> bool {
+        let seen = &survey.seen[index];
+        self.lessons.heads.contains(&seen.key.0)
+            || match &survey.seen[index + 1..] {
+                [next, ..] if seen.is_heading_over(next) => true,
+                [next, text, ..] => next.is_heading_over(text) && seen.is_heading_over(text),
+                _ => false,
+            }
     }
 
     fn block(&self, index: usize, layouts: &[Rc<Variant>]) -> Block {
@@ -350,16 +364,23 @@ impl<'a> Learner<'a> {
         }
         // The first pass does not allow for the drift that it reveals.
         let untrue = usize::from(!self.lessons.drift.is_empty());
+        let next = survey.seen.get(index + 1);
+        let kept = seen.key.0 + 1..=next.map_or(usize::MAX, |next| next.key.0.max(seen.key.0 + 1));
         Block {
             variants,
             leading: seen.leading,
             excess,
             excess_after,
             continues: seen.key.1 > 0,
-            is_heading: (survey.seen.get(index + 1)).is_some_and(|next| seen.is_heading_over(next)),
+            is_heading: self.is_heading(survey, index),
             notes: seen.calls.iter().map(|call| self.note(call)).collect(),
             gap: self.gap(survey, index),
             precedents: (self.surveys.iter().skip(untrue))
+                .filter(|survey| {
+                    let keeps = [&survey.keeps, &self.lessons.keeps];
+                    let [then, now] = keeps.map(|keeps| keeps.range(kept.clone()));
+                    then.eq(now)
+                })
                 .filter_map(|survey| precedent(survey, seen.key, more_lines))
                 .collect(),
         }
@@ -380,7 +401,7 @@ impl<'a> Learner<'a> {
     }
 
     /// The gap after a paragraph.
-    fn gap(&self, survey: &Survey, index: usize) -> Gap {
+    pub fn gap(&self, survey: &Survey, index: usize) -> Gap {
         let (seen, passages) = (&survey.seen[index], survey.after(index));
         let falls = self.falls.get(&seen.key).map_or(&[][..], Vec::as_slice);
         let kin = self
@@ -421,6 +442,18 @@ impl<'a> Learner<'a> {
         let mut tried: Vec<_> = turned.map(|fall| (fall.room, fall.distance)).collect();
         tried.extend(is_last.then_some((seen.end.room, Units::ZERO)));
         tried.retain(|(room, _)| strands.is_none_or(|(rooms, _)| !rooms.contains(room)));
+        // A keep stands either at the start of the gap or at its end.
+        let keeps = &self.lessons.keeps;
+        let kept = |passage| keeps.get(&passage).map(|keep| keep.need);
+        let first_need = kept(seen.last_passage + 1).unwrap_or_default();
+        let last_need = survey.seen.get(index + 1).and_then(|next| kept(next.key.0));
+        let need = first_need.max(last_need.map_or(Units::ZERO, |need| height + need));
+        tried.retain(|&(room, _)| room <= Units::ZERO || room >= need);
+        let is_kept = (keeps.range(seen.last_passage + 1..=seen.last_passage + 1 + passages.len()))
+            .next()
+            .is_some()
+            || keeps.contains_key(&seen.key.0);
+        let strands = strands.filter(|_| !is_kept);
         // A few lines of unfilled text may be a heading. A package's own headings look after themselves.
         let has_text = passages.iter().any(|passage| passage.role == Role::Text);
         let may_strand = match has_table {
@@ -429,8 +462,8 @@ impl<'a> Learner<'a> {
         };
         Gap {
             height,
-            need: kin.need,
-            divides_from: has_table.then_some(seen.first_need),
+            need: kin.need.max(need),
+            divides_from: has_table.then_some(seen.first_need.max(first_need)),
             after_full: kin.after_full.unwrap_or(carried),
             carried,
             has_ink,
@@ -438,7 +471,7 @@ impl<'a> Learner<'a> {
                 let (least, most) = (*rooms.iter().min()?, *rooms.iter().max()?);
                 Some((least - seen.leading..=most + seen.leading, *kind))
             }),
-            may_strand,
+            may_strand: may_strand * i64::from(!is_kept),
             tried,
             ends_chapter,
             may_skip_page: page_end != Some(0),

@@ -3,6 +3,7 @@
 use super::drift::{self, RealParagraph};
 use super::fault::{Fault, FaultKind, Obstacle};
 use super::guide::Guide;
+use super::keep::{self, Additions};
 use super::learn::{Learner, Lessons};
 use super::survey::Survey;
 use super::surveyor::Surveyor;
@@ -54,12 +55,14 @@ impl PageMender {
     }
 
     /// Takes in how groff has really set the output of the last pass.
-    pub fn compare(&mut self, paragraphs: &[RealParagraph], faults: &[Fault]) {
+    /// [`Lessons::heads`] explains `heads`.
+    pub fn compare(&mut self, paragraphs: &[RealParagraph], heads: &[usize], faults: &[Fault]) {
+        self.lessons.heads.extend(heads);
         let Some(survey) = self.surveys.last() else {
             return;
         };
         for fault in faults {
-            if let FaultKind::Heading | FaultKind::TableHead = fault.kind
+            if fault.kind.is_stranding()
                 && let Some(index) = survey.index_at(fault.paragraph)
             {
                 let seen = &survey.seen[index];
@@ -83,18 +86,45 @@ impl PageMender {
         last.faults = faults.to_vec();
         last.faults.sort_unstable();
         let is_first = self.surveys.len() == 1;
-        if faults.iter().all(|fault| self.foreseen.contains(fault)) {
+        let strands = |faults: &[Fault]| faults.iter().any(|fault| fault.kind.is_stranding());
+        // Other lengths get one pass in which to move the heads.
+        let mut has_new_keeps = !is_first && strands(faults) && self.renew_keeps();
+        let must_stay = |fault: &Fault| {
+            self.foreseen.contains(fault) || self.surveys[0].is_stored(fault.paragraph)
+        };
+        if !has_new_keeps && faults.iter().all(must_stay) {
             return None;
         }
-        let guide = Guide::new(self.learner().chapters(true), &self.surveys[0]);
+        let mut guide = self.guide();
+        if is_first && strands(&guide.faults(&self.surveys[0])) && self.renew_keeps() {
+            (guide, has_new_keeps) = (self.guide(), true);
+        }
         let foreseen = guide.faults(&self.surveys[0]);
         let has_hyphens = faults.iter().any(|fault| fault.kind == FaultKind::Hyphen);
-        let is_idle = is_first && !guide.changes_anything() && !has_hyphens;
+        let is_idle = is_first
+            && !guide.changes_anything()
+            && !has_hyphens
+            && !has_new_keeps
+            && !strands(faults);
         self.foreseen = foreseen;
         let mut surveyor = Surveyor::default();
         (surveyor.guide, surveyor.drift) = (Some(guide), self.lessons.drift.clone());
         surveyor.survey.traps = self.surveys[0].traps.clone();
+        surveyor.survey.keeps = self.lessons.keeps.clone();
+        surveyor.additions = Additions::new(&self.lessons.keeps);
         (!is_idle).then_some(surveyor)
+    }
+
+    fn guide(&self) -> Guide {
+        let mut guide = Guide::new(self.learner().chapters(true), &self.surveys[0]);
+        guide.prefer_tried(&self.surveys);
+        guide
+    }
+
+    /// False if they stay as they were.
+    fn renew_keeps(&mut self) -> bool {
+        let keeps = keep::of(&self.surveys[0], &self.learner(), &self.lessons);
+        std::mem::replace(&mut self.lessons.keeps, keeps) != self.lessons.keeps
     }
 
     /// Why each of these faults has stayed.
@@ -110,6 +140,7 @@ impl PageMender {
                 .index_at(fault.paragraph)
                 .map(|index| &survey.seen[index]);
             match seen {
+                _ if survey.is_stored(fault.paragraph) => Obstacle::Stored,
                 _ if !survey.is_on_page(fault.paragraph) => Obstacle::Diverted,
                 Some(seen) if seen.is_off => Obstacle::Off,
                 Some(seen) if self.foreseen.contains(fault) => {

@@ -9,6 +9,7 @@ mod diversion;
 mod drift;
 mod fault;
 mod guide;
+mod keep;
 mod learn;
 mod mend;
 mod survey;

@@ -4,10 +4,12 @@ use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
 
+use memchr::memmem;
 use rustc_hash::FxHasher;
 
 use super::choose::{SHORT_PAGE, Spot};
 use super::fault::{Fault, FaultKind, is_heading_over};
+use super::keep::Keeps;
 use super::traps::Traps;
 use crate::paragraph::Variant;
 use crate::probe::State;
@@ -125,6 +127,8 @@ pub struct Written {
     pub role: Role,
     /// The same for passages that are likely to take the same room.
     pub shape: u64,
+    /// It has an escape that changes the type size.
+    pub resizes: bool,
     /// The length of the output up to its end.
     pub end: usize,
 }
@@ -138,6 +142,7 @@ pub struct Survey {
     /// Those that groff makes, if it has been asked, or else those that the probe met.
     pub faults: Vec<Fault>,
     pub traps: Traps,
+    pub keeps: Keeps,
     /// The last state that a place was taken from.
     last: Option<State>,
 }
@@ -197,6 +202,7 @@ impl Written {
             origin: passage.origin.clone(),
             role,
             shape: shape.finish(),
+            resizes: passage.kind == Kind::Text && memmem::find(&passage.text, b"\\s").is_some(),
             end,
         }
     }
@@ -252,6 +258,12 @@ impl Survey {
         }
     }
 
+    /// Notes that have come over from the column before show only in a foot that is higher than usual.
+    pub fn notice_notes(&mut self, place: Place) {
+        let is_raised = (self.traps.usual_foot()).is_some_and(|usual| place.foot() < usual);
+        self.columns[place.column].has_notes |= is_raised;
+    }
+
     /// Allows for what was found out about a trap only after a place was taken.
     pub fn finish(&mut self) {
         for place in (self.seen.iter_mut()).flat_map(|seen| [&mut seen.start, &mut seen.end]) {
@@ -292,6 +304,28 @@ impl Survey {
     /// Whether a paragraph on the page itself begins in a passage.
     pub fn is_on_page(&self, passage: usize) -> bool {
         (self.index_at(passage)).is_some_and(|index| self.seen[index].key.0 == passage)
+    }
+
+    pub fn is_stored(&self, passage: usize) -> bool {
+        (self.written.get(passage)).is_some_and(|it| it.role == Role::Stored)
+    }
+
+    pub fn begins_with_spaces(&self, paragraph: usize) -> bool {
+        let spans = &self.spans;
+        let span = spans.get(spans.partition_point(|span| *span.passages.start() < paragraph));
+        span.is_some_and(|span| *span.passages.start() == paragraph && span.is_indented)
+    }
+
+    pub fn faults_of(&self, paragraph: usize) -> impl Iterator<Item = FaultKind> {
+        let first = (self.faults).partition_point(|fault| fault.paragraph < paragraph);
+        let faults = self.faults[first..].iter();
+        (faults.take_while(move |fault| fault.paragraph == paragraph)).map(|fault| fault.kind)
+    }
+
+    /// The paragraph that has this key.
+    pub fn find(&self, key: Key) -> Option<&Seen> {
+        let index = self.seen.binary_search_by_key(&key, |seen| seen.key);
+        index.ok().map(|index| &self.seen[index])
     }
 
     /// The passage after the paragraph that begins in `paragraph`.

@@ -6,10 +6,11 @@ use std::rc::Rc;
 
 use super::drift::Drift;
 use super::guide::Guide;
-use super::survey::{Call, Key, Place, Seen, Span, Survey, Written};
+use super::keep::Additions;
+use super::survey::{Call, HEADING_LINES, Key, Place, Seen, Span, Survey, Written};
 use crate::groff::request::Request;
 use crate::linebreak::Breaker;
-use crate::paragraph::{Paragraph, Position, Reason};
+use crate::paragraph::{Content, Paragraph, Position, Reason};
 use crate::probe::State;
 use crate::troff::reader::Passage;
 use crate::units::Units;
@@ -24,6 +25,7 @@ pub struct Surveyor {
     pub(super) guide: Option<Guide>,
     /// What [`Lessons::drift`](super::learn::Lessons::drift) has.
     pub(super) drift: BTreeMap<usize, Drift>,
+    pub(super) additions: Additions,
     /// The document was planned to its end.
     pub(super) is_whole: bool,
     /// How much output there is.
@@ -51,6 +53,13 @@ pub fn is_on_page(paragraph: &Paragraph) -> bool {
     paragraph.identity().depth == 0 && paragraph.format().opening.diversion.is_empty()
 }
 
+/// The font of all the text, which an escape may have chosen after the paragraph began.
+fn only_font(content: &Content) -> Option<Rc<str>> {
+    let mut fonts = content.sources().iter().filter_map(|source| source.font);
+    let first = fonts.next()?;
+    (fonts.all(|font| font == first)).then(|| content.font_name(first))
+}
+
 impl Surveyor {
     /// Whoever takes the output keeps its length here.
     pub fn length(&self) -> Rc<Cell<usize>> {
@@ -63,7 +72,10 @@ impl Surveyor {
     }
 
     pub(super) fn wrote(&mut self, number: usize, passage: &Passage) {
-        let written = &mut self.survey.written;
+        if self.additions.has(number) {
+            return;
+        }
+        let (number, written) = (self.additions.surveyed(number), &mut self.survey.written);
         // The excerpts of stored text have numbers too, after that of the call that sets them.
         if let Some(call) = written.last().filter(|_| written.len() < number) {
             written.resize(number, call.excerpt());
@@ -85,7 +97,8 @@ impl Surveyor {
     }
 
     pub(super) fn open(&mut self, paragraph: &mut Paragraph) -> Drift {
-        let start = paragraph.content().start().position;
+        let mut start = paragraph.content().start().position;
+        start.passage = self.additions.surveyed(start.passage);
         self.starts.push(Some(start));
         if !is_on_page(paragraph) {
             return Default::default();
@@ -98,6 +111,7 @@ impl Surveyor {
     fn begin(&mut self, key: Key, paragraph: &mut Paragraph, state: &State) {
         let mut start = self.survey.place(state);
         let note = self.note_before(&mut start, state.leading);
+        self.survey.notice_notes(start);
         let column = &mut self.survey.columns[start.column];
         column.foot.get_or_insert(start.trap);
         let format = paragraph.format();
@@ -226,7 +240,9 @@ impl Surveyor {
     /// Returns the new column.
     fn turn(&mut self, paragraph: &Paragraph, lines: usize, [before, after]: [&State; 2]) -> usize {
         self.survey.place(before);
-        let column = self.survey.place(after).column;
+        let place = self.survey.place(after);
+        self.survey.notice_notes(place);
+        let column = place.column;
         self.survey.columns[column].top = Some(after.position);
         if let Some(open) = &mut self.open {
             let before = paragraph.settled_lines() + lines - open.first_line;
@@ -266,8 +282,14 @@ impl Surveyor {
             .filter(|&(position, _)| position == before.position);
         let need = needs.map(|(_, need)| need).max().unwrap_or_default();
         let text = std::mem::take(&mut open.text);
-        if need > Units::ZERO || before.room != after.room {
-            let is_exact = !has_turned && (text == Units::ZERO || after.room > after.leading / 2);
+        // A note that finds no room may go to the next column whole.
+        let is_put_off = text > Units::ZERO
+            && before.room == after.room
+            && before.room <= text + after.leading * NOTE_SURROUNDS;
+        if need > Units::ZERO || before.room != after.room || is_put_off {
+            let is_exact = !has_turned
+                && !is_put_off
+                && (text == Units::ZERO || after.room > after.leading / 2);
             open.seen.calls.push(Call {
                 items: paragraph.items_read(),
                 lines: paragraph.settled_lines() + lines - open.first_line,
@@ -293,7 +315,9 @@ impl Surveyor {
         let (start, is_on_page) = (self.starts.pop().flatten(), is_on_page(paragraph));
         let (all, last_passage) = (
             paragraph.settled_lines() + lines,
-            paragraph.content().end().passage,
+            self.additions
+                .surveyed(paragraph.content().end().passage + 1)
+                - 1,
         );
         if let Some(start) = start
             && all > 0
@@ -308,7 +332,10 @@ impl Surveyor {
         let Some(open) = self.open.take_if(|_| is_on_page) else {
             return self.add_text(after.leading * all as i64);
         };
+        let is_short = all <= HEADING_LINES;
+        let font = is_short.then(|| only_font(paragraph.content())).flatten();
         let mut seen = Seen {
+            font: font.unwrap_or(open.seen.font),
             last_passage,
             end: self.survey.place(after),
             lines: all - open.first_line,

@@ -139,6 +139,11 @@ impl<'a> PageTracker<'a> {
         (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.need(request));
     }
 
+    /// The request that is to be added as the passage of this number, if any.
+    pub fn addition(&mut self, number: usize) -> Option<String> {
+        self.surveyor.as_mut()?.additions.take(number)
+    }
+
     /// A passage has been written out.
     pub fn wrote(&mut self, number: usize, passage: &Passage) {
         (self.surveyor.iter_mut()).for_each(|surveyor| surveyor.wrote(number, passage));

@@ -28,6 +28,14 @@ impl Traps {
         self.0.entry(trap).or_default().balance -= 1;
     }
 
+    /// The trap that has ended the most columns.
+    pub fn usual_foot(&self) -> Option<Units> {
+        let traps = self.0.iter().rev();
+        traps
+            .min_by_key(|(_, record)| record.balance)
+            .map(|(&trap, _)| trap)
+    }
+
     /// The trap that ends the column, at or below `trap`.
     pub fn foot_below(&self, mut trap: Units) -> Units {
         while let Some(record) = self.0.get(&trap).filter(|record| record.balance > 0) {
@@ -50,5 +58,6 @@ mod tests {
         traps.end_column(foot);
         traps.pass(foot, edge);
         assert_eq!([cap, foot].map(|trap| traps.foot_below(trap)), [foot; 2]);
+        assert_eq!(traps.usual_foot(), Some(foot));
     }
 }

@@ -17,6 +17,9 @@ use crate::report::pages::{self, MarkedCopy, PageEnd, Pages};
 
 const MAX_PASSES: u8 = 4;
 
+/// The same while every pass has left a heading or a table's head stranded.
+const MAX_PASSES_FOR_HEADS: u8 = 7;
+
 /// The passes stop once no more than one in so many of the first faults is left.
 const TOLERATED: usize = 20;
 
@@ -60,7 +63,7 @@ pub fn settle(
     let (files, mut unread) = read_all(inputs);
     let (mut mender, mut drafts) = (PageMender::default(), Vec::<Draft>::new());
     let mut next = Some(Surveyor::default());
-    for number in 1..=MAX_PASSES {
+    for number in 1..=MAX_PASSES_FOR_HEADS {
         let Some(mut surveyor) = next.take() else {
             break;
         };
@@ -94,7 +97,12 @@ pub fn settle(
         };
         draft.find_faults(&mut mender, invocation);
         let is_repeated = drafts.iter().any(|earlier| earlier.output == draft.output);
-        if !is_repeated && number < MAX_PASSES && !draft.will_do(drafts.first()) {
+        let strands = drafts.iter().chain([&draft]).all(|it| it.badness().0 > 0);
+        let may_go_on = match strands {
+            true => number < MAX_PASSES_FOR_HEADS,
+            false => number < MAX_PASSES && !is_repeated,
+        };
+        if may_go_on && !draft.will_do(drafts.first()) {
             next = mender.next_pass(&draft.faults);
         }
         drafts.push(draft);
@@ -195,6 +203,8 @@ impl Draft {
     fn find_faults(&mut self, mender: &mut PageMender, invocation: &Invocation) {
         let (faults, mut is_certain) = mender.faults();
         self.faults = faults;
+        // Only groff's output shows all the heads that may need a keep.
+        is_certain &= self.badness().0 == 0;
         if is_certain && self.survey == 0 {
             is_certain = self.sample_agrees(mender, invocation).unwrap_or(true);
         }
@@ -203,7 +213,7 @@ impl Draft {
             && let Some(pages) = &self.pages
         {
             self.faults = pages.faults.iter().map(|real| real.fault).collect();
-            mender.compare(&pages.paragraphs, &self.faults);
+            mender.compare(&pages.paragraphs, &pages.heads, &self.faults);
         }
     }
 
@@ -223,10 +233,8 @@ impl Draft {
     /// No number of widows makes up for a stranded head.
     fn badness(&self) -> (usize, i64) {
         let kinds = self.faults.iter().map(|fault| fault.kind);
-        let is_stranded =
-            |kind: &FaultKind| matches!(kind, FaultKind::Heading | FaultKind::TableHead);
         (
-            kinds.clone().filter(is_stranded).count(),
+            kinds.clone().filter(|kind| kind.is_stranding()).count(),
             kinds.map(FaultKind::gravity).sum(),
         )
     }

@@ -53,6 +53,11 @@ impl<'a> Filler<'a> {
         &mut self.queue
     }
 
+    /// A request that the page needs before the next passage.
+    pub fn addition(&mut self) -> Option<String> {
+        self.page.addition(self.queue.end())
+    }
+
     pub fn findings(&mut self) -> &mut Findings {
         &mut self.findings
     }

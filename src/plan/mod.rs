@@ -93,7 +93,13 @@ impl<'a> Planner<'a> {
     /// Takes the next passage of the document.
     pub fn feed(&mut self, passage: Passage) -> Probed {
         let kind = passage.kind;
+        let mut added = Vec::new();
+        while let Some(request) = self.filler.addition() {
+            let request = Passage::added(Kind::Call, request, &passage.origin);
+            added.push(self.filler.queue().push(request));
+        }
         let number = self.filler.queue().push(passage);
+        added.into_iter().try_for_each(|number| self.plan(number))?;
         match kind {
             Kind::Table { opens_block } if !self.probe.is_skipping() => {
                 self.flush_batch()?;

@@ -220,7 +220,7 @@ impl<F: FnMut(FaultKind)> Flow<'_, F> {
         spot.room -= note.height + note.separator * i64::from(is_first);
         // The line that cites the note stays, and the rest of the note goes over.
         if spot.room <= Units::ZERO {
-            spot.overflow = spot.overflow.max(note.separator) - spot.room;
+            spot.overflow = spot.overflow.max(note.separator) + note.height.min(-spot.room);
             spot.room = Units(1);
             // Packages differ in this.
             self.cost += self.weights.doubt * 4;

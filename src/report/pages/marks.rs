@@ -32,6 +32,39 @@ pub struct Table {
     pub foot: i64,
 }
 
+/// A paragraph of stored text whose last line is still to come.
+#[derive(Default)]
+struct Stored {
+    lines: Vec<Marked>,
+    /// The paragraph that has ended, whose mark stays on the lines that follow it.
+    ended: Option<usize>,
+}
+
+impl Stored {
+    /// Takes a line that has so many planned `breaks` up to its end, and gives the paragraph if that
+    /// ends it. One that groff has filled in part is never given.
+    fn add(&mut self, line: usize, paragraph: usize, breaks: i64) -> Vec<Marked> {
+        self.lines.retain(|line| line.paragraph == paragraph);
+        let count = self.lines.len() as i64;
+        let is_last = count > 0 && breaks == count;
+        match is_last || breaks == count + 1 && self.ended != Some(paragraph) {
+            true => self.lines.push(Marked {
+                line,
+                paragraph,
+                is_last,
+                foot: 0,
+                top: 0,
+            }),
+            false => self.lines.clear(),
+        }
+        if !is_last {
+            return Vec::new();
+        }
+        self.ended = Some(paragraph);
+        std::mem::take(&mut self.lines)
+    }
+}
+
 /// `output` is what `survey` was made of. Only so many of its passages are taken.
 pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
     let written = &survey.written[..passages.min(survey.written.len())];
@@ -59,6 +92,14 @@ pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
             calls.push((first + run.len(), 0, format!(".do kp-here end {first}")));
         }
         first += run.len();
+    }
+    for first in (1..written.len()).filter(|&at| survey.is_stored(at) && !survey.is_stored(at - 1))
+    {
+        let last = (first..)
+            .take_while(|&at| survey.is_stored(at))
+            .last()
+            .unwrap_or(first);
+        calls.push((first - 1, 2, format!(".do kp-stored {first} {last}")));
     }
     calls.sort();
 
@@ -88,6 +129,7 @@ pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
 /// The marked lines of a proof, and its tables.
 pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
     let (mut lines, mut tables) = (Vec::<Marked>::new(), Vec::<Table>::new());
+    let mut stored = Stored::default();
     for mark in &proof.marks {
         let [kind, passage, foot, top] = mark.text.split(' ').collect::<Vec<_>>()[..] else {
             continue;
@@ -108,6 +150,9 @@ pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
                     .into_iter()
                     .for_each(|table| table.lines.end = mark.line);
             }
+            "stored" if mark.follows_glyph => {
+                lines.extend(stored.add(mark.line, passage, foot));
+            }
             _ if mark.follows_glyph => {
                 // Text that was boxed in mid-line brings a mark of its own.
                 lines.pop_if(|last| last.line == mark.line);
@@ -122,5 +167,6 @@ pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
             _ => {}
         }
     }
+    lines.sort_by_key(|marked| marked.line);
     (lines, tables)
 }

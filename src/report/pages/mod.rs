@@ -58,6 +58,8 @@ pub struct RealFault {
 pub struct Pages {
     pub faults: Vec<RealFault>,
     pub paragraphs: Vec<RealParagraph>,
+    /// The first passages of the headings and tables on the page, and of the gaps that end in a heading.
+    pub heads: Vec<usize>,
     /// The number that is printed on each page.
     numbers: Vec<i64>,
     /// The lines of each paragraph, by its first passage.
@@ -115,6 +117,7 @@ impl Pages {
         }
         reader.chapters(&paragraphs, chapter_ends);
         tables.iter().for_each(|table| reader.table(table));
+        (reader.pages.heads).extend(tables.iter().map(|table| table.passage));
         reader.pages.faults.sort_by_key(|fault| fault.site.line);
         reader.pages
     }
@@ -149,6 +152,11 @@ struct Reader<'a> {
 
 fn is_in_later_column(line: &Line, earlier: &Line) -> bool {
     line.page > earlier.page || line.y < earlier.y
+}
+
+fn is_heading(line: &Line, over: &Line) -> bool {
+    let [style, text] = [line, over].map(|line| (line.style.font.as_str(), line.style.size));
+    is_heading_over(style, text)
 }
 
 impl<'a> Reader<'a> {
@@ -228,7 +236,7 @@ impl<'a> Reader<'a> {
                         self.last_page(&chapter.concat(), lines);
                     }
                 }
-                Err(_) => next.into_iter().for_each(|next| self.heading(lines, next)),
+                Err(_) => self.heading(lines, &paragraphs[index + 1..]),
             }
         }
     }
@@ -305,9 +313,25 @@ impl<'a> Reader<'a> {
     }
 
     /// A heading is either a short paragraph, or lines that a macro has set after one.
-    fn heading(&mut self, lines: &[Marked], next: &Marked) {
-        let (last, text) = (&lines[lines.len() - 1], self.line(next));
-        if !last.is_last || !is_in_later_column(text, self.line(last)) {
+    fn heading(&mut self, lines: &[Marked], later: &[&[Marked]]) {
+        let is_over = |lines: &[Marked], text| {
+            lines.len() <= HEADING_LINES && lines.iter().all(|it| is_heading(self.line(it), text))
+        };
+        let (next, text) = match later {
+            [next, text, ..] if is_over(next, self.line(&text[0])) => (&next[0], &text[0]),
+            [next, ..] => (&next[0], &next[0]),
+            [] => return,
+        };
+        let (last, first, text) = (&lines[lines.len() - 1], self.line(next), self.line(text));
+        let is_head = is_over(lines, text) || is_over(lines, first);
+        self.pages.heads.extend(is_head.then_some(last.paragraph));
+        let gap = self.survey.next_after(last.paragraph);
+        let above = &self.proof.lines[next.line - 1];
+        if next.line - 1 > last.line && !is_in_later_column(first, above) && is_heading(above, text)
+        {
+            self.pages.heads.push(gap);
+        }
+        if !last.is_last || !is_in_later_column(first, self.line(last)) {
             return;
         }
         let foot = last.foot;
@@ -315,8 +339,6 @@ impl<'a> Reader<'a> {
         let after = self.run_down(last.line + 1, (line.page, line.y), foot, leading);
         let lowest = after.clone().last().unwrap_or(last.line);
         let heading = &self.proof.lines[lowest];
-        let [style, text_style] =
-            [heading, text].map(|line| (line.style.font.as_str(), line.style.size));
         let has_table = self.survey.has_table_after(last.paragraph) && !after.is_empty();
         let count = if after.is_empty() {
             lines.len()
@@ -325,7 +347,7 @@ impl<'a> Reader<'a> {
         };
         if count <= HEADING_LINES
             && !has_table
-            && is_heading_over(style, text_style)
+            && (is_heading(heading, text) || is_heading(heading, first))
             && foot - heading.y <= leading * NEARLY_FULL
         {
             self.found(
@@ -335,7 +357,8 @@ impl<'a> Reader<'a> {
                 [self.site(lowest); 2],
             );
             if let Some(fault) = self.pages.faults.last_mut().filter(|_| !after.is_empty()) {
-                fault.passage = self.survey.next_after(last.paragraph);
+                fault.passage = gap;
+                self.pages.heads.push(gap);
             }
         }
     }
