@@ -314,7 +314,8 @@ impl Paragraph {
             layout.lines.iter().filter(is_given_up).count()
         };
         let input = self.input(false);
-        let mut layouts = breaker.plan_lengths(&input, &self.format.policy, loosest, known);
+        let policy = self.format.settings.page_policy(&self.format.scale);
+        let mut layouts = breaker.plan_lengths(&input, &policy, loosest, known);
         layouts.retain(|layout| {
             Some(layout.lines.len()) != known
                 && self.loosest(layout) <= loosest

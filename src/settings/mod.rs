@@ -256,6 +256,19 @@ impl Settings {
         }
     }
 
+    /// The policy for a paragraph that is broken anew to mend a page.
+    pub(crate) fn page_policy(&self, scale: &Scale) -> Policy {
+        let is_chosen = |name| self.chosen.contains_key(name);
+        let beyond = |limit| {
+            let is_firm = is_chosen(limit) && !is_chosen("page-track");
+            self.values.page_track.units(scale) * i64::from(!is_firm)
+        };
+        let mut policy = self.policy(scale);
+        policy.letters.max_track += beyond("max-track");
+        policy.letters.min_track -= beyond("min-track");
+        policy
+    }
+
     /// The least gap, which gives way to settings that let spaces shrink by more than a third.
     fn min_gap(&self, scale: &Scale) -> Units {
         let values = &*self.values;

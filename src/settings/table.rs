@@ -195,6 +195,8 @@ parameters! {
         "Allow a loose line that is looser than any of groff's in its paragraph; presets tex and blend always do";
     "page-limit", page_limit: i32 = DEMERITS, "40000",
         "Most demerits that mending a page may add to a paragraph";
+    "page-track", page_track: Length = Distance("0", "0.1m"), "0.005m",
+        "Letterspacing beyond max-track and min-track that may mend a page; by default none beyond a limit that is set";
 
     "space-stretch", space_stretch: Permille = Ratio(10, 10_000), "1/2",
         "Stretch of a word space, as a part of its width";
