@@ -12,7 +12,7 @@ use super::surveyor::Surveyor;
 pub struct PageMender {
     surveys: Vec<Survey>,
     lessons: Lessons,
-    /// The faults that the last choice could not avoid.
+    /// The faults that any of the choices could not avoid.
     foreseen: Vec<Fault>,
 }
 
@@ -106,7 +106,7 @@ impl PageMender {
             && !has_hyphens
             && !has_new_keeps
             && !strands(faults);
-        self.foreseen = foreseen;
+        self.foreseen.extend(foreseen);
         let mut surveyor = Surveyor::default();
         (surveyor.guide, surveyor.drift) = (Some(guide), self.lessons.drift.clone());
         surveyor.survey.traps = self.surveys[0].traps.clone();
