@@ -3,13 +3,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use super::fault::FaultKind;
-use super::learn::{HEADING_DEPTH, Learner, Lessons, TABLE_HEAD_LINES};
-use super::survey::{HEADING_LINES, Role, Survey, Written};
 use crate::units::Units;
-
-/// The lines that a table's head and its next row take, without text blocks and with them.
-const TABLE_START: [i64; 2] = [4, 7];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Keep {
@@ -66,79 +60,10 @@ impl Additions {
     }
 }
 
-/// A keep for every head. To move only those that are stranded would strand others further on.
-pub fn of(survey: &Survey, learner: &Learner, lessons: &Lessons) -> Keeps {
-    let mut keeps = Keeps::new();
-    // The room that the next paragraph takes with it, if that is a heading.
-    let mut next_need = None;
-    for (index, seen) in survey.seen.iter().enumerate().rev() {
-        let (gap, passages) = (learner.gap(survey, index), survey.after(index));
-        let (start, lines) = (seen.last_passage + 1, |count| seen.leading * count);
-        let to_text = gap.height + next_need.take().unwrap_or(seen.leading + Units(1));
-        if seen.is_off {
-            continue;
-        }
-        let strands = lessons.strands.get(&seen.key.0);
-        let too_little = strands.iter().flat_map(|(rooms, _)| rooms);
-        let too_little = too_little.filter(|&&room| room <= lines(TABLE_HEAD_LINES + 2));
-        let enough = too_little.max().map(|&room| room + seen.leading);
-
-        let is_short = gap.height <= lines(HEADING_DEPTH + 2);
-        let has_heading = lessons.heads.contains(&start)
-            && gap.has_ink
-            && is_short
-            && !gap.ends_chapter
-            && passages
-                .iter()
-                .all(|it| matches!(it.role, Role::Control | Role::Text));
-        let mut need = has_heading.then_some(to_text);
-        let mut breaks_off = |passage, need| keeps.insert(passage, Keep { need, breaks: true });
-        for (at, has_blocks) in tables(passages) {
-            let own = lines(TABLE_START[usize::from(has_blocks)]);
-            match caption_lines(&passages[..at]) {
-                _ if !lessons.heads.contains(&(start + at)) => {}
-                Some(caption) => need = Some(own + lines(2 * caption as i64)),
-                None if strands.is_some_and(|(_, kind)| *kind == FaultKind::TableHead) => {
-                    breaks_off(start + at, lines(TABLE_HEAD_LINES));
-                }
-                None => _ = breaks_off(start + at, own),
-            }
-        }
-        let need = need.map(|need| need.max(enough.unwrap_or_default()));
-        need.into_iter()
-            .for_each(|need| _ = breaks_off(start, need));
-
-        let below = need.or(enough).max((!gap.has_ink).then_some(to_text));
-        let next = survey.seen.get(index + 1).filter(|_| !gap.ends_chapter);
-        let before = index.checked_sub(1).map(|before| survey.after(before));
-        let last_set = before.and_then(|all| all.iter().rfind(|it| it.role != Role::Control));
-        // Bold type under a figure is its caption, which belongs with what is above it.
-        let is_caption = last_set.is_some_and(|passage| passage.role == Role::Figure);
-        if let Some((below, next)) = below.zip(next)
-            && learner.is_heading(survey, index)
-            && (!is_caption || seen.size > next.size)
-        {
-            let need = lines(seen.lines as i64) + below;
-            let breaks = survey.begins_with_spaces(seen.key.0);
-            keeps.insert(seen.key.0, Keep { need, breaks });
-            next_need = Some(need);
-        }
-    }
-    keeps
-}
-
-/// Where each table begins, and whether it has text blocks.
-fn tables(passages: &[Written]) -> impl Iterator<Item = (usize, bool)> {
-    let is_table = |at: usize| passages.get(at).is_some_and(|it| it.role == Role::Table);
-    let starts = (0..passages.len()).filter(move |&at| at == 0 || !is_table(at - 1));
-    (starts.filter(move |&at| is_table(at))).map(move |at| (at, is_table(at + 1)))
-}
-
-/// The lines of text in the passages before a table, if they set no more than its caption.
-fn caption_lines(passages: &[Written]) -> Option<usize> {
-    let count = |role| passages.iter().filter(|it| it.role == role).count();
-    let lines = count(Role::Text);
-    (lines <= HEADING_LINES && lines + count(Role::Control) == passages.len()).then_some(lines)
+/// Adds a keep, or makes the one that is there enough for both.
+pub fn merge(keeps: &mut Keeps, passage: usize, keep: Keep) {
+    let known = keeps.entry(passage).or_insert(keep);
+    (known.need, known.breaks) = (known.need.max(keep.need), known.breaks || keep.breaks);
 }
 
 #[cfg(test)]

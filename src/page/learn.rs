@@ -29,10 +29,10 @@ const HYPHEN: i64 = 1500;
 const WHITE_LINES: i64 = 2;
 
 /// A table that begins with room for no more lines than this may leave its head behind.
-pub const TABLE_HEAD_LINES: i64 = 10;
+const TABLE_HEAD_LINES: i64 = 10;
 
 /// The most lines that a heading takes, with the space around it.
-pub const HEADING_DEPTH: i64 = 6;
+const HEADING_DEPTH: i64 = 6;
 
 /// What has been found out that no one survey shows.
 #[derive(Default)]
@@ -40,8 +40,10 @@ pub struct Lessons {
     /// For each paragraph's gap, the rooms with which groff really stranded something.
     pub strands: BTreeMap<usize, (Vec<Units>, FaultKind)>,
     pub drift: BTreeMap<usize, Drift>,
-    /// The first passages of the headings and tables on the page, and of the gaps that end in a heading.
-    pub heads: BTreeSet<usize>,
+    /// The paragraphs that groff's output shows to be headings.
+    pub headings: BTreeSet<usize>,
+    /// One for every head that is known. To keep only those that are stranded would strand others.
+    pub known_keeps: Keeps,
     /// Those that the next pass is to have.
     pub keeps: Keeps,
 }
@@ -309,9 +311,9 @@ impl<'a> Learner<'a> {
     }
 
     /// Whether a paragraph is a heading over the next, or over the one after another heading.
-    pub fn is_heading(&self, survey: &Survey, index: usize) -> bool {
+    fn is_heading(&self, survey: &Survey, index: usize) -> bool {
         let seen = &survey.seen[index];
-        self.lessons.heads.contains(&seen.key.0)
+        self.lessons.headings.contains(&seen.key.0)
             || match &survey.seen[index + 1..] {
                 [next, ..] if seen.is_heading_over(next) => true,
                 [next, text, ..] => next.is_heading_over(text) && seen.is_heading_over(text),
@@ -401,7 +403,7 @@ impl<'a> Learner<'a> {
     }
 
     /// The gap after a paragraph.
-    pub fn gap(&self, survey: &Survey, index: usize) -> Gap {
+    fn gap(&self, survey: &Survey, index: usize) -> Gap {
         let (seen, passages) = (&survey.seen[index], survey.after(index));
         let falls = self.falls.get(&seen.key).map_or(&[][..], Vec::as_slice);
         let kin = self
@@ -428,7 +430,14 @@ impl<'a> Learner<'a> {
         });
         let height = own.or(kin.height).or(guess).unwrap_or_default();
         let is_last = index + 1 == survey.seen.len();
-        let ends_chapter = is_last || page_end.is_some() || kin.ejects;
+        let has_table = passages.iter().any(|passage| passage.role == Role::Table);
+        let text = passages
+            .iter()
+            .filter(|passage| passage.role == Role::Text)
+            .count() as i64;
+        // What the gap sets may be all that has ended the column.
+        let may_fill = has_table || text > HEADING_DEPTH && seen.leading * 2 * text > seen.end.room;
+        let ends_chapter = is_last || page_end.is_some() || kin.ejects && !may_fill;
         let has_ink = passages.iter().any(|passage| passage.role != Role::Control)
             || !ends_chapter && height > seen.leading * WHITE_LINES;
         let carried = (kin.carried).unwrap_or(match has_ink {
@@ -437,33 +446,37 @@ impl<'a> Learner<'a> {
         });
 
         let strands = self.lessons.strands.get(&seen.key.0);
-        let has_table = passages.iter().any(|passage| passage.role == Role::Table);
         let turned = falls.iter().filter(|fall| fall.turns > 0);
         let mut tried: Vec<_> = turned.map(|fall| (fall.room, fall.distance)).collect();
         tried.extend(is_last.then_some((seen.end.room, Units::ZERO)));
         tried.retain(|(room, _)| strands.is_none_or(|(rooms, _)| !rooms.contains(room)));
-        // A keep stands either at the start of the gap or at its end.
-        let keeps = &self.lessons.keeps;
-        let kept = |passage| keeps.get(&passage).map(|keep| keep.need);
-        let first_need = kept(seen.last_passage + 1).unwrap_or_default();
-        let last_need = survey.seen.get(index + 1).and_then(|next| kept(next.key.0));
-        let need = first_need.max(last_need.map_or(Units::ZERO, |need| height + need));
-        tried.retain(|&(room, _)| room <= Units::ZERO || room >= need);
-        let is_kept = (keeps.range(seen.last_passage + 1..=seen.last_passage + 1 + passages.len()))
+        let start = seen.last_passage + 1;
+        let mut keeps = self.lessons.keeps.range(start..=start + passages.len());
+        let is_kept =
+            keeps.clone().next().is_some() || self.lessons.keeps.contains_key(&seen.key.0);
+        // Where a keep stands is known only if nothing is set before it, or nothing after.
+        let white = passages
+            .iter()
+            .take_while(|it| it.role == Role::Control)
+            .count();
+        let next = survey.seen.get(index + 1).map(|next| next.key.0);
+        let need = keeps
             .next()
-            .is_some()
-            || keeps.contains_key(&seen.key.0);
+            .map_or(Units::ZERO, |(&passage, keep)| match passage {
+                _ if Some(passage) == next => height + keep.need,
+                _ => keep.need * i64::from(passage <= start + white),
+            });
+        tried.retain(|&(room, _)| room <= Units::ZERO || room >= need);
         let strands = strands.filter(|_| !is_kept);
         // A few lines of unfilled text may be a heading. A package's own headings look after themselves.
-        let has_text = passages.iter().any(|passage| passage.role == Role::Text);
         let may_strand = match has_table {
             true => seen.leading * TABLE_HEAD_LINES,
-            false => height * i64::from(has_text && height <= seen.leading * HEADING_DEPTH),
+            false => height * i64::from(text > 0 && height <= seen.leading * HEADING_DEPTH),
         };
         Gap {
             height,
             need: kin.need.max(need),
-            divides_from: has_table.then_some(seen.first_need.max(first_need)),
+            divides_from: has_table.then_some(seen.first_need.max(need)),
             after_full: kin.after_full.unwrap_or(carried),
             carried,
             has_ink,

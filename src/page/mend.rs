@@ -3,7 +3,7 @@
 use super::drift::{self, RealParagraph};
 use super::fault::{Fault, FaultKind, Obstacle};
 use super::guide::Guide;
-use super::keep::{self, Additions};
+use super::keep::{self, Additions, Keep};
 use super::learn::{Learner, Lessons};
 use super::survey::Survey;
 use super::surveyor::Surveyor;
@@ -55,9 +55,7 @@ impl PageMender {
     }
 
     /// Takes in how groff has really set the output of the last pass.
-    /// [`Lessons::heads`] explains `heads`.
-    pub fn compare(&mut self, paragraphs: &[RealParagraph], heads: &[usize], faults: &[Fault]) {
-        self.lessons.heads.extend(heads);
+    pub fn compare(&mut self, paragraphs: &[RealParagraph], faults: &[Fault]) {
         let Some(survey) = self.surveys.last() else {
             return;
         };
@@ -76,6 +74,17 @@ impl PageMender {
         // The later passes allow for what the first has shown.
         if let [first] = &self.surveys[..] {
             self.lessons.drift = drift::of(first, paragraphs);
+        }
+    }
+
+    /// Takes in the paragraphs that groff has set as headings, and the room that each head needs.
+    pub fn note_heads(&mut self, headings: &[usize], keeps: &[(usize, Keep)]) {
+        self.lessons.headings.extend(headings);
+        let survey = &self.surveys[0];
+        for &(passage, keep) in keeps {
+            if !(survey.index_at(passage)).is_some_and(|index| survey.seen[index].is_off) {
+                keep::merge(&mut self.lessons.known_keeps, passage, keep);
+            }
         }
     }
 
@@ -123,7 +132,7 @@ impl PageMender {
 
     /// False if they stay as they were.
     fn renew_keeps(&mut self) -> bool {
-        let keeps = keep::of(&self.surveys[0], &self.learner(), &self.lessons);
+        let keeps = self.lessons.known_keeps.clone();
         std::mem::replace(&mut self.lessons.keeps, keeps) != self.lessons.keeps
     }
 

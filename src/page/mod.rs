@@ -21,6 +21,7 @@ pub use choose::SHORT_PAGE;
 pub use diversion::Fate;
 pub use drift::RealParagraph;
 pub use fault::{Fault, FaultKind, Obstacle, is_heading_over};
+pub use keep::Keep;
 pub use mend::PageMender;
 pub use survey::{HEADING_LINES, Role, Survey};
 pub use surveyor::Surveyor;

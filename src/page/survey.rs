@@ -127,6 +127,8 @@ pub struct Written {
     pub role: Role,
     /// The same for passages that are likely to take the same room.
     pub shape: u64,
+    /// It begins a table.
+    pub opens_table: bool,
     /// It has an escape that changes the type size.
     pub resizes: bool,
     /// The length of the output up to its end.
@@ -170,6 +172,7 @@ impl Written {
     pub fn excerpt(&self) -> Written {
         Written {
             role: Role::Stored,
+            opens_table: false,
             ..self.clone()
         }
     }
@@ -202,6 +205,7 @@ impl Written {
             origin: passage.origin.clone(),
             role,
             shape: shape.finish(),
+            opens_table: role == Role::Table && passage.text.starts_with(b".TS"),
             resizes: passage.kind == Kind::Text && memmem::find(&passage.text, b"\\s").is_some(),
             end,
         }
@@ -306,14 +310,21 @@ impl Survey {
         (self.index_at(passage)).is_some_and(|index| self.seen[index].key.0 == passage)
     }
 
-    pub fn is_stored(&self, passage: usize) -> bool {
-        (self.written.get(passage)).is_some_and(|it| it.role == Role::Stored)
+    /// Whether a passage is a later part of a table.
+    pub fn continues_table(&self, passage: usize) -> bool {
+        (self.written.get(passage)).is_some_and(|it| it.role == Role::Table && !it.opens_table)
     }
 
-    pub fn begins_with_spaces(&self, paragraph: usize) -> bool {
-        let spans = &self.spans;
-        let span = spans.get(spans.partition_point(|span| *span.passages.start() < paragraph));
-        span.is_some_and(|span| *span.passages.start() == paragraph && span.is_indented)
+    /// Whether `.bp` comes between a passage and the next paragraph on the page.
+    pub fn has_new_page_after(&self, passage: usize) -> bool {
+        let next = self.seen.partition_point(|seen| seen.key.0 <= passage);
+        let end = self.seen.get(next).map_or(usize::MAX, |next| next.key.0);
+        let mut later = self.written.iter().take(end).skip(passage);
+        later.any(|passage| passage.role == Role::NewPage)
+    }
+
+    pub fn is_stored(&self, passage: usize) -> bool {
+        (self.written.get(passage)).is_some_and(|it| it.role == Role::Stored)
     }
 
     pub fn faults_of(&self, paragraph: usize) -> impl Iterator<Item = FaultKind> {
@@ -326,17 +337,5 @@ impl Survey {
     pub fn find(&self, key: Key) -> Option<&Seen> {
         let index = self.seen.binary_search_by_key(&key, |seen| seen.key);
         index.ok().map(|index| &self.seen[index])
-    }
-
-    /// The passage after the paragraph that begins in `paragraph`.
-    pub fn next_after(&self, paragraph: usize) -> usize {
-        (self.index_at(paragraph)).map_or(paragraph, |index| self.seen[index].last_passage + 1)
-    }
-
-    pub fn has_table_after(&self, paragraph: usize) -> bool {
-        let after = self
-            .index_at(paragraph)
-            .map_or(&[][..], |index| self.after(index));
-        after.iter().any(|passage| passage.role == Role::Table)
     }
 }

@@ -213,7 +213,8 @@ impl Draft {
             && let Some(pages) = &self.pages
         {
             self.faults = pages.faults.iter().map(|real| real.fault).collect();
-            mender.compare(&pages.paragraphs, &pages.heads, &self.faults);
+            mender.compare(&pages.paragraphs, &self.faults);
+            mender.note_heads(&pages.headings, &pages.keeps);
         }
     }
 

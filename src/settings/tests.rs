@@ -207,3 +207,18 @@ fn a_misspelt_name_gets_the_nearest_and_a_strange_one_gets_none() {
     }
     assert_eq!(suggested("colour"), None);
 }
+
+#[test]
+fn a_page_is_mended_with_more_letterspacing_unless_a_limit_is_set() {
+    let limits = |assignments: &[(&str, &str)]| {
+        let letters = with(assignments).page_policy(&SCALE).letters;
+        [letters.min_track.0, letters.max_track.0]
+    };
+    assert_eq!(limits(&[]), [-300, 300]);
+    assert_eq!(limits(&[("page-track", "0")]), [-240, 240]);
+    assert_eq!(limits(&[("min-track", "0")]), [0, 300]);
+    assert_eq!(
+        limits(&[("max-track", "0"), ("page-track", "0.01m")]),
+        [-360, 120]
+    );
+}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::common::{Line, PROSE, fill, kpfill};
+use crate::common::{Line, PROSE, Proof, fill, kpfill};
 use crate::outcome::fill_planned;
 use crate::trial::Trial;
 
@@ -212,6 +212,120 @@ fn a_tables_head_is_not_stranded() {
         "Quay\t4\n".repeat(4)
     );
     assert_not_stranded(&table, "Place Depth", "stranded table head");
+}
+
+/// The lines that begin with `Head` and end a page.
+fn stranded_heads(proof: &Proof) -> Vec<&str> {
+    let pairs = proof.lines.windows(2);
+    let last = pairs
+        .filter(|pair| pair[1].page > pair[0].page)
+        .map(|pair| &*pair[0].text);
+    last.filter(|text| text.starts_with("Head")).collect()
+}
+
+/// Asserts that no `head` ends a page, at many lengths of page, though no paragraph can vary.
+#[track_caller]
+fn assert_kept_with_text(head: &str) {
+    let mut found = 0;
+    for picas in 24..29 {
+        let mut random = Rng::with_seed(picas);
+        let section = |_| {
+            let words = random.usize(5..40);
+            format!("{head}.LP\n{}", paragraph(&mut random, words))
+        };
+        let sections = String::from_iter((0..25).map(section));
+        let document =
+            format!(".pl {picas}P\n.ds CH\n.de H\n.sp\n.B \\\\$1\n.br\n..\n.LP\n{PROSE}{sections}");
+        let trial = Trial::sound(document, "-t -ms", "--pages --algorithm=schaffter");
+        assert_eq!(stranded_heads(trial.filled()), [""; 0], "at {picas} picas");
+        assert!(
+            !listed(&trial, false)
+                .iter()
+                .any(|it| it.1.starts_with("stranded"))
+        );
+        found += stranded_heads(trial.plain()).len();
+    }
+    assert!(found > 0, "groff alone strands none");
+}
+
+fn table(head: &str, row: &str) -> String {
+    format!(".TS\nl l.\n{head}\tDepth\n_\n{}.TE\n", row.repeat(3))
+}
+
+#[test]
+fn a_heading_is_kept_with_its_text_however_it_is_made() {
+    for heading in [
+        ".LP\n\\fBHeading\\fP\n",
+        ".LP\n\\s+2Heading\\s0\n",
+        ".sp\n.ce\n\\fBHeading\\fP\n",
+        ".H Heading\n.H Heading\n",
+    ] {
+        assert_kept_with_text(heading);
+    }
+}
+
+#[test]
+fn a_heading_after_a_table_or_display_is_kept_with_its_text() {
+    assert_kept_with_text(&format!("{}.H Heading\n", table("Head", "Quay\t4\n")));
+    assert_kept_with_text(".nf\nverse\nverse\nverse\n.fi\n.H Heading\n");
+}
+
+#[test]
+fn a_tables_head_is_kept_with_its_first_row() {
+    let plain = table("Head", "Quay\t4\n");
+    assert_kept_with_text(&plain.repeat(2));
+    assert_kept_with_text(&format!(".H Heading\n{plain}"));
+    assert_kept_with_text(&table(
+        "Head",
+        "Quay\tT{\nfour\n.br\nor five\n.br\nfathoms\nT}\n",
+    ));
+}
+
+#[test]
+fn a_bold_caption_stays_under_its_table() {
+    let figure = format!(
+        "{}.sp\n.ce\n\\fBHead count\\fP\n.PP\n",
+        table("Place", "Quay\t4\n")
+    );
+    let at_foot = (24..32).map(|picas| {
+        let document = book(&format!(".pl {picas}P\n.ds CH\n"), &[".PP\n", &figure], 1);
+        let trial = Trial::sound(document, "-t -ms", "--pages");
+        assert!(
+            !trial.stats["pages"].to_string().contains("heading"),
+            "{}",
+            trial.stats
+        );
+        stranded_heads(trial.filled()).len()
+    });
+    assert!(at_foot.sum::<usize>() > 0);
+}
+
+#[test]
+fn faults_in_stored_text_are_listed() {
+    // A paragraph of one line has no guard, and so no mark of its own.
+    let text = book("", &[".PP\n", ".PP\none line\n.PP\n"], 1);
+    let document = format!("{SHORT_PAGES}.nr HY 0\n.de Text\n{text}..\n.Text\n.PP\nend\n");
+    let trial = Trial::planned(document, MS, "--pages");
+    let found = faults(&trial);
+    assert!(!found.is_empty());
+    assert_eq!(at_turns(&trial, false), found);
+    let reason = trial.stats["pages"][0]["reason"].as_str().unwrap();
+    assert!(reason.contains("stored text"), "{reason}");
+}
+
+#[test]
+fn letterspacing_passes_its_usual_limit_only_by_what_is_allowed_for_pages() {
+    let document = book(".pl 20P\n", &[".PP\n"], 1);
+    let widest = |options| {
+        let trial = Trial::planned(&document, "-ms -rLL=16P", options);
+        trial.lines().iter().map(|line| line.track.abs()).max()
+    };
+    assert_eq!(widest("--pages"), Some(250));
+    assert_eq!(widest("--pages --page-track=0"), Some(200));
+    assert_eq!(
+        widest("--pages --min-track=-0.01m --max-track=0.01m"),
+        Some(100)
+    );
 }
 
 #[test]

@@ -220,6 +220,19 @@ fn a_note_without_room_ends_the_column_before_its_line() {
 }
 
 #[test]
+fn a_note_that_goes_over_whole_takes_no_more_than_its_own_room() {
+    let mut blocks = [block(&[(9, 0)]), block(&[(1, 0)]), block(&[(4, 0)])];
+    blocks[1].variants[0].notes_after = vec![0];
+    blocks[1].notes = vec![Note {
+        height: LEADING * 2,
+        separator: LEADING * 2,
+        ..Note::default()
+    }];
+    let steps = galley(&blocks, &[LEADING * 10]).choose().steps;
+    assert_eq!(steps[2].1.room, LEADING * 6);
+}
+
+#[test]
 fn the_line_that_reaches_a_trap_is_the_last_before_it() {
     let lines = [0, 1, 12, 13, 24].map(|room| lines_to_trap(Units(room), Units(12)));
     assert_eq!(lines, [1, 1, 1, 2, 2]);

@@ -27,8 +27,18 @@ pub struct Table {
     pub passage: usize,
     /// The lines that were put out while it was read, with any heads and feet of pages among them.
     pub lines: std::ops::Range<usize>,
-    /// The page on which it was begun, and where the next trap stood.
+    /// The index of the stop before it.
+    pub stop: usize,
+}
+
+/// How things stood before a passage that begins a paragraph or is in none, outside any diversion.
+pub struct Stop {
+    pub passage: usize,
+    /// The next line to be put out.
+    pub line: usize,
     pub page: usize,
+    /// The position on the page, and that of the next trap.
+    pub top: i64,
     pub foot: i64,
 }
 
@@ -80,18 +90,28 @@ pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
             .is_some_and(|last| last.role != Role::Table)
         {
             let flush = if span.is_indented { ".br\n" } else { "" };
-            calls.push((first, 1, format!("{flush}.do kp-first {first}")));
+            calls.push((first, 2, format!("{flush}.do kp-first {first}")));
             calls.push((last + 1, 0, format!(".do kp-last {first}")));
         }
     }
-    let mut first = 0;
-    for run in written.chunk_by(|one, next| (one.role == Role::Table) == (next.role == Role::Table))
-    {
-        if run[0].role == Role::Table {
-            calls.push((first, 1, format!(".do kp-here table {first}")));
-            calls.push((first + run.len(), 0, format!(".do kp-here end {first}")));
-        }
-        first += run.len();
+    for (index, seen) in survey.seen.iter().enumerate() {
+        // Before the first paragraph a mark would begin the first page.
+        let own = (index > 0 && seen.key.1 == 0).then_some(seen.key.0);
+        let gap = (seen.last_passage + 1..).take(survey.after(index).len());
+        let is_free = |&at: &usize| {
+            (written.get(at)).is_some_and(|it| !matches!(it.role, Role::Table | Role::Stored))
+        };
+        let stops = own.into_iter().chain(gap).filter(is_free);
+        calls.extend(stops.map(|at| (at, 1, format!(".do kp-here stop {at}"))));
+    }
+    for first in (0..written.len()).filter(|&at| written[at].opens_table) {
+        let rest = (first + 1..written.len()).take_while(|&at| survey.continues_table(at));
+        calls.push((first, 2, format!(".do kp-here table {first}")));
+        calls.push((
+            first + 1 + rest.count(),
+            0,
+            format!(".do kp-here end {first}"),
+        ));
     }
     for first in (1..written.len()).filter(|&at| survey.is_stored(at) && !survey.is_stored(at - 1))
     {
@@ -99,7 +119,7 @@ pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
             .take_while(|&at| survey.is_stored(at))
             .last()
             .unwrap_or(first);
-        calls.push((first - 1, 2, format!(".do kp-stored {first} {last}")));
+        calls.push((first - 1, 3, format!(".do kp-stored {first} {last}")));
     }
     calls.sort();
 
@@ -126,9 +146,10 @@ pub fn add(mut output: &[u8], survey: &Survey, passages: usize) -> Vec<u8> {
     marked
 }
 
-/// The marked lines of a proof, and its tables.
-pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
+/// The marked lines of a proof, its stops and its tables.
+pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Stop>, Vec<Table>) {
     let (mut lines, mut tables) = (Vec::<Marked>::new(), Vec::<Table>::new());
+    let mut stops = Vec::new();
     let mut stored = Stored::default();
     for mark in &proof.marks {
         let [kind, passage, foot, top] = mark.text.split(' ').collect::<Vec<_>>()[..] else {
@@ -138,12 +159,21 @@ pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
             continue;
         };
         match kind {
-            "table" => tables.push(Table {
-                passage,
-                lines: mark.line..mark.line,
-                page: mark.page,
-                foot,
-            }),
+            "table" | "stop" => {
+                tables.extend((kind == "table").then_some(Table {
+                    passage,
+                    lines: mark.line..mark.line,
+                    stop: stops.len(),
+                }));
+                let (line, page) = (mark.line, mark.page);
+                stops.push(Stop {
+                    passage,
+                    line,
+                    page,
+                    top,
+                    foot,
+                });
+            }
             "end" => {
                 let table = tables.last_mut().filter(|table| table.passage == passage);
                 table
@@ -168,5 +198,5 @@ pub fn find(proof: &Proof) -> (Vec<Marked>, Vec<Table>) {
         }
     }
     lines.sort_by_key(|marked| marked.line);
-    (lines, tables)
+    (lines, stops, tables)
 }

@@ -1,21 +1,18 @@
 //! The faults at the ends of pages, as groff really sets them.
 
 mod folio;
+mod heads;
 mod list;
 mod marks;
 
 use rustc_hash::FxHashMap;
 
 use super::check::proof::{Groff, GroffError, Line, Proof};
-use crate::page::{
-    Fault, FaultKind, HEADING_LINES, RealParagraph, SHORT_PAGE, Survey, is_heading_over,
-};
+use crate::page::{Fault, FaultKind, Keep, RealParagraph, SHORT_PAGE, Survey};
 use crate::units::Units;
+use heads::Heads;
 pub use list::{PageEnd, list};
-use marks::{Marked, Table};
-
-/// A column that ends with room for more lines than this was ended on purpose.
-const NEARLY_FULL: i64 = 8;
+use marks::Marked;
 
 /// A line of the output.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +55,10 @@ pub struct RealFault {
 pub struct Pages {
     pub faults: Vec<RealFault>,
     pub paragraphs: Vec<RealParagraph>,
-    /// The first passages of the headings and tables on the page, and of the gaps that end in a heading.
-    pub heads: Vec<usize>,
+    /// The paragraphs that are headings, by their first passages.
+    pub headings: Vec<usize>,
+    /// What would keep each heading and table's head off the foot, and the passage it is to stand before.
+    pub keeps: Vec<(usize, Keep)>,
     /// The number that is printed on each page.
     numbers: Vec<i64>,
     /// The lines of each paragraph, by its first passage.
@@ -88,7 +87,7 @@ impl Pages {
     /// `proof` is of a [`MarkedCopy`]. `chapter_ends` has the paragraphs that end a chapter, and
     /// whether anything is set after each.
     pub fn read(proof: &Proof, survey: &Survey, chapter_ends: &[(usize, bool)]) -> Pages {
-        let (marked, tables) = marks::find(proof);
+        let (marked, stops, tables) = marks::find(proof);
         let mut is_marked = vec![false; proof.lines.len()];
         marked
             .iter()
@@ -116,8 +115,7 @@ impl Pages {
             }
         }
         reader.chapters(&paragraphs, chapter_ends);
-        tables.iter().for_each(|table| reader.table(table));
-        (reader.pages.heads).extend(tables.iter().map(|table| table.passage));
+        Heads::read(&mut reader, &paragraphs, (&stops, &tables), chapter_ends);
         reader.pages.faults.sort_by_key(|fault| fault.site.line);
         reader.pages
     }
@@ -152,11 +150,6 @@ struct Reader<'a> {
 
 fn is_in_later_column(line: &Line, earlier: &Line) -> bool {
     line.page > earlier.page || line.y < earlier.y
-}
-
-fn is_heading(line: &Line, over: &Line) -> bool {
-    let [style, text] = [line, over].map(|line| (line.style.font.as_str(), line.style.size));
-    is_heading_over(style, text)
 }
 
 impl<'a> Reader<'a> {
@@ -204,7 +197,7 @@ impl<'a> Reader<'a> {
         self.pages.lines.insert(lines[0].paragraph, sites);
     }
 
-    /// The faults between the paragraphs on the page.
+    /// How the paragraphs on the page fell, and the chapters that they make.
     fn chapters(&mut self, paragraphs: &[&[Marked]], ends: &[(usize, bool)]) {
         let mut start = 0;
         for (index, &lines) in paragraphs.iter().enumerate() {
@@ -229,14 +222,11 @@ impl<'a> Reader<'a> {
                 excess,
                 excess_after,
             });
-            match ends.binary_search_by_key(&paragraph, |end| end.0) {
-                Ok(end) => {
-                    let chapter = &paragraphs[std::mem::replace(&mut start, index + 1)..=index];
-                    if !ends[end].1 {
-                        self.last_page(&chapter.concat(), lines);
-                    }
+            if let Ok(end) = ends.binary_search_by_key(&paragraph, |end| end.0) {
+                let chapter = &paragraphs[std::mem::replace(&mut start, index + 1)..=index];
+                if !ends[end].1 {
+                    self.last_page(&chapter.concat(), lines);
                 }
-                Err(_) => self.heading(lines, &paragraphs[index + 1..]),
             }
         }
     }
@@ -289,119 +279,6 @@ impl<'a> Reader<'a> {
                 lines.len() - 1,
                 [self.site(last.line); 2],
             );
-        }
-    }
-
-    /// The lines of no paragraph that follow one another down a page from `first`, to its trap.
-    fn run_down(
-        &self,
-        first: usize,
-        (page, mut y): (usize, i64),
-        foot: i64,
-        leading: i64,
-    ) -> std::ops::Range<usize> {
-        let lines = self.proof.lines[first..]
-            .iter()
-            .zip(&self.is_marked[first..]);
-        let below = lines.take_while(|&(line, &is_marked)| {
-            // The text blocks of a table's row are set one after the other.
-            let goes_down = line.y > y - leading * NEARLY_FULL;
-            y = y.max(line.y);
-            !is_marked && line.page == page && goes_down && line.y < foot + leading
-        });
-        first..first + below.count()
-    }
-
-    /// A heading is either a short paragraph, or lines that a macro has set after one.
-    fn heading(&mut self, lines: &[Marked], later: &[&[Marked]]) {
-        let is_over = |lines: &[Marked], text| {
-            lines.len() <= HEADING_LINES && lines.iter().all(|it| is_heading(self.line(it), text))
-        };
-        let (next, text) = match later {
-            [next, text, ..] if is_over(next, self.line(&text[0])) => (&next[0], &text[0]),
-            [next, ..] => (&next[0], &next[0]),
-            [] => return,
-        };
-        let (last, first, text) = (&lines[lines.len() - 1], self.line(next), self.line(text));
-        let is_head = is_over(lines, text) || is_over(lines, first);
-        self.pages.heads.extend(is_head.then_some(last.paragraph));
-        let gap = self.survey.next_after(last.paragraph);
-        let above = &self.proof.lines[next.line - 1];
-        if next.line - 1 > last.line && !is_in_later_column(first, above) && is_heading(above, text)
-        {
-            self.pages.heads.push(gap);
-        }
-        if !last.is_last || !is_in_later_column(first, self.line(last)) {
-            return;
-        }
-        let foot = last.foot;
-        let (line, leading) = (self.line(last), self.leading(last.paragraph));
-        let after = self.run_down(last.line + 1, (line.page, line.y), foot, leading);
-        let lowest = after.clone().last().unwrap_or(last.line);
-        let heading = &self.proof.lines[lowest];
-        let has_table = self.survey.has_table_after(last.paragraph) && !after.is_empty();
-        let count = if after.is_empty() {
-            lines.len()
-        } else {
-            after.len()
-        };
-        if count <= HEADING_LINES
-            && !has_table
-            && (is_heading(heading, text) || is_heading(heading, first))
-            && foot - heading.y <= leading * NEARLY_FULL
-        {
-            self.found(
-                FaultKind::Heading,
-                lines,
-                lines.len() - 1,
-                [self.site(lowest); 2],
-            );
-            if let Some(fault) = self.pages.faults.last_mut().filter(|_| !after.is_empty()) {
-                fault.passage = gap;
-                self.pages.heads.push(gap);
-            }
-        }
-    }
-
-    /// A table's head is its first row, or whatever is repeated on the next page.
-    fn table(&mut self, table: &Table) {
-        let all = &self.proof.lines;
-        let first = table.lines.clone().find(|&line| !self.is_marked[line]);
-        let Some(first) = first.filter(|&first| all[first].page == table.page) else {
-            return;
-        };
-        let head = self.run_down(
-            first,
-            (table.page, 0),
-            table.foot,
-            self.leading(table.passage),
-        );
-        let (Some(rest), Some(top)) = (
-            all.get(head.end..table.lines.end),
-            all[head.clone()].first(),
-        ) else {
-            return;
-        };
-        let head = &all[head];
-        let is_repeated = rest.windows(head.len()).any(|lines| {
-            (lines.iter().map(|line| &line.text)).eq(head.iter().map(|line| &line.text))
-        });
-        let goes_on = rest
-            .last()
-            .is_some_and(|last| is_in_later_column(last, top));
-        let before = self.survey.index_at(table.passage);
-        if goes_on && (is_repeated || head.iter().all(|line| line.y == top.y)) {
-            let paragraph = before.map_or(table.passage, |index| self.survey.seen[index].key.0);
-            self.pages.faults.push(RealFault {
-                fault: Fault {
-                    paragraph,
-                    kind: FaultKind::TableHead,
-                },
-                passage: table.passage,
-                site: self.site(first),
-                foot: self.site(first),
-                line_in_paragraph: usize::MAX,
-            });
         }
     }
 }
