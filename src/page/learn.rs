@@ -118,7 +118,7 @@ fn signature(survey: &Survey, index: usize) -> u64 {
     hasher.finish()
 }
 
-/// How a paragraph fell in a survey, if that was across the end of a column or made a fault.
+/// How a paragraph fell in a survey, if it crossed the end of a column, had a note or made a fault.
 fn precedent(survey: &Survey, key: Key, more_lines: i64) -> Option<Precedent> {
     let index = survey.index_at(key.0)?;
     let (seen, next) = (&survey.seen[index], survey.seen.get(index + 1));
@@ -131,8 +131,9 @@ fn precedent(survey: &Survey, key: Key, more_lines: i64) -> Option<Precedent> {
     let is_final = seen.prescribed.is_some()
         || seen.variants.is_empty()
         || !faults.contains(&FaultKind::Hyphen);
-    (seen.key == key && is_final && (to.column > 0 || !faults.is_empty())).then(|| Precedent {
-        from: seen.above.spot(seen.start.room),
+    let is_eventful = to.column > 0 || !faults.is_empty() || !seen.calls.is_empty();
+    (seen.key == key && is_final && is_eventful).then(|| Precedent {
+        room: seen.start.room,
         lines: (seen.prescribed).unwrap_or((seen.lines as i64 + more_lines).max(1) as usize),
         to,
         faults,
@@ -431,12 +432,10 @@ impl<'a> Learner<'a> {
         let height = own.or(kin.height).or(guess).unwrap_or_default();
         let is_last = index + 1 == survey.seen.len();
         let has_table = passages.iter().any(|passage| passage.role == Role::Table);
-        let text = passages
-            .iter()
-            .filter(|passage| passage.role == Role::Text)
-            .count() as i64;
-        // What the gap sets may be all that has ended the column.
-        let may_fill = has_table || text > HEADING_DEPTH && seen.leading * 2 * text > seen.end.room;
+        let text = passages.iter().filter(|it| it.role == Role::Text).count() as i64;
+        // A table or a long display may be all that has ended the column, unless it was kept whole.
+        let is_long = text > HEADING_DEPTH && seen.leading * 2 * text > seen.end.room;
+        let may_fill = has_table || is_long && seen.need <= seen.end.room;
         let ends_chapter = is_last || page_end.is_some() || kin.ejects && !may_fill;
         let has_ink = passages.iter().any(|passage| passage.role != Role::Control)
             || !ends_chapter && height > seen.leading * WHITE_LINES;

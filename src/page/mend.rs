@@ -14,6 +14,8 @@ pub struct PageMender {
     lessons: Lessons,
     /// The faults that any of the choices could not avoid.
     foreseen: Vec<Fault>,
+    /// groff has made a fault that the probe did not meet.
+    has_missed: bool,
 }
 
 impl PageMender {
@@ -33,7 +35,7 @@ impl PageMender {
     /// The faults that the probe met in the last pass, and whether groff is sure to make the same.
     pub fn faults(&self) -> (Vec<Fault>, bool) {
         let learner = self.learner();
-        (learner.faults(), !learner.is_in_doubt())
+        (learner.faults(), !self.has_missed && !learner.is_in_doubt())
     }
 
     /// The first passage of each paragraph that ends a chapter, and whether anything is set after it.
@@ -54,11 +56,13 @@ impl PageMender {
         !drift::of(&self.surveys[0], paragraphs).is_empty()
     }
 
-    /// Takes in how groff has really set the output of the last pass.
-    pub fn compare(&mut self, paragraphs: &[RealParagraph], faults: &[Fault]) {
+    /// Takes in how groff has really set the output of the last pass. `met` has the probe's faults.
+    pub fn compare(&mut self, paragraphs: &[RealParagraph], [met, faults]: [&[Fault]; 2]) {
         let Some(survey) = self.surveys.last() else {
             return;
         };
+        let is_missed = |fault: &Fault| survey.is_on_page(fault.paragraph) && !met.contains(fault);
+        self.has_missed |= faults.iter().any(is_missed);
         for fault in faults {
             if fault.kind.is_stranding()
                 && let Some(index) = survey.index_at(fault.paragraph)
@@ -110,11 +114,10 @@ impl PageMender {
         }
         let foreseen = guide.faults(&self.surveys[0]);
         let has_hyphens = faults.iter().any(|fault| fault.kind == FaultKind::Hyphen);
+        // A fault that the forecast lacks may show once the probe allows for its drift.
         let is_idle = is_first
-            && !guide.changes_anything()
-            && !has_hyphens
-            && !has_new_keeps
-            && !strands(faults);
+            && !(guide.changes_anything() || has_hyphens || has_new_keeps || strands(faults))
+            && (self.lessons.drift.is_empty() || faults.iter().all(|it| foreseen.contains(it)));
         self.foreseen.extend(foreseen);
         let mut surveyor = Surveyor::default();
         (surveyor.guide, surveyor.drift) = (Some(guide), self.lessons.drift.clone());

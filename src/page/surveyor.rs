@@ -285,7 +285,7 @@ impl Surveyor {
         // A note that finds no room may go to the next column whole.
         let is_put_off = text > Units::ZERO
             && before.room == after.room
-            && before.room <= text + after.leading * NOTE_SURROUNDS;
+            && before.room <= after.leading * NOTE_SURROUNDS;
         if need > Units::ZERO || before.room != after.room || is_put_off {
             let is_exact = !has_turned
                 && !is_put_off

@@ -13,7 +13,7 @@ use super::job::{Cause, Error, Input, Invocation, Job, Note, Outcome};
 use super::pass;
 use crate::page::{Fault, FaultKind, PageMender, Surveyor};
 use crate::report::check::proof::{Groff, GroffError};
-use crate::report::pages::{self, MarkedCopy, PageEnd, Pages};
+use crate::report::pages::{self, MarkedCopy, PageEnd, Pages, RealFault};
 
 const MAX_PASSES: u8 = 4;
 
@@ -212,13 +212,14 @@ impl Draft {
             && proof_read(&mut [self], mender, invocation).is_ok()
             && let Some(pages) = &self.pages
         {
+            let met = std::mem::take(&mut self.faults);
             self.faults = pages.faults.iter().map(|real| real.fault).collect();
-            mender.compare(&pages.paragraphs, &self.faults);
+            mender.compare(&pages.paragraphs, [&met, &self.faults]);
             mender.note_heads(&pages.headings, &pages.keeps);
         }
     }
 
-    /// Whether groff sets the first pages as the probe did. A string may make its line higher, and
+    /// Whether groff sets the first pages as the probe did, and with no other faults. A string may make its line higher, and
     /// nothing in the document shows that.
     fn sample_agrees(
         &self,
@@ -228,7 +229,13 @@ impl Draft {
         let survey = &mender.surveys()[self.survey];
         let groff = Groff::new(self.outcome.proof_arguments(invocation))?;
         let proof = MarkedCopy::sample(&self.output, survey).set(&groff)?;
-        Ok(!mender.drifts(&Pages::read(&proof, survey, &[]).paragraphs))
+        let pages = Pages::read(&proof, survey, &[]);
+        let mut on_page = pages
+            .faults
+            .iter()
+            .filter(|real| survey.is_on_page(real.fault.paragraph));
+        let is_met = |real: &RealFault| self.faults.contains(&real.fault);
+        Ok(!mender.drifts(&pages.paragraphs) && on_page.all(is_met))
     }
 
     /// No number of widows makes up for a stranded head.

@@ -302,6 +302,21 @@ fn a_bold_caption_stays_under_its_table() {
 }
 
 #[test]
+fn a_bold_line_that_closes_a_chapter_is_no_heading() {
+    let chapter = format!(".LP\n{PROSE}.ce\n\\fBHead of the quay\\fP\n");
+    let lines = Trial::planned(&chapter, MS, "").lines().len();
+    let opening = ".de Chapter\n.if \\\\n(nl>1i .bp\n.rs\n.sp 8\n..\n";
+    let document = format!(".pl {lines}v+2i\n.ds CH\n{opening}{chapter}.Chapter\n.LP\nend\n");
+    let trial = Trial::planned(document, MS, "--pages");
+    assert_eq!(listed(&trial, true), []);
+    let closing = trial
+        .lines()
+        .iter()
+        .find(|line| line.text.starts_with("Head"));
+    assert_eq!(closing.unwrap().page, 1);
+}
+
+#[test]
 fn faults_in_stored_text_are_listed() {
     // A paragraph of one line has no guard, and so no mark of its own.
     let text = book("", &[".PP\n", ".PP\none line\n.PP\n"], 1);

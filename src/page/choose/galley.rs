@@ -38,9 +38,10 @@ pub struct Block {
 /// How a block and its gap fell once.
 #[derive(Clone, Debug)]
 pub struct Precedent {
-    pub from: Spot,
+    /// The room in which it began.
+    pub room: Units,
     pub lines: usize,
-    /// Its column is counted from that of `from`.
+    /// Its column is counted from the one in which it began.
     pub to: Spot,
     pub faults: Vec<FaultKind>,
 }
@@ -138,11 +139,7 @@ impl<F: FnMut(FaultKind)> Flow<'_, F> {
         self.cost += variant.cost;
         let from = self.spot;
         let is_repeated = |precedent: &&Precedent| {
-            (
-                precedent.from.room,
-                precedent.from.has_notes,
-                precedent.lines,
-            ) == (from.room, from.has_notes, variant.lines)
+            (precedent.room, precedent.lines) == (from.room, variant.lines)
         };
         if let Some(precedent) = block.precedents.iter().rfind(is_repeated) {
             precedent.faults.iter().for_each(|&kind| self.fault(kind));

@@ -233,6 +233,21 @@ fn a_note_that_goes_over_whole_takes_no_more_than_its_own_room() {
 }
 
 #[test]
+fn what_has_happened_counts_for_more_than_a_forecast() {
+    let mut blocks = [block(&[(5, 0), (6, 50)]), block(&[(3, 0)])];
+    blocks[1].precedents = vec![Precedent {
+        room: LEADING * 5,
+        lines: 3,
+        to: Spot::default(),
+        faults: vec![FaultKind::Widow],
+    }];
+    assert_eq!(
+        on_ten_lines(&blocks),
+        (vec![(1, FaultKind::Widow)], vec![1, 0])
+    );
+}
+
+#[test]
 fn the_line_that_reaches_a_trap_is_the_last_before_it() {
     let lines = [0, 1, 12, 13, 24].map(|room| lines_to_trap(Units(room), Units(12)));
     assert_eq!(lines, [1, 1, 1, 2, 2]);

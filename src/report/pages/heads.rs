@@ -204,10 +204,21 @@ impl<'r, 'a> Heads<'r, 'a> {
         let passage = (self.paragraph_with(last)).map_or(start.stop.passage, |it| it[0].paragraph);
         let before = self.reader.survey.index_at(passage);
         let before = before.map(|index| self.reader.survey.seen[index].key.0);
-        // A macro that seems to end a chapter may only have set more than there was room for.
+        let sink = || {
+            let tops = self
+                .reader
+                .survey
+                .seen
+                .iter()
+                .map(|seen| seen.start.position.0);
+            opening(later[0]).y - tops.min().unwrap_or(0)
+        };
+        // A macro that seems to end a chapter may only have set more than there was room for. If it
+        // has begun another, the text of that is sunk, and the line here is a closing one.
         let may_end_chapter = chapter_ends.iter().any(|end| Some(end.0) == before);
         let most_room = if may_end_chapter { FULL } else { NEARLY_FULL };
         let is_full = start.stop.foot - all[last].y <= leading * most_room
+            && !(may_end_chapter && sink() > leading * SPACE_ABOVE)
             && !self.reader.survey.has_new_page_after(passage);
         let goes_on = is_in_later_column(opening(later[0]), &all[last]) || is_over_table;
         if goes_on && (is_over_table || is_full) {
