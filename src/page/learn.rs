@@ -315,11 +315,12 @@ impl<'a> Learner<'a> {
     fn is_heading(&self, survey: &Survey, index: usize) -> bool {
         let seen = &survey.seen[index];
         self.lessons.headings.contains(&seen.key.0)
-            || match &survey.seen[index + 1..] {
-                [next, ..] if seen.is_heading_over(next) => true,
-                [next, text, ..] => next.is_heading_over(text) && seen.is_heading_over(text),
-                _ => false,
-            }
+            || survey.stands_out(&seen.font, seen.size)
+                && match &survey.seen[index + 1..] {
+                    [next, ..] if seen.is_heading_over(next) => true,
+                    [next, text, ..] => next.is_heading_over(text) && seen.is_heading_over(text),
+                    _ => false,
+                }
     }
 
     fn block(&self, index: usize, layouts: &[Rc<Variant>]) -> Block {

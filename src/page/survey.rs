@@ -1,5 +1,6 @@
 //! What one pass over the document has seen of its pages.
 
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -145,6 +146,8 @@ pub struct Survey {
     pub faults: Vec<Fault>,
     pub traps: Traps,
     pub keeps: Keeps,
+    /// The font and size of most of the lines, once the pass has ended.
+    body: (Rc<str>, i64),
     /// The last state that a place was taken from.
     last: Option<State>,
 }
@@ -273,6 +276,14 @@ impl Survey {
         for place in (self.seen.iter_mut()).flat_map(|seen| [&mut seen.start, &mut seen.end]) {
             place.room = self.traps.foot_below(place.trap) - place.position;
         }
+        let mut styles = BTreeMap::new();
+        for seen in &self.seen {
+            *styles.entry((&seen.font, seen.size)).or_insert(0) += seen.lines;
+        }
+        let body = styles.into_iter().max_by_key(|&(_, lines)| lines);
+        self.body = body
+            .map(|((font, size), _)| (font.clone(), size))
+            .unwrap_or_default();
         let feet = self.columns.iter_mut().flat_map(|column| &mut column.foot);
         feet.for_each(|foot| *foot = self.traps.foot_below(*foot));
     }
@@ -321,6 +332,11 @@ impl Survey {
         let end = self.seen.get(next).map_or(usize::MAX, |next| next.key.0);
         let mut later = self.written.iter().take(end).skip(passage);
         later.any(|passage| passage.role == Role::NewPage)
+    }
+
+    /// Whether a font and size could be a heading's. Ordinary text over smaller type is none.
+    pub fn stands_out(&self, font: &str, size: i64) -> bool {
+        is_heading_over((font, size), (&self.body.0, self.body.1))
     }
 
     pub fn is_stored(&self, passage: usize) -> bool {

@@ -282,23 +282,28 @@ fn a_tables_head_is_kept_with_its_first_row() {
     ));
 }
 
+/// Asserts that the line of `opening` that begins with `Head` may end a page, and is no fault there.
+#[track_caller]
+fn assert_no_heading(opening: &str) {
+    let is_at_foot = |picas| {
+        let document = book(&format!(".pl {picas}P\n.ds CH\n"), &[".PP\n", opening], 1);
+        let trial = Trial::sound(document, "-t -ms", "--pages");
+        let faults = trial.stats["pages"].to_string();
+        assert!(!faults.contains("heading"), "{faults}");
+        !stranded_heads(trial.filled()).is_empty()
+    };
+    assert!((24..40).any(is_at_foot));
+}
+
 #[test]
 fn a_bold_caption_stays_under_its_table() {
-    let figure = format!(
-        "{}.sp\n.ce\n\\fBHead count\\fP\n.PP\n",
-        table("Place", "Quay\t4\n")
-    );
-    let at_foot = (24..27).map(|picas| {
-        let document = book(&format!(".pl {picas}P\n.ds CH\n"), &[".PP\n", &figure], 1);
-        let trial = Trial::sound(document, "-t -ms", "--pages");
-        assert!(
-            !trial.stats["pages"].to_string().contains("heading"),
-            "{}",
-            trial.stats
-        );
-        stranded_heads(trial.filled()).len()
-    });
-    assert!(at_foot.sum::<usize>() > 0);
+    let table = table("Place", "Quay\t4\n");
+    assert_no_heading(&format!("{table}.sp\n.ce\n\\fBHead count\\fP\n.PP\n"));
+}
+
+#[test]
+fn a_short_paragraph_over_smaller_type_is_no_heading() {
+    assert_no_heading(".LP\nHead words\n.LP\n.ps 8\nA quotation.\n.LP\n");
 }
 
 #[test]

@@ -178,6 +178,7 @@ impl<'r, 'a> Heads<'r, 'a> {
                         .all(|it| is_heading(&all[it.line], opening(text)))
             };
             is_heading(&all[line], opening(text))
+                && (self.reader.survey).stands_out(&all[line].style.font, all[line].style.size)
                 && !self.is_in_table(line)
                 && (self.paragraph_with(line)).map_or(!self.reader.is_marked[line], is_short)
         };
