@@ -326,12 +326,15 @@ impl Survey {
         (self.written.get(passage)).is_some_and(|it| it.role == Role::Table && !it.opens_table)
     }
 
-    /// Whether `.bp` comes between a passage and the next paragraph on the page.
-    pub fn has_new_page_after(&self, passage: usize) -> bool {
+    /// What the passages are from this one to the next paragraph on the page.
+    pub fn roles_from(&self, passage: usize) -> impl Iterator<Item = Role> {
         let next = self.seen.partition_point(|seen| seen.key.0 <= passage);
         let end = self.seen.get(next).map_or(usize::MAX, |next| next.key.0);
-        let mut later = self.written.iter().take(end).skip(passage);
-        later.any(|passage| passage.role == Role::NewPage)
+        self.written
+            .iter()
+            .take(end)
+            .skip(passage)
+            .map(|it| it.role)
     }
 
     /// Whether a font and size could be a heading's. Ordinary text over smaller type is none.

@@ -32,6 +32,8 @@ pub struct Heads<'r, 'a> {
     paragraphs: &'r [&'r [Marked]],
     stops: &'r [Stop],
     tables: &'r [Table],
+    /// The paragraphs that end a chapter.
+    chapter_ends: &'r [(usize, bool)],
     /// For the first line of each table, or of its caption, the room that is needed below it.
     below: FxHashMap<usize, i64>,
 }
@@ -50,12 +52,11 @@ fn is_heading(line: &Line, over: &Line) -> bool {
 }
 
 impl<'r, 'a> Heads<'r, 'a> {
-    /// `chapter_ends` has the paragraphs that end a chapter.
     pub fn read(
         reader: &'r mut Reader<'a>,
         paragraphs: &'r [&'r [Marked]],
         (stops, tables): (&'r [Stop], &'r [Table]),
-        chapter_ends: &[(usize, bool)],
+        chapter_ends: &'r [(usize, bool)],
     ) {
         let below = FxHashMap::default();
         let mut heads = Heads {
@@ -63,13 +64,14 @@ impl<'r, 'a> Heads<'r, 'a> {
             paragraphs,
             stops,
             tables,
+            chapter_ends,
             below,
         };
         tables.iter().for_each(|table| _ = heads.table(table));
         let mut next = 0;
         for line in stops.iter().flat_map(|stop| [stop.line, stop.line + 1]) {
             if line >= next {
-                next = heads.heading(line, chapter_ends).unwrap_or(line + 1);
+                next = heads.heading(line).unwrap_or(line + 1);
             }
         }
     }
@@ -158,7 +160,7 @@ impl<'r, 'a> Heads<'r, 'a> {
     }
 
     /// Reads the heading, or the run of them, that begins at a line. Returns the line after it.
-    fn heading(&mut self, first: usize, chapter_ends: &[(usize, bool)]) -> Option<usize> {
+    fn heading(&mut self, first: usize) -> Option<usize> {
         let (all, start) = (self.lines(), self.start_of(first)?);
         let later = &self.paragraphs[self.paragraph_after(first)..];
         let opening = |lines: &[Marked]| &all[lines[0].line];
@@ -203,30 +205,33 @@ impl<'r, 'a> Heads<'r, 'a> {
         let table = (self.tables).partition_point(|table| table.passage < start.stop.passage);
         let is_over_table = (self.tables.get(table)).is_some_and(|table| table.lines.start <= end);
         let passage = (self.paragraph_with(last)).map_or(start.stop.passage, |it| it[0].paragraph);
-        let before = self.reader.survey.index_at(passage);
-        let before = before.map(|index| self.reader.survey.seen[index].key.0);
-        let sink = || {
-            let tops = self
-                .reader
-                .survey
-                .seen
-                .iter()
-                .map(|seen| seen.start.position.0);
-            opening(later[0]).y - tops.min().unwrap_or(0)
-        };
-        // A macro that seems to end a chapter may only have set more than there was room for. If it
-        // has begun another, the text of that is sunk, and the line here is a closing one.
-        let may_end_chapter = chapter_ends.iter().any(|end| Some(end.0) == before);
-        let most_room = if may_end_chapter { FULL } else { NEARLY_FULL };
-        let is_full = start.stop.foot - all[last].y <= leading * most_room
-            && !(may_end_chapter && sink() > leading * SPACE_ABOVE)
-            && !self.reader.survey.has_new_page_after(passage);
+        let is_full = self.ends_full(passage, first..end, start.stop, opening(later[0]));
         let goes_on = is_in_later_column(opening(later[0]), &all[last]) || is_over_table;
         if goes_on && (is_over_table || is_full) {
             self.strand(FaultKind::Heading, passage, last);
             self.keep(start, start.stop.foot + leading);
         }
         Some(end)
+    }
+
+    /// Whether the `lines` that begin in `passage` end their column for lack of room, and not as the
+    /// last of a chapter. `next` is the first line of the next paragraph.
+    fn ends_full(&self, passage: usize, lines: Range<usize>, stop: &Stop, next: &Line) -> bool {
+        let (survey, leading) = (self.reader.survey, self.reader.leading(passage));
+        let before = (survey.index_at(passage)).map(|index| survey.seen[index].key.0);
+        // A macro that seems to end a chapter may only have set more than there was room for.
+        let may_end_chapter = self.chapter_ends.iter().any(|end| Some(end.0) == before);
+        let most_room = if may_end_chapter { FULL } else { NEARLY_FULL };
+        // A chapter's text is sunk, and so is text under a display.
+        let top = survey.seen.iter().map(|seen| seen.start.position.0).min();
+        let is_sunk = next.y - top.unwrap_or(0) > leading * SPACE_ABOVE;
+        let set = survey
+            .roles_from(passage)
+            .filter(|&role| role != Role::Control);
+        let begins_chapter = is_sunk && (may_end_chapter || set.count() <= lines.len());
+        stop.foot - self.lines()[lines.end - 1].y <= leading * most_room
+            && !begins_chapter
+            && survey.roles_from(passage).all(|role| role != Role::NewPage)
     }
 
     /// Whether a bold line is the caption of what is above it, or the end of a display.
