@@ -120,7 +120,7 @@ def curl_quotes(word: str) -> str:
 
 def mom(style: Style) -> Dialect:
     """With typographers' quotes in UTF-8, as a novelist's editor writes them."""
-    head = '.TITLE "A Novel"\n.AUTHOR "A Lady"\n.DOCTYPE CHAPTER\n.PRINTSTYLE TYPESET\n.PAPER A5\n'
+    head = '.TITLE "A Novel"\n.AUTHOR "A Lady"\n.DOCTYPE CHAPTER\n.PAPER A5\n.PRINTSTYLE TYPESET\n'
     return replace(
         ms(style),
         document=lambda body: head + body,
