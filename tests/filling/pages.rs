@@ -161,6 +161,23 @@ fn with_footnotes_in_me() {
     );
 }
 
+/// The number of the paragraph, for each column that ends in a hyphen.
+fn hyphenated_feet(trial: &Trial) -> Vec<usize> {
+    let (mut paragraph, mut feet) = (0, Vec::new());
+    for column in columns(trial) {
+        paragraph += column
+            .iter()
+            .filter(|line| line.text.starts_with(FIRST))
+            .count();
+        feet.extend(
+            column[column.len() - 1]
+                .is_hyphenated()
+                .then_some(paragraph),
+        );
+    }
+    feet
+}
+
 #[test]
 fn hyphens_leave_the_foot_though_groff_would_allow_them() {
     let document = book(".pl 20P\n.nr HY 4\n", &[".PP\n"], 1);
@@ -171,7 +188,10 @@ fn hyphens_leave_the_foot_though_groff_would_allow_them() {
     assert!(left < found, "{found} became {left}");
     assert_eq!(at_turns(&after, false), faults(&after));
     // One that is left may be in another paragraph than any of those that were found.
-    assert!((found - left..=found).contains(&hyphens(listed(&after, true))));
+    let (mut gone, stayed) = (hyphenated_feet(&before), hyphenated_feet(&after));
+    assert_eq!([gone.len(), stayed.len()], [found, left]);
+    gone.retain(|paragraph| !stayed.contains(paragraph));
+    assert_eq!(hyphens(listed(&after, true)), gone.len());
 }
 
 /// Asserts that a book whose `opening` leaves the line `last` at a page foot no longer does.
