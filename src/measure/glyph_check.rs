@@ -174,9 +174,9 @@ impl Sample {
             false if is_usual => suspects.convict(self.agreed.is_some()),
             _ => {}
         }
-        self.agreed = Some((suspects.upheavals(), state.page));
-        if !agrees {
-            self.clear();
+        match agrees {
+            true => self.agreed = Some((suspects.upheavals(), state.page)),
+            false => self.clear(),
         }
         agrees
     }

@@ -113,6 +113,20 @@ impl Editable {
     };
 }
 
+impl Measured {
+    /// A text line that the font files have measured, and that leaves troff's state as it was.
+    pub(super) fn unsent_line(passage: usize, state: &State, pieces: Vec<Piece>) -> Measured {
+        Measured {
+            passage,
+            adds: Adds::Line,
+            run: run(PassageKind::Text, state, Some(state)),
+            pieces,
+            hyphen_extra: Units::ZERO,
+            is_in_probe: false,
+        }
+    }
+}
+
 impl Piece {
     /// A piece that no text of the passage makes, at an offset in it.
     pub fn at(at: usize, kind: PieceKind, width: Units, state: TextState) -> Piece {

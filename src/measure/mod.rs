@@ -175,17 +175,11 @@ impl Measurer {
 
     /// A plain line that [`Measurer::check_plain`] has passed.
     pub fn plain((passage, line): (usize, &Passage), state: &State) -> Measured {
-        Measured {
-            passage,
-            adds: Adds::Line,
-            run: measured::run(PassageKind::Text, state, Some(state)),
-            pieces: vec![Piece {
-                span: 0..line.text.trim_ascii_end().len(),
-                ..Piece::at(0, PieceKind::Words, Units::ZERO, state.into())
-            }],
-            hyphen_extra: Units::ZERO,
-            is_in_probe: false,
-        }
+        let words = Piece {
+            span: 0..line.text.trim_ascii_end().len(),
+            ..Piece::at(0, PieceKind::Words, Units::ZERO, state.into())
+        };
+        Measured::unsent_line(passage, state, vec![words])
     }
 
     /// A text line that troff has set. `None` if its markers make no sense.

@@ -5,11 +5,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::glyph_check::{GlyphCheck, has_stranger};
-use super::measured::{self, Adds, Measured, Piece, PieceKind};
+use super::measured::{Measured, Piece, PieceKind};
 use super::ruler::Ruler;
 use super::split::{is_glyphs, split};
 use crate::groff::font_state::FontState;
-use crate::paragraph::PassageKind;
 use crate::probe::{MarkerReport, Probe, Probed, State};
 use crate::troff::escape::{Kind, Token};
 use crate::troff::reader::{Passage, is_plain};
@@ -72,8 +71,7 @@ impl FontChanges {
             previous: None,
             escapes: Vec::new(),
         };
-        // The font of each row of tokens that ends in a change.
-        let mut rows = Vec::new();
+        let mut selected = Vec::new();
         for row in tokens.split_inclusive(|token| token.kind == Kind::Setting) {
             let change = row.last().filter(|last| last.kind == Kind::Setting);
             let end = change.map_or(text.trim_ascii_end().len(), |change| change.span.start);
@@ -89,24 +87,16 @@ impl FontChanges {
             {
                 return Ok(None);
             }
-            rows.push(font.now.clone());
-            if let Some(change) = change
-                && !self.follow(&text[change.span.clone()], (&mut font, state), probe)?
-            {
+            let Some(change) = change else { break };
+            if !self.follow(&text[change.span.clone()], (&mut font, state), probe)? {
                 return Ok(None);
             }
+            selected.push(font.now.clone());
         }
-        rows.push(font.now.clone());
-        let pieces = (font.now == state.font).then(|| pieces((text, &tokens), &rows, state, fonts));
+        let pieces =
+            (font.now == state.font).then(|| pieces((text, &tokens), &selected, state, fonts));
         Ok(pieces.flatten().map(|pieces| Restyled {
-            measured: Measured {
-                passage: number,
-                adds: Adds::Line,
-                run: measured::run(PassageKind::Text, state, Some(state)),
-                pieces,
-                hyphen_extra: Units::ZERO,
-                is_in_probe: false,
-            },
+            measured: Measured::unsent_line(number, state, pieces),
             escapes: font.escapes,
         }))
     }
@@ -149,17 +139,16 @@ impl FontChanges {
     }
 }
 
-/// The pieces of a line, given its font at the start and after each change. `None` if troff might
+/// The pieces of a line, given the font that each change has `selected`. `None` if troff might
 /// kern across a change, or join the spaces around one.
 fn pieces(
     (text, tokens): (&[u8], &[Token]),
-    rows: &[Rc<str>],
+    selected: &[Rc<str>],
     state: &State,
     fonts: &mut FontState,
 ) -> Option<Vec<Piece>> {
-    let (mut all, mut rows) = (Vec::<Piece>::with_capacity(16), rows.iter());
+    let (mut all, mut selected) = (Vec::<Piece>::with_capacity(16), selected.iter());
     let (start, mut style) = (TextState::from(state), MarkerReport::of(state));
-    rows.next();
     let piece = |kind, span: Range<usize>, width, style: &MarkerReport| Piece {
         span,
         ..Piece::at(0, kind, width, start.at(style))
@@ -177,7 +166,7 @@ fn pieces(
         for token in word {
             let (kind, width) = match token.kind {
                 Kind::Setting => {
-                    style.font = rows.next()?.clone();
+                    style.font = selected.next()?.clone();
                     (PieceKind::Inkless, Units::ZERO)
                 }
                 Kind::Space => (PieceKind::Space, ruler.width(token, &style, fonts)?),

@@ -219,8 +219,8 @@ impl Draft {
         }
     }
 
-    /// Whether groff sets the first pages as the probe did, and with no other faults. A string may make its line higher, and
-    /// nothing in the document shows that.
+    /// Whether groff sets the first pages as the probe did, and with no other faults. A string
+    /// may make its line higher, and nothing in the document shows that.
     fn sample_agrees(
         &self,
         mender: &PageMender,

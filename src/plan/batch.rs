@@ -1,5 +1,6 @@
-//! The passages of a paragraph that need no wait of their own: plain lines and those that only
-//! change the font, which are not sent at all, and lines with other escapes and foreseen calls, which go to the probe as one series.
+//! The passages of a paragraph that need no wait of their own. Plain lines, and those that only
+//! change the font, are not sent at all. Lines with other escapes, and foreseen calls, go to the
+//! probe as one series.
 
 use std::rc::Rc;
 
@@ -50,10 +51,13 @@ impl Batch {
     }
 }
 
-/// Each passage that is to be sent, after the lines before it that are not.
-fn groups<'a, 'b>(batch: &'a [Entry<'b>]) -> impl Iterator<Item = &'a [Entry<'b>]> {
-    let is_sent = |(_, line): &Entry| line.is_none();
-    (batch.split_inclusive(is_sent)).filter(move |group| group.last().is_some_and(is_sent))
+/// Each passage that is to be sent, with the lines before it that are not.
+fn groups<'a, 'b>(batch: &'a [Entry<'b>]) -> impl Iterator<Item = (&'a [Entry<'b>], &'b Waiting)> {
+    let groups = batch.split_inclusive(|(_, line)| line.is_none());
+    groups.filter_map(|group| match group {
+        [unsent @ .., (sent, None)] => Some((unsent, *sent)),
+        _ => None,
+    })
 }
 
 /// The changes of font in the last of some lines to have any. Those before make no difference.
@@ -103,6 +107,8 @@ impl Planner<'_> {
     fn form_in_batch(&mut self, passage: &Passage) -> Option<Form> {
         let content = self.filler.current()?.content();
         let is_joined = self.batch.is_empty() && !content.ends_in_gap();
+        // The font files cannot measure a word that `\c` has joined to the one before.
+        let continues_word = is_joined && !content.items().is_empty();
         let state = self.probe.state().filter(|_| !self.probe.is_trapped())?;
         let can_be_sent = || {
             self.batch.sent < MAX_SENT
@@ -112,8 +118,7 @@ impl Planner<'_> {
         };
         match passage.kind {
             _ if self.batch.waiting.len() >= MAX_PASSAGES => None,
-            // The font files cannot measure a word that `\c` has joined to the one before.
-            Kind::Plain if is_joined && !content.items().is_empty() => None,
+            Kind::Plain if continues_word => None,
             Kind::Plain
                 if has_stranger(&passage.text, (&state.font, state.size), self.words.fonts())
                     && can_be_sent() =>
@@ -122,9 +127,7 @@ impl Planner<'_> {
             }
             Kind::Plain => Some(Form::Plain),
             Kind::Text if !can_be_sent() || !is_ordinary(passage) => None,
-            Kind::Text if is_restyled(passage) && (!is_joined || content.items().is_empty()) => {
-                Some(Form::Restyled)
-            }
+            Kind::Text if is_restyled(passage) && !continues_word => Some(Form::Restyled),
             Kind::Text => Some(Form::Line),
             Kind::Call if self.measurer.may_foresee(passage) && can_be_sent() => {
                 let fonts = self.words.fonts();
@@ -183,7 +186,8 @@ impl Planner<'_> {
             .map(|(it, line)| (it, line.as_ref()))
             .collect();
         let before_series = all.iter().take_while(|(_, line)| line.is_some()).count();
-        self.add_unsent(&all[..before_series], true);
+        self.add_unsent(&all[..before_series]);
+        self.probe.change_fonts(last_escapes(&all[..before_series]));
         let measured = match &all[before_series..] {
             [] => 0,
             series => self.measure_series(series, state)?,
@@ -192,16 +196,13 @@ impl Planner<'_> {
         Ok(before_series + measured)
     }
 
-    /// Adds lines that have been measured. The probe may have made their changes of font already.
-    fn add_unsent(&mut self, lines: &[Entry], changes_fonts: bool) {
+    /// Adds lines that the font files have measured.
+    fn add_unsent(&mut self, lines: &[Entry]) {
         for &(waiting, line) in lines {
             if matches!(waiting.form, Form::Restyled) && !waiting.is_followed {
                 (self.stored).before_text(waiting.number, &waiting.passage, &self.probe);
             }
             line.iter().for_each(|line| self.add(&line.measured));
-        }
-        if changes_fonts {
-            self.probe.change_fonts(last_escapes(lines));
         }
     }
 
@@ -222,13 +223,12 @@ impl Planner<'_> {
             ..state
         };
         let mut done = 0;
-        for (group, line) in groups(batch).zip(&lines) {
-            let (&(waiting, _), unsent) = group.split_last().unwrap_or((&batch[0], &[]));
+        for ((unsent, waiting), line) in groups(batch).zip(&lines) {
             let Waiting {
                 number, passage, ..
             } = waiting;
-            self.add_unsent(unsent, false);
-            done += group.len();
+            self.add_unsent(unsent);
+            done += unsent.len() + 1;
             if !waiting.is_followed {
                 self.stored.before_text(*number, passage, &self.probe);
             }
@@ -266,7 +266,8 @@ impl Planner<'_> {
             }
             before = interval.after;
         }
-        self.add_unsent(&batch[done..], true);
+        self.add_unsent(&batch[done..]);
+        self.probe.change_fonts(last_escapes(&batch[done..]));
         self.obey_requests();
         Ok(batch.len())
     }
@@ -274,8 +275,8 @@ impl Planner<'_> {
     /// For each passage that is to be sent, how it is marked if it is a text line, and its step.
     fn steps<'b>(&mut self, batch: &[Entry<'b>]) -> (Vec<Option<MarkedLine<'b>>>, Vec<Step<'b>>) {
         let mut markers = 0;
-        let step = |group: &[Entry<'b>]| {
-            let (Waiting { passage, form, .. }, escapes) = (group.last()?.0, last_escapes(group));
+        let step = |(unsent, Waiting { passage, form, .. }): (_, &'b Waiting)| {
+            let escapes = last_escapes(unsent);
             if let Form::Call(foreseen) = form {
                 let step = Step {
                     passage,
@@ -283,15 +284,15 @@ impl Planner<'_> {
                     expected: foreseen.expected(),
                     escapes,
                 };
-                return Some((None, step));
+                return (None, step);
             }
             let (fonts, probe) = (self.words.fonts(), &mut self.probe);
             let line = (self.measurer).mark((passage, 0), markers, fonts, probe);
             markers += line.markers();
             let step = line.as_step(escapes, fonts, probe);
-            Some((Some(line), step))
+            (Some(line), step)
         };
-        groups(batch).filter_map(step).unzip()
+        groups(batch).map(step).unzip()
     }
 
     fn add_foreseen(&mut self, call: &Waiting, foreseen: &Foreseen, interval: &Interval) {

@@ -13,11 +13,11 @@ use crate::groff::request::{Request, after};
 /// Control characters that troff drops, with a warning, as it reads them.
 const INVALID: std::ops::Range<u8> = 0x0E..0x20;
 
-/// troff's number for the category of that warning.
-const INPUT_WARNINGS: u32 = 16384;
-
 /// How many of them, chosen at random, show that their warnings are troff's and not a document's.
 const PROOF: usize = 12;
+
+/// troff's number for the category of those warnings.
+const INPUT_WARNINGS: u32 = 16384;
 
 fn warning_for(code: u8) -> String {
     format!("invalid input character code {code}")
@@ -71,11 +71,15 @@ impl Channel {
         }
     }
 
-    /// Defines the string that has troff interpolate the registers of an answer.
-    pub fn define_question(&mut self) {
-        let registers = [reports::REGISTERS, state::REGISTERS].join(" ");
+    /// Defines a string that gives the values of some registers each time that it is read.
+    pub fn define(&mut self, name: &str, registers: &str) {
         let registers = registers.replace('\\', "\\\\");
-        self.write(format_args!(".ds k_ask {registers}\n"));
+        self.write(format_args!(".ds {name} {registers}\n"));
+    }
+
+    /// Defines the one for an answer.
+    pub fn define_question(&mut self) {
+        self.define("k_ask", &[reports::REGISTERS, state::REGISTERS].join(" "));
     }
 
     pub fn names(&self) -> &Names {

@@ -111,7 +111,7 @@ fn load(
     }
     channel.send(SLOT_MACROS.as_bytes());
     channel.define_question();
-    channel.send(series::definition().as_bytes());
+    channel.define("k_state", &series::registers());
     if installation.is_compatible() {
         channel.send(b".cp 1\n");
     }

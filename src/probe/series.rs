@@ -42,12 +42,11 @@ pub struct Step<'a> {
     pub escapes: &'a [u8],
 }
 
-/// The request that defines the string by which troff knows that its state is the same.
-pub(super) fn definition() -> String {
+/// The registers by which troff knows that its state is the same.
+pub(super) fn registers() -> String {
     let is_needless = |it: &&str| matches!(*it, "\\n(.k" | "\\n[.int]" | "\\n(k_");
     let registers = state::REGISTERS.split(' ').filter(|it| !is_needless(it));
-    let registers = registers.collect::<Vec<_>>().join(" ");
-    format!(".ds k_state {}\n", registers.replace('\\', "\\\\"))
+    registers.collect::<Vec<_>>().join(" ")
 }
 
 impl Probe {

@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
 
-use crate::troff::control::{Control, requests};
+use crate::troff::control::{Control, is_defining, requests};
 use crate::troff::reader::{Kind, Passage};
 
 /// So many samples must agree after a line before it is trusted.
@@ -127,7 +127,7 @@ impl Suspects {
                 self.trusts_nothing |= is_stored || request.name == b"so";
                 self.has_redefined |= matches!(request.name, b"char" | b"tr" | b"trin" | b"trnt");
                 self.upheave();
-            } else if request.defines() {
+            } else if is_defining(request.name) {
                 self.retry();
             } else if conditions > 0 {
                 // It may not be obeyed, so a sample after it would prove nothing.

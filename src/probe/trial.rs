@@ -19,7 +19,8 @@ pub enum TrialSlot {
 }
 
 impl Probe {
-    /// Appends a marker to text, for [`Reports::markers`]. A `deferred` one waits through copy mode.
+    /// Appends a marker to text, for [`super::Reports::markers`].
+    /// A `deferred` one waits through copy mode.
     pub fn mark(&self, text: &mut Vec<u8>, marker: usize, deferred: bool) {
         marker::write(text, &self.channel.names().tag, marker, deferred);
     }

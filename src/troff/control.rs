@@ -73,11 +73,6 @@ impl<'a> Control<'a> {
             })
     }
 
-    /// Whether it changes a macro, or a string, register, font or character that one may use.
-    pub fn defines(&self) -> bool {
-        is_defining(self.name)
-    }
-
     /// Whether the line does nothing at all.
     pub fn is_comment(&self) -> bool {
         let rest = &self.line[self.after_name..];
@@ -118,7 +113,7 @@ impl<'a> Control<'a> {
     }
 }
 
-/// Whether a request of this name [`Control::defines`] something.
+/// Whether a request changes a macro, or a string, register, font or character that one may use.
 pub fn is_defining(name: &[u8]) -> bool {
     let name = name.strip_suffix(b"1").unwrap_or(name);
     matches!(

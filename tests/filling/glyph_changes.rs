@@ -24,6 +24,14 @@ fn assert_followed(macros: &str, change: &str, groff: &str) -> Trial {
     trial
 }
 
+/// The folder that holds these macros as a package, and the options that load it.
+fn package(macros: &str) -> (tempfile::TempDir, String) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("wide.tmac"), macros).unwrap();
+    let groff = format!("-M{} -mwide", folder.path().display());
+    (folder, groff)
+}
+
 const P: &str = ".de P\n.br\n..\n";
 
 #[test]
@@ -59,10 +67,8 @@ fn a_macro_of_the_documents_may_change_a_glyph_at_any_call() {
 
 #[test]
 fn a_packages_macro_is_tried_again_when_another_may_have_changed_it() {
-    let folder = tempfile::tempdir().unwrap();
     let macros = ".nr on 0\n.de P\n.br\n.if \\\\n[on] .char e W\n..\n.de ON\n.nr on 1\n..\n";
-    std::fs::write(folder.path().join("wide.tmac"), macros).unwrap();
-    let groff = format!("-M{} -mwide", folder.path().display());
+    let (_folder, groff) = package(macros);
     for change in [".ON\n", ".nr on 1\n"] {
         let trial = assert_followed("", change, &groff);
         assert!(trial.texts().iter().any(|line| line.contains("thW")));
@@ -71,10 +77,8 @@ fn a_packages_macro_is_tried_again_when_another_may_have_changed_it() {
 
 #[test]
 fn a_string_may_change_the_glyphs_of_the_lines_after_it() {
-    let folder = tempfile::tempdir().unwrap();
     let macros = ".de ON\n\\c\n.tr eW\n..\n.de OFF\n\\c\n.tr ee\n..\n";
-    std::fs::write(folder.path().join("wide.tmac"), macros).unwrap();
-    let groff = format!("-M{} -mwide", folder.path().display());
+    let (_folder, groff) = package(macros);
     let lines = format!("a \\*[ON]\nsheet\\*[OFF]\nand \\*[ON]\nthe seven\n{STYLED}\\*[OFF]\n");
     let trial = Trial::planned(column(&lines), &groff, "--allow-looser");
     assert_eq!(trial.count("planned_lines"), trial.lines().len());

@@ -98,7 +98,7 @@ impl Language {
                 .filter(|&at| at < length)
                 .for_each(point);
         }
-        let dictionary = self.dictionary();
+        let mut dictionary = self.dictionary();
         let leaves_tail = |at: usize| at + mode.tail() <= length;
         match dictionary.exception(letters) {
             // troff checks an exception's first two points against the head alone.

@@ -2,8 +2,6 @@
 //!
 //! The crate works on strings, so each hyphenation code is spelled as the character of that number.
 
-use std::cell::RefCell;
-
 use hyphenation::score::Score;
 use hyphenation::{Language, Standard};
 use hyphenation_commons::dictionary::{Builder, Exceptions, Patterns};
@@ -36,7 +34,7 @@ pub struct Dictionary {
     patterns: Standard,
     exceptions: FxHashMap<Vec<u8>, Vec<usize>>,
     /// A word comes again with other punctuation, and in other fonts.
-    known: RefCell<FxHashMap<Box<[u8]>, Vec<usize>>>,
+    known: FxHashMap<Box<[u8]>, Vec<usize>>,
 }
 
 impl Dictionary {
@@ -57,7 +55,7 @@ impl Dictionary {
         Dictionary {
             patterns: builder.into(),
             exceptions: file.exceptions.iter().map(split_exception).collect(),
-            known: RefCell::default(),
+            known: FxHashMap::default(),
         }
     }
 
@@ -67,15 +65,16 @@ impl Dictionary {
     }
 
     /// The number of letters before each point that the patterns allow, in order.
-    pub fn points(&self, letters: &[u8]) -> Vec<usize> {
-        let mut known = self.known.borrow_mut();
-        if let Some(points) = known.get(letters) {
+    pub fn points(&mut self, letters: &[u8]) -> Vec<usize> {
+        if let Some(points) = self.known.get(letters) {
             return points.clone();
         }
-        if known.len() >= MAX_KNOWN {
-            known.clear();
+        if self.known.len() >= MAX_KNOWN {
+            self.known.clear();
         }
-        (known.entry(letters.into()).or_insert(self.search(letters))).clone()
+        let points = self.search(letters);
+        self.known.insert(letters.into(), points.clone());
+        points
     }
 
     fn search(&self, letters: &[u8]) -> Vec<usize> {

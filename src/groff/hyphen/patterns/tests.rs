@@ -27,7 +27,7 @@ fn a_file_without_groups_is_a_list_of_patterns() {
 
 #[test]
 fn the_highest_level_and_the_latest_duplicate_count() {
-    let dictionary = Dictionary::new(PatternFile {
+    let mut dictionary = Dictionary::new(PatternFile {
         patterns: list("1ä ä1b ä2bc. c1d c2d"),
         exceptions: Words::default(),
     });
