@@ -5,6 +5,7 @@ use std::io::Write;
 use std::process::Command;
 use std::time::Duration;
 
+use super::marker;
 use super::reports::{self, Names, Reports};
 use super::state::{self, State};
 use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
@@ -41,6 +42,7 @@ pub struct Channel {
     before_question: Vec<u8>,
     /// The escapes for the numbers that the next answer is to bring.
     numbers: String,
+    settings: String,
     /// These outlast an answer, which never comes if the file ends the document.
     pub reads: Vec<Request>,
 }
@@ -54,6 +56,7 @@ impl Channel {
             questions: 0,
             before_question: Vec::new(),
             numbers: String::new(),
+            settings: String::new(),
             reads: Vec::new(),
         })
     }
@@ -72,14 +75,30 @@ impl Channel {
     }
 
     /// Defines a string that gives the values of some registers each time that it is read.
-    pub fn define(&mut self, name: &str, registers: &str) {
+    fn define(&mut self, name: &str, registers: &str) {
         let registers = registers.replace('\\', "\\\\");
         self.write(format_args!(".ds {name} {registers}\n"));
     }
 
-    /// Defines the one for an answer.
+    /// Defines those for answers and markers, once `probe.tmac` is loaded.
     pub fn define_question(&mut self) {
-        self.define("k_ask", &[reports::REGISTERS, state::REGISTERS].join(" "));
+        let settings = state::settings(r"\*[k_rare]");
+        self.define("k_state", &settings);
+        self.define("k_m", marker::REGISTERS);
+        self.define("k_live", state::RARE);
+        let all = [reports::REGISTERS, state::PLACE, &settings].join(" ");
+        self.define("k_ask", &all);
+        self.write(format_args!(".ds k_rare {}\\n[.hla]\n", state::AS_USUAL));
+        // `troffrc` may have changed them already.
+        let usual = format!(r"{} \n[.hla]", state::USUAL);
+        self.write(format_args!(
+            ".if !'\\?\\*[k_live]\\?'\\?{usual}\\?' .k_unusual\n"
+        ));
+    }
+
+    /// The settings in the last answer, as troff would list them again if they were the same.
+    pub fn settings(&self) -> &str {
+        &self.settings
     }
 
     pub fn names(&self) -> &Names {
@@ -180,6 +199,7 @@ impl Channel {
                 }
             } else if answer.is_some() || is_proving && awaited.is_empty() {
                 let registers = answer.as_ref().and_then(|answer| reports.begin(answer));
+                state::settings_in(registers.unwrap_or_default()).clone_into(&mut self.settings);
                 return Ok(Answer {
                     state: registers.and_then(|registers| State::parse(registers, serial)),
                     was_obeyed: answer.is_some(),

@@ -23,16 +23,17 @@ pub struct MarkerReport {
     pub font: Rc<str>,
 }
 
+/// What the string `k_m` adds to a marker. Macros copy their arguments many times, so the marker
+/// itself is kept short.
+pub(super) const REGISTERS: &str = r"\n[.ps]_\n[.hy]_\n(.j\n[kp-t]_\n[.fn]_";
+
 /// Appends a marker to text. It is an argument escape with a bad name, such as `\$[tag_10000_…]`:
 /// troff complains and quotes the name with its registers filled in, but sets nothing, and even
 /// kerns across it. A `deferred` marker survives copy mode, and acts when the text is set.
 pub(super) fn write(text: &mut Vec<u8>, tag: &str, marker: usize, deferred: bool) {
     // troff keeps every name, and hashes only its last eight bytes: what varies must come last.
     let e = if deferred { "\\E" } else { "\\" };
-    _ = write!(
-        text,
-        "{e}$[{tag}_{e}n[.ps]_{e}n[.hy]_{e}n(.j{e}n[kp-t]_{e}n[.fn]_{marker}_{e}n[.k]]"
-    );
+    _ = write!(text, "{e}$[{tag}_{e}*[k_m]{marker}_{e}n[.k]]");
 }
 
 /// Takes the dollar sign out of each marker, where eqn might take it for a delimiter, or puts it

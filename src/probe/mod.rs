@@ -66,6 +66,8 @@ pub struct Probe {
     is_collecting: bool,
     /// The pending line may hold a question that troff took for text.
     line_is_dirty: bool,
+    /// A temporary indent may be waiting for the next line.
+    indent_waits: bool,
     suspects: Suspects,
     /// The space that ends the pending line, if the last answer has told it.
     gap: Option<Units>,
@@ -111,7 +113,6 @@ fn load(
     }
     channel.send(SLOT_MACROS.as_bytes());
     channel.define_question();
-    channel.define("k_state", &series::registers());
     if installation.is_compatible() {
         channel.send(b".cp 1\n");
     }
@@ -138,6 +139,7 @@ impl Probe {
             is_stale: true,
             is_collecting: false,
             line_is_dirty: false,
+            indent_waits: false,
             suspects: Suspects::default(),
             gap: None,
             empty_lines: 0,
@@ -427,6 +429,7 @@ impl Probe {
     fn ask_aside(&mut self) -> Probed<Answer> {
         let answer = self.channel.ask()?;
         self.gap = None;
+        self.indent_waits |= answer.reports.has("ti");
         let pending = answer.state.as_ref().map(|state| state.pending);
         let is_empty = pending == Some(Units::ZERO);
         self.empty_lines += u64::from(is_empty);
@@ -515,6 +518,7 @@ impl Probe {
 
     /// Gives back a temporary indent that such a line has taken.
     pub fn indent_next_line(&mut self, indent: Units) {
+        self.indent_waits = true;
         self.channel.request(format_args!("ti +({indent}u)"));
     }
 
@@ -537,8 +541,15 @@ impl Probe {
     pub fn restart_line(&mut self, depth: usize, width: Units, joined: bool) {
         let length = self.line_length(depth);
         self.gap = None;
-        self.channel.call(format_args!("restart {length} {width}"));
-        self.channel.send(if joined { b"" } else { b"\\&\n" });
+        // The line that is there will do, unless its text may be read again or an indent waits.
+        let is_diverted = self.state().is_none_or(|state| !state.diversion.is_empty());
+        if std::mem::take(&mut self.indent_waits) || is_diverted || self.line_is_dirty {
+            (self.channel).request(format_args!("if \\n[.ll]={length} 'do k_discard"));
+        }
+        let end = if joined { 'c' } else { '&' };
+        self.channel.write(format_args!(
+            "'do if !\\n[.ll]={length} 'do k_restart {length}\n\\h'{width}u-\\n(.ku'\\{end}\n"
+        ));
     }
 
     /// Moves down the page, as lines would if the distance is that of some. The state is adjusted
@@ -551,10 +562,14 @@ impl Probe {
         let is_lines = lines > 0 && state.leading * lines == distance;
         if is_lines && !state.diversion.is_empty() {
             self.channel.call(format_args!("put-lines {lines}"));
-        } else if is_lines && distance >= state.room {
-            (self.channel).call(format_args!("advance {} line", distance - state.leading));
         } else {
-            self.channel.call(format_args!("advance {distance}"));
+            // Only a line goes past a trap: space stops at it. A title is a line that needs no break.
+            let passes_trap = is_lines && distance >= state.room;
+            let space = distance - state.leading * passes_trap.into();
+            (self.channel).write(format_args!("'do k_rs\n'do k_sp {space}u\n"));
+            if passes_trap {
+                self.channel.send(b"'do k_tl ''''\n");
+            }
         }
         state.descend(distance);
     }

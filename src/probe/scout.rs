@@ -9,7 +9,7 @@ use std::io::Write;
 use super::channel::Channel;
 use super::marker::{self, MarkerReport};
 use super::reports::Names;
-use super::state::{REGISTERS, State};
+use super::state::{self, State};
 use super::{ENDLESS, Probed};
 use crate::groff::install::Installation;
 use crate::groff::request::{after, random_word};
@@ -130,7 +130,7 @@ impl Scout {
 
     /// As for any marker, what varies comes last.
     fn state_marker(&self, kind: char, point: usize) -> String {
-        let registers = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
+        let registers = (state::registers().replace("\\n(k_", "\\n(.C")).replace(' ', "|");
         let registers =
             format!("{registers}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]|{point}|\\n(.k");
         format!("\\E$[{}{kind}{}]", self.tag, registers.replace("\\", "\\E"))

@@ -4,7 +4,7 @@
 //! the pending line, or adds another width than was foreseen, and skips the rest. So no passage is
 //! run in a state that kpfill did not expect. The answer shows what the last has done.
 
-use super::{Probe, Probed, Reports, State, state};
+use super::{Probe, Probed, Reports, State};
 use crate::troff::reader::Passage;
 use crate::units::Units;
 
@@ -42,25 +42,32 @@ pub struct Step<'a> {
     pub escapes: &'a [u8],
 }
 
-/// The registers by which troff knows that its state is the same.
-pub(super) fn registers() -> String {
-    let is_needless = |it: &&str| matches!(*it, "\\n(.k" | "\\n[.int]" | "\\n(k_");
-    let registers = state::REGISTERS.split(' ').filter(|it| !is_needless(it));
-    registers.collect::<Vec<_>>().join(" ")
-}
-
 impl Probe {
+    /// Sends a condition and the request that it governs. The series ends if it does not hold.
+    fn check(&mut self, test: std::fmt::Arguments) {
+        (self.channel).write(format_args!("'do ie {test}\n'el 'do k_fail\n"));
+    }
+
     /// Runs a series on the line of the paragraph at `depth`. [`Reports::numbers`] has the width of
     /// that line at the start, and after each passage that has done as expected.
     pub fn run_series(&mut self, steps: &[Step], depth: usize) -> Probed<Reports> {
         let (Some((last, others)), Some(before)) = (steps.split_last(), self.state.clone()) else {
             return Ok(Reports::default());
         };
-        let needs_state = others.iter().any(|it| it.expected != Expected::SameFont);
         match others {
             [] => self.channel.request(format_args!("ds k_ends \\n(.k")),
-            _ => (self.channel).call(format_args!("begin-series {}", u8::from(needs_state))),
+            _ => self.channel.call(format_args!("begin-series")),
         }
+        if others.iter().any(|it| it.expected != Expected::SameFont) {
+            let settings = self.channel.settings().to_owned();
+            self.channel.request(format_args!("ds k_was {settings}"));
+        }
+        let place = format!(
+            "\\n[.ll]={}&(\\n(.t={})&(\\n(nl={})>\\n[.int]",
+            self.line_length(depth),
+            before.room,
+            before.position
+        );
         for (index, step) in steps.iter().enumerate() {
             if index > 0 {
                 (self.channel).write(format_args!("'if \\n[k_passed]={index} \\{{'\n"));
@@ -74,11 +81,12 @@ impl Probe {
                 _ if index == others.len() => {
                     self.channel.request(format_args!("as k_ends \" {CLOSED}"))
                 }
-                Expected::SameFont => self.channel.call(format_args!("check-font")),
-                Expected::SameState => self.channel.call(format_args!("check 1")),
+                Expected::SameFont => self.check(format_args!("\\n(.f=\\n[k_font] 'k_pass")),
+                Expected::SameState => self.check(format_args!("{place} 'k_check")),
                 Expected::Growth { width, may_measure } => {
                     let test = if may_measure { "" } else { "&(\\n[rst]=1)" };
-                    (self.channel).call(format_args!("check \\n(.k-\\n[k_at]={width}{test}"));
+                    let growth = format_args!("(\\n(.k-\\n[k_at]={width}){test}");
+                    self.check(format_args!("{place}&{growth} 'k_check"));
                 }
             }
             if index > 0 {

@@ -5,11 +5,63 @@ use std::rc::Rc;
 use crate::groff::font::face::Shaping;
 use crate::units::{ScaledPoints, Units};
 
-/// The registers in a report, in the order that [`State::parse`] reads them. `k_` holds the
-/// question's serial number and `.C`, which `.do` would hide.
-pub const REGISTERS: &str = "\\n(.u \\n(.j \\n[.ce] \\n[.rj] \\n(.l \\n(.i \\n[.ll] \\n[.in] \\n(.k \
-\\n[.int] \\n[.ps] \\n[.ss] \\n[.sss] \\n[.hy] \\n[.hlm] \\n[.hys] \\n[.hym] \\n[.kern] \\n[.lg] \\n(.v \\n(.L \\n[.pvs] \
-\\n(.t \\n(nl \\n[.pn] \\n(k_ \\n[.height] \\n[k_trap-\\n[.ev]] \\n[k_foreign] \\n[.fn] \\n[.fam] \\n[.hla] \\n[.ev] \\n(.z";
+/// The registers that change as text is set. `k_` holds the question's serial number and `.C`,
+/// which `.do` would hide.
+pub(super) const PLACE: &str = r"\n(.k \n[.int] \n[.ll] \n[.in] \n(.t \n(nl \n(k_";
+
+/// Those that only a request or an escape changes, after the rare ones.
+const SETTINGS: &str = concat!(
+    r"\n(.u \n(.j \n[.ce] \n[.rj] \n(.l \n(.i \n[.ps] \n[.hy] \n(.v \n(.L \n[.pn] \n[.height] ",
+    r"\n[k_trap-\n[.ev]] \n[.fn] \n[.fam] \n[.ev] \n(.z"
+);
+
+/// Those that few documents change.
+pub(super) const RARE: &str = concat!(
+    r"\n[.ss] \n[.sss] \n[.hlm] \n[.hys] \n[.hym] \n[.kern] \n[.lg] \n[.pvs] \n[k_foreign] ",
+    r"\n[.hla]"
+);
+
+/// Their usual values, all but the language. A report may have [`AS_USUAL`] in place of these.
+pub(super) const USUAL: &str = "12 12 -1 0 0 1 1 0 0";
+
+pub(super) const AS_USUAL: &str = "u ";
+
+/// The registers after [`PLACE`], with `rare` for the rare ones.
+pub(super) fn settings(rare: &str) -> String {
+    format!("{rare} {SETTINGS}")
+}
+
+/// All the registers, in the order that [`State::parse`] reads them.
+pub(super) fn registers() -> String {
+    format!("{PLACE} {}", settings(RARE))
+}
+
+/// The part of a report that comes of [`settings`].
+pub(super) fn settings_in(report: &str) -> &str {
+    let mut ends = memchr::memchr_iter(b' ', report.as_bytes());
+    let end = ends.nth(memchr::memchr_iter(b' ', PLACE.as_bytes()).count());
+    end.map_or("", |end| &report[end + 1..])
+}
+
+/// The fields of a report.
+struct Fields<'a>(Option<&'a str>);
+
+impl<'a> Fields<'a> {
+    fn word(&mut self) -> Option<&'a str> {
+        let rest = self.0.take()?;
+        let end = rest.bytes().position(|byte| byte == b' ');
+        self.0 = end.map(|end| &rest[end + 1..]);
+        Some(&rest[..end.unwrap_or(rest.len())])
+    }
+
+    fn numbers<const N: usize>(&mut self) -> Option<[i32; N]> {
+        let mut numbers = [0; N];
+        for number in &mut numbers {
+            *number = self.word()?.parse().ok()?;
+        }
+        Some(numbers)
+    }
+}
 
 /// What troff does with text lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,51 +121,64 @@ pub struct State {
 impl State {
     /// `None` unless troff is reading with its usual control and escape characters.
     pub fn parse(report: &str, serial: i32) -> Option<State> {
-        let mut fields = report.split([' ']);
-        let mut number = || fields.next()?.parse::<i32>().ok();
-        let mode = match (number()?, number()?, number()?.max(number()?)) {
-            (_, _, 1..) => Mode::Counted,
-            (0, _, _) => Mode::Unfilled,
-            (_, 1, _) => Mode::Justified,
-            _ => Mode::Ragged,
+        let mut fields = Fields(Some(report));
+        let [pending, joined, length, indent, room, position, code] = fields.numbers()?;
+        let mut usual = Fields(Some(USUAL));
+        let rare = match fields.0?.strip_prefix(AS_USUAL) {
+            Some(rest) => {
+                fields.0 = Some(rest);
+                &mut usual
+            }
+            None => &mut fields,
         };
+        let [space, sentence_space, hyphen_run, hyphen_space, margin] = rare.numbers()?;
+        let [kern, ligatures, spacing_after, foreign] = rare.numbers()?;
+        let language = fields.word();
+        let [fills, adjustment, centred, right] = fields.numbers()?;
+        let [next_length, next_indent, size, hyphenation] = fields.numbers()?;
+        let [spacing, lines, next_page, height, trap] = fields.numbers()?;
+        let [font, family, environment, diversion] = [(); 4].map(|()| fields.word());
+        if code / 2 != serial || foreign != 0 {
+            return None;
+        }
         let units = |number: i32| Units(number.into());
-        let state = State {
-            mode,
-            next_length: units(number()?),
-            next_indent: units(number()?),
-            line_length: units(number()?),
-            indent: units(number()?),
-            pending: units(number()?),
-            joined: number()? != 0,
-            size: ScaledPoints(number()?),
-            space: number()?,
-            sentence_space: number()?,
-            hyphenation: number()?.try_into().unwrap_or(0),
-            max_hyphen_run: number()?.try_into().ok(),
-            hyphen_space: units(number()?),
-            hyphen_margin: units(number()?),
-            shaping: Shaping {
-                kern: number()? != 0,
-                ligatures: number()?.try_into().unwrap_or(1),
+        Some(State {
+            mode: match (fills, adjustment, centred.max(right)) {
+                (_, _, 1..) => Mode::Counted,
+                (0, _, _) => Mode::Unfilled,
+                (_, 1, _) => Mode::Justified,
+                _ => Mode::Ragged,
             },
-            leading: units(number()?) * number()?.into() + units(number()?),
-            room: units(number()?),
-            position: units(number()?),
-            page: i64::from(number()?) - 1,
-            compatible: number().filter(|code| code / 2 == serial)? % 2 != 0,
-            has_height: number()? != 0,
-            input_trap: number()? != 0,
-            font: number()
-                .filter(|&foreign| foreign == 0)
-                .and(fields.next())?
-                .into(),
-            family: fields.next()?.into(),
-            language: fields.next()?.into(),
-            environment: fields.next()?.into(),
-            diversion: fields.next()?.into(),
-        };
-        Some(state)
+            next_length: units(next_length),
+            next_indent: units(next_indent),
+            line_length: units(length),
+            indent: units(indent),
+            pending: units(pending),
+            joined: joined != 0,
+            size: ScaledPoints(size),
+            space,
+            sentence_space,
+            hyphenation: hyphenation.try_into().unwrap_or(0),
+            max_hyphen_run: hyphen_run.try_into().ok(),
+            hyphen_space: units(hyphen_space),
+            hyphen_margin: units(margin),
+            shaping: Shaping {
+                kern: kern != 0,
+                ligatures: ligatures.try_into().unwrap_or(1),
+            },
+            leading: units(spacing) * lines.into() + units(spacing_after),
+            room: units(room),
+            position: units(position),
+            page: i64::from(next_page) - 1,
+            compatible: code % 2 != 0,
+            has_height: height != 0,
+            input_trap: trap != 0,
+            font: font?.into(),
+            family: family?.into(),
+            language: language?.into(),
+            environment: environment?.into(),
+            diversion: diversion?.into(),
+        })
     }
 
     /// Allows for a motion down the page that springs no trap.
