@@ -28,6 +28,10 @@ pub struct MacroFacts {
     pub hyphenates: bool,
     /// Its definition stores an argument, which may be written out later.
     pub keeps_arguments: bool,
+    /// The document has defined it, or added to it.
+    pub is_own: bool,
+    /// Whether the last call without arguments, and the last with some, left an input trap waiting.
+    sets_trap: [bool; 2],
 }
 
 #[derive(Default)]
@@ -40,6 +44,10 @@ fn name_of(passage: &Passage) -> &[u8] {
         (_, Some(control)) => control.name,
         (_, None) => b" ",
     }
+}
+
+fn has_arguments(call: &Passage) -> bool {
+    (call.control()).is_some_and(|control| !control.rest().trim_ascii().is_empty())
 }
 
 /// Whether a control line changes a macro, or a string, register, font or character that one may use.
@@ -87,6 +95,16 @@ impl Macros {
         facts.effect = facts.effect.max(Some(effect));
     }
 
+    pub fn sets_trap(&self, call: &Passage) -> bool {
+        self.facts(call).sets_trap[usize::from(has_arguments(call))]
+    }
+
+    pub fn learn_trap(&mut self, call: &Passage, sets_trap: bool) {
+        if self.sets_trap(call) != sets_trap {
+            self.facts_mut(call).sets_trap[usize::from(has_arguments(call))] = sets_trap;
+        }
+    }
+
     /// Whether a call outside a paragraph is to be watched, in case it opens one.
     pub fn may_open(&mut self, call: &Passage, has_text: impl FnOnce() -> bool) -> bool {
         let facts = self.facts(call);
@@ -124,7 +142,7 @@ impl Macros {
             .and_then(|other| self.0.get(other))
             .is_some_and(|other| other.keeps_arguments);
         let facts = self.0.entry(name.into()).or_default();
-        (facts.openings, facts.hyphenates) = (0, false);
+        (facts.openings, facts.hyphenates, facts.is_own) = (0, false, true);
         facts.keeps_arguments |= inherits || passage.text.split(|&byte| byte == b'\n').any(stores);
     }
 }

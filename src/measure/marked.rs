@@ -85,6 +85,7 @@ impl<'a> MarkedLine<'a> {
                 true => Expected::SameFont,
                 false => Expected::SameState,
             },
+            is_trusted: false,
             escapes,
         }
     }

@@ -82,10 +82,39 @@ impl Measurer {
 
     /// Whether calls of this name have done nothing but add to the line, and some are remembered.
     pub fn may_foresee(&self, call: &Passage) -> bool {
-        self.memory.knows(call) && self.macros.expected_effect(call) == Some(Effect::Inline)
+        self.memory.knows(call) && self.is_inline(call)
     }
 
-    /// What an inline call will set in this state, if it or its like has been examined.
+    pub fn is_inline(&self, call: &Passage) -> bool {
+        self.macros.expected_effect(call) == Some(Effect::Inline)
+    }
+
+    /// The same for calls that have done nothing at all.
+    pub fn may_be_idle(&self, call: &Passage) -> bool {
+        self.memory.knows(call) && self.macros.expected_effect(call) == Some(Effect::Idle)
+    }
+
+    /// Whether a control line is known to make no difference to what a remembered call sets.
+    pub fn is_harmless(&self, line: &Passage, call: &Passage) -> bool {
+        let switch = macros::as_switch(line, self.macros.expected_effect(line));
+        !macros::redefines(line) && switch.is_none_or(|it| self.memory.is_harmless(it, call))
+    }
+
+    /// Whether a foreseen call is of a package's macro that has often left these settings alone.
+    pub fn trusts(&self, call: &Passage, foreseen: &Foreseen, state: &State) -> bool {
+        !self.macros.facts(call).is_own && self.memory.has_passed(call, foreseen, state)
+    }
+
+    /// Whether a call is likely to leave an input trap waiting for the next line.
+    pub fn sets_trap(&self, call: &Passage) -> bool {
+        self.macros.sets_trap(call)
+    }
+
+    pub fn learn_trap(&mut self, call: &Passage, sets_trap: bool) {
+        self.macros.learn_trap(call, sets_trap);
+    }
+
+    /// What a call will set in this state, if it or its like has been examined.
     pub fn foresee(
         &self,
         call: &Passage,
@@ -219,7 +248,12 @@ impl Measurer {
         // A command for the device is part of the line, so no break may follow it alone.
         let command = (reports.has("device")).then(|| opening(start, Insertable::Requests, before));
         measured.pieces.extend(command);
+        let only_adds = before.differs_only_in_line(after) && reports.requests.is_empty();
         if (after.pending, after.joined) == (before.pending, before.joined) {
+            let is_usual = !(interval.was_away || interval.was_unreadable || after.joined);
+            if only_adds && is_usual && passage.kind == Kind::Call && !macros::redefines(passage) {
+                (self.memory).remember((passage, before), Foreseen::idle(before), true, fonts);
+            }
             return Ok(measured);
         }
         let was_trapped = before.input_trap || probe.is_underlining();
@@ -244,7 +278,6 @@ impl Measurer {
         };
         measured.is_in_probe &= !examiner.has_run();
         let (uses_widths, is_special) = (examiner.uses_widths, examiner.is_special);
-        let only_adds = before.differs_only_in_line(after) && reports.requests.is_empty();
         let is_usual = is_repeatable && can_ask && !interval.was_unreadable && !after.joined;
         if only_adds && is_usual && passage.kind == Kind::Call {
             let found = Foreseen {
@@ -263,14 +296,24 @@ impl Measurer {
     }
 
     /// A call that has set the width foreseen for it.
-    pub fn foreseen(&self, call: &Passage, foreseen: &Foreseen, interval: &Interval) -> Measured {
+    pub fn foreseen(
+        &mut self,
+        call: &Passage,
+        foreseen: &Foreseen,
+        interval: &Interval,
+    ) -> Measured {
+        self.memory.pass(call, foreseen, &interval.before);
         let mut measured = self.nothing(interval);
+        if foreseen.is_idle() {
+            return measured;
+        }
         (measured.pieces).push(opening(0, Insertable::Lines, &interval.before));
         let (layout, widths) = (foreseen.layout.as_deref(), [foreseen.width, foreseen.gap]);
         with_text(measured, (call, 0, interval), layout, widths)
     }
 
-    fn nothing(&self, interval: &Interval) -> Measured {
+    /// A control line that has set nothing.
+    pub fn nothing(&self, interval: &Interval) -> Measured {
         Measured {
             passage: interval.passage,
             adds: Adds::Nothing,

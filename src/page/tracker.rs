@@ -96,6 +96,10 @@ impl<'a> PageTracker<'a> {
         }
     }
 
+    pub fn mends_pages(&self) -> bool {
+        self.surveyor.is_some()
+    }
+
     pub fn diversions(&mut self) -> &mut Diversions {
         &mut self.diversions
     }

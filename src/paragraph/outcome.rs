@@ -13,6 +13,7 @@ pub enum Reason {
     HandFitted,
     Refilled,
     Delimiter,
+    Unforeseen,
 }
 
 impl Reason {
@@ -51,6 +52,10 @@ impl Reason {
             Reason::Delimiter => (
                 "eqn would find its delimiter in what kpfill adds",
                 "choose a delimiter such as $, # or @",
+            ),
+            Reason::Unforeseen => (
+                "a macro of the package has changed a setting that its earlier calls left alone",
+                "make that change with a request on a line of its own",
             ),
             Reason::Refilled => (
                 "the text is diverted and then filled again",

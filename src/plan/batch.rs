@@ -9,7 +9,7 @@ use super::trials::Untried;
 use crate::measure::{
     Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, has_stranger, is_restyled,
 };
-use crate::paragraph::Paragraph;
+use crate::paragraph::{Paragraph, Reason};
 use crate::probe::{Probed, State, Step};
 use crate::troff::escape::{self, Token, tokens};
 use crate::troff::reader::{Kind, Passage};
@@ -49,6 +49,14 @@ impl Batch {
     pub fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
+
+    /// Its calls, each with whether it is idle.
+    fn calls(&self) -> impl Iterator<Item = (&Passage, bool)> {
+        self.waiting.iter().filter_map(|it| match &it.form {
+            Form::Call(foreseen) => Some((&*it.passage, foreseen.is_idle())),
+            _ => None,
+        })
+    }
 }
 
 /// Each passage that is to be sent, with the lines before it that are not.
@@ -69,7 +77,7 @@ fn last_escapes<'a>(lines: &[Entry<'a>]) -> &'a [u8] {
 }
 
 /// Whether a passage is one line, which troff alone reads and a conditional block can hold.
-fn suits_series(passage: &Passage) -> bool {
+pub fn suits_series(passage: &Passage) -> bool {
     let line = &passage.text[passage.body()];
     let is_brace = |pair: &[u8]| matches!(pair, b"\\{" | b"\\}");
     let is_preprocessed = passage.citation.is_some() || passage.finds_equation_in(line);
@@ -109,6 +117,7 @@ impl Planner<'_> {
         let is_joined = self.batch.is_empty() && !content.ends_in_gap();
         // The font files cannot measure a word that `\c` has joined to the one before.
         let continues_word = is_joined && !content.items().is_empty();
+        let may_be_idle = passage.kind == Kind::Call && self.may_be_idle(passage);
         let state = self.probe.state().filter(|_| !self.probe.is_trapped())?;
         let can_be_sent = || {
             self.batch.sent < MAX_SENT
@@ -129,18 +138,36 @@ impl Planner<'_> {
             Kind::Text if !can_be_sent() || !is_ordinary(passage) => None,
             Kind::Text if is_restyled(passage) && !continues_word => Some(Form::Restyled),
             Kind::Text => Some(Form::Line),
-            Kind::Call if self.measurer.may_foresee(passage) && can_be_sent() => {
+            Kind::Call if (may_be_idle || self.measurer.may_foresee(passage)) && can_be_sent() => {
+                let mut idle = self.batch.calls().filter(|&(_, is_idle)| is_idle);
+                let is_spared = idle.all(|(line, _)| self.measurer.is_harmless(line, passage));
                 let fonts = self.words.fonts();
                 let foreseen = self.measurer.foresee(passage, state, is_joined, fonts);
-                foreseen.map(Form::Call)
+                (foreseen.filter(|it| is_spared && it.is_idle() == may_be_idle)).map(Form::Call)
             }
             _ => None,
         }
     }
 
+    /// Whether a control line has done nothing before, not even to glyphs or to the macros that the
+    /// paragraph has called.
+    fn may_be_idle(&mut self, line: &Passage) -> bool {
+        let mut inline = self.batch.calls().filter(|&(_, is_idle)| !is_idle);
+        let spares_batch = |(call, _)| self.measurer.is_harmless(line, call);
+        self.measurer.may_be_idle(line)
+            && inline.all(spares_batch)
+            && self.probe.suspects().trusts(line)
+            && !self.stored.needs_state(line)
+            && (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
+    }
+
     /// Measures every passage that is waiting.
     pub(super) fn flush_batch(&mut self) -> Probed {
-        while !self.batch.is_empty() {
+        while !self.batch.is_empty() || self.unanswered.is_some() {
+            if let Some(sent) = self.unanswered.take() {
+                self.answer(&sent)?;
+                continue;
+            }
             let batch = std::mem::take(&mut self.batch).waiting;
             let measured = self.measure_batch(&batch)?;
             for waiting in &batch[measured..] {
@@ -212,7 +239,7 @@ impl Planner<'_> {
         let Some((depth, joined)) = self.filler.sync_line(&mut self.probe) else {
             return Ok(0);
         };
-        let (lines, steps) = self.steps(batch);
+        let (lines, steps) = self.steps(batch, &state);
         let mut reports = self.probe.run_series(&steps, depth)?;
 
         let mut ends = std::mem::take(&mut reports.numbers).into_iter();
@@ -223,7 +250,7 @@ impl Planner<'_> {
             ..state
         };
         let mut done = 0;
-        for ((unsent, waiting), line) in groups(batch).zip(&lines) {
+        for (index, ((unsent, waiting), line)) in groups(batch).zip(&lines).enumerate() {
             let Waiting {
                 number, passage, ..
             } = waiting;
@@ -232,7 +259,14 @@ impl Planner<'_> {
             if !waiting.is_followed {
                 self.stored.before_text(*number, passage, &self.probe);
             }
+            let is_idle = matches!(&waiting.form, Form::Call(foreseen) if foreseen.is_idle());
+            if is_idle {
+                self.measurer.expect(passage);
+            }
             let Some(pending) = ends.next() else {
+                if index > 0 && steps[index - 1].is_trusted && steps[index].is_trusted {
+                    self.check_trust(&before, depth);
+                }
                 // troff has stopped here, just as if the passage had been sent alone.
                 reports.line = Some((before.pending, before.joined));
                 self.filler.suspend_in(*number, before);
@@ -240,7 +274,12 @@ impl Planner<'_> {
                     Some(line) => self.after_line(line, 0, &reports)?,
                     None => {
                         let effect = self.after_call(&reports, false)?;
-                        self.measurer.learn(passage, effect.max(Effect::Inline));
+                        let least = if is_idle {
+                            Effect::Idle
+                        } else {
+                            Effect::Inline
+                        };
+                        self.measurer.learn(passage, effect.max(least));
                     }
                 }
                 return Ok(done);
@@ -272,8 +311,22 @@ impl Planner<'_> {
         Ok(batch.len())
     }
 
+    /// A series has stopped after several trusted calls. If they have changed a setting there is no
+    /// telling which did, and so which lines have been measured wrongly.
+    fn check_trust(&mut self, before: &State, depth: usize) {
+        let is_changed = |after: &State| before.lasting_settings() != after.lasting_settings();
+        if self.probe.has_line_of(depth) && self.probe.state().is_some_and(is_changed) {
+            self.measurer.forget_calls();
+            (self.filler.current().into_iter()).for_each(|it| it.decline(Reason::Unforeseen));
+        }
+    }
+
     /// For each passage that is to be sent, how it is marked if it is a text line, and its step.
-    fn steps<'b>(&mut self, batch: &[Entry<'b>]) -> (Vec<Option<MarkedLine<'b>>>, Vec<Step<'b>>) {
+    fn steps<'b>(
+        &mut self,
+        batch: &[Entry<'b>],
+        state: &State,
+    ) -> (Vec<Option<MarkedLine<'b>>>, Vec<Step<'b>>) {
         let mut markers = 0;
         let step = |(unsent, Waiting { passage, form, .. }): (_, &'b Waiting)| {
             let escapes = last_escapes(unsent);
@@ -282,6 +335,7 @@ impl Planner<'_> {
                     passage,
                     text: passage.text.clone(),
                     expected: foreseen.expected(),
+                    is_trusted: self.measurer.trusts(passage, foreseen, state),
                     escapes,
                 };
                 return (None, step);
@@ -296,7 +350,8 @@ impl Planner<'_> {
     }
 
     fn add_foreseen(&mut self, call: &Waiting, foreseen: &Foreseen, interval: &Interval) {
-        self.add(&self.measurer.foreseen(&call.passage, foreseen, interval));
+        let measured = self.measurer.foreseen(&call.passage, foreseen, interval);
+        self.add(&measured);
         let may_break = |paragraph: &mut Paragraph| paragraph.content().may_break_in(call.number);
         if self.filler.current().is_some_and(may_break) {
             self.filler.put_off_trial(Untried {

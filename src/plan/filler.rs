@@ -58,6 +58,10 @@ impl<'a> Filler<'a> {
         self.page.addition(self.queue.end())
     }
 
+    pub fn mends_pages(&self) -> bool {
+        self.page.mends_pages()
+    }
+
     pub fn findings(&mut self) -> &mut Findings {
         &mut self.findings
     }
@@ -146,23 +150,22 @@ impl<'a> Filler<'a> {
 
     /// Readies the probe for a passage that may take troff out of the current paragraph. If that is
     /// `likely`, the probe first moves down the page by the lines that the paragraph has so far.
-    /// False if troff is in none.
     pub fn suspend(
         &mut self,
         (passage, likely): (usize, bool),
         fonts: &mut FontState,
         probe: &mut Probe,
-    ) -> Probed<bool> {
+    ) -> Probed {
         if likely {
             self.follow(false, fonts, probe)?;
         }
         let current = self.current().filter(|_| likely);
         let indent = current.and_then(|paragraph| paragraph.waiting_indent());
-        let was_in_paragraph = self.open.suspend(passage, probe);
+        self.open.suspend(passage, probe);
         if let Some(indent) = indent {
             probe.indent_next_line(indent);
         }
-        Ok(was_in_paragraph)
+        Ok(())
     }
 
     /// Readies the probe for a series. Returns the depth of the current paragraph, and whether its
@@ -193,6 +196,11 @@ impl<'a> Filler<'a> {
         if let Some(open) = self.open.current() {
             open.trials.push(call);
         }
+    }
+
+    /// Those calls.
+    pub fn untried(&mut self) -> impl Iterator<Item = &Passage> {
+        (self.open.current().into_iter()).flat_map(|open| open.trials.calls())
     }
 
     /// Tries every such call, before something that may change what macros do.

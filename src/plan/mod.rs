@@ -10,6 +10,7 @@ mod review;
 mod stack;
 mod stored;
 mod table;
+mod trapped;
 mod trials;
 mod wording;
 
@@ -41,6 +42,7 @@ pub use wording::Written;
 
 use first_call::FirstCall;
 use stored::{Parts, StoredPlanner};
+use trapped::Sent;
 
 pub struct Planner<'a> {
     probe: Probe,
@@ -54,6 +56,12 @@ pub struct Planner<'a> {
     filler: Filler<'a>,
     /// Passages of the current paragraph that are still to be measured.
     batch: Batch,
+    /// A call whose answer waits for the next passage.
+    unanswered: Option<Sent>,
+    /// The last passage that the probe was sent, if that was a call and nothing has been asked since.
+    last_call: Option<Rc<Passage>>,
+    /// The last passage that the scout has been told of ahead of its turn.
+    told: Option<usize>,
     /// The first passage of the table being read.
     table: Option<usize>,
     /// The probe's count of empty lines when text was last listed as unplanned. While the count
@@ -82,6 +90,9 @@ impl<'a> Planner<'a> {
             directives: Directives::new(settings.clone()),
             filler,
             batch: Batch::default(),
+            unanswered: None,
+            last_call: None,
+            told: None,
             table: None,
             listed_at: None,
             indent_waits: false,
@@ -191,6 +202,11 @@ impl<'a> Planner<'a> {
         if !matches!(passage.kind, Kind::Plain | Kind::Comment) {
             self.own_widths.watch(number, &passage.text);
         }
+        if let Some(sent) = self.unanswered.take_if(|_| passage.kind != Kind::Comment)
+            && self.answer_with(&sent, number)?
+        {
+            return Ok(());
+        }
         match passage.kind {
             Kind::Comment => {}
             _ if !self.batch.is_empty() && self.join_batch(number) => {}
@@ -231,8 +247,9 @@ impl<'a> Planner<'a> {
         if self.stored.needs_state(&passage) {
             self.refresh()?;
         }
+        let is_told = self.told == Some(number);
         let (stored, parts) = self.stored();
-        let sets_stored = stored.before_call(number, parts);
+        let sets_stored = !is_told && stored.before_call(number, parts);
         if self.stored.goes_on() {
             self.open(number, 0)?;
             let (stored, parts) = self.stored();
@@ -264,29 +281,31 @@ impl<'a> Planner<'a> {
         if is_inline {
             self.open(number, 0)?;
             passage = self.write_out_strings(number, 0)?;
-        } else if expected != Some(Effect::Disruptive) {
+        } else if expected != Some(Effect::Disruptive) && !self.spares_untried(&passage) {
             self.filler.try_all(self.words.fonts(), &mut self.probe)?;
         }
         let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
         let depth = self.filler.current().map(|it| it.identity().depth);
-        let was_in_paragraph = self.suspend(number, may_disrupt)?;
+        let was_trapped = self.probe.is_trapped();
+        self.suspend(number, may_disrupt)?;
         self.probe.send_call(&passage, code)?;
         if let Some(depth) = depth.filter(|_| is_inline && passage.kind == Kind::Call) {
             self.probe.expect_gap(depth);
         }
+        let is_simple = passage.kind == Kind::Call && code.is_none();
+        self.last_call = (is_simple && !was_trapped).then(|| passage.clone());
+        let sent = Sent {
+            call: passage.clone(),
+            may_disrupt,
+            depth,
+        };
         // A setting is asked for at once, so that a refusal names the right line.
-        if matters || memmem::find(&passage.text, b"kpfill").is_some() {
-            let reports = self.measurer.ask_before_text(&mut self.probe)?;
-            let effect = self.after_call(&reports, may_disrupt)?;
-            if was_in_paragraph {
-                self.measurer.learn(&passage, effect);
-            }
-            let (stored, parts) = self.stored();
-            stored.after_call(parts);
-            let excess = stored.take_excess();
-            if self.probe.state().is_some_and(|state| excess < state.room) {
-                self.probe.advance(excess);
-            }
+        let has_setting = memmem::find(&passage.text, b"kpfill").is_some();
+        let can_wait = is_simple && !(has_setting || sets_stored || first.is_some());
+        if can_wait && self.measurer.sets_trap(&passage) && !self.filler.mends_pages() {
+            self.unanswered = Some(sent);
+        } else if matters || has_setting {
+            self.answer(&sent)?;
         }
         if let Some(first) = first.filter(|_| self.filler.current().is_none()) {
             let is_inline = first.take_back(&passage, &mut self.probe)?;
@@ -298,21 +317,63 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
+    /// Whether a control line is known to change none of the macros whose calls are still untried.
+    fn spares_untried(&mut self, line: &Passage) -> bool {
+        (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
+    }
+
+    /// Asks what a call has done.
+    fn answer(&mut self, sent: &Sent) -> Probed {
+        let reports = self.ask()?;
+        self.after_answer(sent, &reports)
+    }
+
+    fn after_answer(&mut self, sent: &Sent, reports: &Reports) -> Probed {
+        let effect = self.after_call(reports, sent.may_disrupt)?;
+        if sent.depth.is_some() {
+            self.measurer.learn(&sent.call, effect);
+        }
+        let (stored, parts) = self.stored();
+        stored.after_call(parts);
+        let excess = stored.take_excess();
+        if self.probe.state().is_some_and(|state| excess < state.room) {
+            self.probe.advance(excess);
+        }
+        Ok(())
+    }
+
+    /// Asks for the probe's state after a control line.
+    fn ask(&mut self) -> Probed<Reports> {
+        let reports = self.measurer.ask_before_text(&mut self.probe)?;
+        self.learn_trap();
+        Ok(reports)
+    }
+
     /// Works out from an answer what a control line has done to the open paragraphs.
     fn after_call(&mut self, reports: &Reports, may_disrupt: bool) -> Probed<Effect> {
         let resumed = self.filler.resume(reports, &mut self.probe)?;
         self.obey_requests();
-        let Some(interval) = resumed else {
-            return Ok(Effect::Disruptive);
-        };
+        match resumed {
+            Some(interval) => self.add_call(&interval, reports, may_disrupt),
+            None => Ok(Effect::Disruptive),
+        }
+    }
+
+    /// Adds a call after which troff is in the same paragraph.
+    fn add_call(
+        &mut self,
+        interval: &Interval,
+        reports: &Reports,
+        may_disrupt: bool,
+    ) -> Probed<Effect> {
         if self.stored.has_measured(interval.passage) {
             return Ok(Effect::Disruptive);
         }
-        let measured = self.measure_call(&interval, 0, reports)?;
+        let measured = self.measure_call(interval, 0, reports)?;
         self.add(&measured);
-        self.filler.after_call(&interval);
+        self.filler.after_call(interval);
 
-        let Interval { before, after, .. } = &interval;
+        let Interval { before, after, .. } = interval;
         let is_hidden = measured.adds == Adds::Nothing && may_disrupt;
         let is_reshaped = self.reshape(after, is_hidden)?;
         self.slide_window()?;
@@ -344,7 +405,7 @@ impl<'a> Planner<'a> {
         self.flush_batch()?;
         self.refresh()?;
         let passage = self.passage(number);
-        self.stored.before_text(number, &passage, &self.probe);
+        self.tell_scout(number, &passage);
         let start = self.begin_text(number)?;
         let passage = self.passage(number);
         if let Some(paragraph) = self.filler.current().map(|it| it.identity().number)
@@ -356,6 +417,13 @@ impl<'a> Planner<'a> {
             false => self.pass_over(number, start),
             true if start == 0 && self.join_batch(number) => Ok(()),
             true => self.marked_line(number, start),
+        }
+    }
+
+    /// Passes on to the scout a passage that sets no stored text, unless that has been done.
+    fn tell_scout(&mut self, number: usize, passage: &Passage) {
+        if self.told.replace(number) != Some(number) {
+            self.stored.before_text(number, passage, &self.probe);
         }
     }
 
@@ -513,14 +581,14 @@ impl<'a> Planner<'a> {
 
     // Following the page springs traps, and their macros may make requests.
 
-    fn suspend(&mut self, number: usize, likely: bool) -> Probed<bool> {
+    fn suspend(&mut self, number: usize, likely: bool) -> Probed {
         let (fonts, probe) = (self.words.fonts(), &mut self.probe);
-        let was_in_paragraph = self.filler.suspend((number, likely), fonts, probe)?;
+        self.filler.suspend((number, likely), fonts, probe)?;
         if self.filler.was_misled() {
             self.measurer.forget_calls();
         }
         self.obey_requests();
-        Ok(was_in_paragraph)
+        Ok(())
     }
 
     fn slide_window(&mut self) -> Probed {
@@ -532,7 +600,7 @@ impl<'a> Planner<'a> {
     /// Brings the probe's state up to date.
     fn refresh(&mut self) -> Probed {
         if self.probe.is_stale() {
-            let reports = self.measurer.ask_before_text(&mut self.probe)?;
+            let reports = self.ask()?;
             match self.filler.current() {
                 Some(_) => self.obey_requests(),
                 None => _ = self.after_call(&reports, false)?,

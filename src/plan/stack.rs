@@ -76,30 +76,29 @@ impl Stack {
         self.0.iter_mut().map(|(open, _)| &mut open.paragraph)
     }
 
-    /// Suspends the current paragraph before a passage. False if there is none.
-    pub fn suspend(&mut self, passage: usize, probe: &mut Probe) -> bool {
+    /// Suspends the current paragraph, if there is one, before a passage.
+    pub fn suspend(&mut self, passage: usize, probe: &mut Probe) {
         let Some(open) = self.current() else {
-            return false;
+            return;
         };
         open.progress.sync_line(&open.paragraph, probe);
         probe.note_line();
-        let before = probe.state().cloned();
-        before.is_some_and(|before| self.suspend_in(passage, before))
+        if let Some(before) = probe.state().cloned() {
+            self.suspend_in(passage, before);
+        }
     }
 
     /// The same for a passage that troff has already met, in the state `before`.
-    pub fn suspend_in(&mut self, passage: usize, before: State) -> bool {
-        let Some((_, suspension @ None)) = self.0.last_mut() else {
-            return false;
-        };
-        *suspension = Some(Suspension {
-            passage,
-            before,
-            knows_line: false,
-            waits: false,
-            was_unreadable: false,
-        });
-        true
+    pub fn suspend_in(&mut self, passage: usize, before: State) {
+        if let Some((_, suspension @ None)) = self.0.last_mut() {
+            *suspension = Some(Suspension {
+                passage,
+                before,
+                knows_line: false,
+                waits: false,
+                was_unreadable: false,
+            });
+        }
     }
 
     /// Finds out from the probe's last answer where troff is. `now` is the number of the next passage.

@@ -46,6 +46,10 @@ impl Trials {
         self.0.is_empty()
     }
 
+    pub fn calls(&self) -> impl Iterator<Item = &Passage> {
+        self.0.iter().map(|untried| &*untried.call)
+    }
+
     /// The numbers of those that are still untried.
     pub fn among(&mut self, which: Which, paragraph: &Paragraph) -> Vec<usize> {
         let start = paragraph.content().start().position.passage;

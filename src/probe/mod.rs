@@ -13,6 +13,7 @@ mod series;
 mod state;
 mod strings;
 mod suspects;
+mod trapped;
 mod trial;
 
 use std::borrow::Cow;
@@ -38,6 +39,7 @@ pub use scout::{SETBACK, Scout, Sighting, Sightings};
 pub use series::{Expected, Step};
 pub use state::{Mode, State};
 use suspects::Suspects;
+pub use trapped::Trapped;
 pub use trial::TrialSlot;
 
 const MACROS: &str = include_str!("../../macros/probe.tmac");

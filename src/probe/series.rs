@@ -38,6 +38,9 @@ pub struct Step<'a> {
     /// The form in which it is sent. It has no braces, since it stands in a conditional block.
     pub text: Vec<u8>,
     pub expected: Expected,
+    /// It can be trusted to leave [`State::lasting_settings`] alone. troff looks at those only after
+    /// the last of several such passages.
+    pub is_trusted: bool,
     /// Changes of font to be made before it, for lines that are not sent.
     pub escapes: &'a [u8],
 }
@@ -58,16 +61,16 @@ impl Probe {
             [] => self.channel.request(format_args!("ds k_ends \\n(.k")),
             _ => self.channel.call(format_args!("begin-series")),
         }
-        if others.iter().any(|it| it.expected != Expected::SameFont) {
+        let is_glanced_at = |pair: &[Step]| pair.iter().all(|step| step.is_trusted);
+        let needs_settings =
+            |pair: &[Step]| pair[0].expected != Expected::SameFont && !is_glanced_at(pair);
+        if steps.windows(2).any(needs_settings) {
             let settings = self.channel.settings().to_owned();
             self.channel.request(format_args!("ds k_was {settings}"));
         }
-        let place = format!(
-            "\\n[.ll]={}&(\\n(.t={})&(\\n(nl={})>\\n[.int]",
-            self.line_length(depth),
-            before.room,
-            before.position
-        );
+        let line = format!("\\n[.ll]={}>\\n[.int]", self.line_length(depth));
+        let size = before.size.0;
+        let place = format!("(\\n(.t={})&(\\n(nl={})", before.room, before.position);
         for (index, step) in steps.iter().enumerate() {
             if index > 0 {
                 (self.channel).write(format_args!("'if \\n[k_passed]={index} \\{{'\n"));
@@ -82,11 +85,15 @@ impl Probe {
                     self.channel.request(format_args!("as k_ends \" {CLOSED}"))
                 }
                 Expected::SameFont => self.check(format_args!("\\n(.f=\\n[k_font] 'k_pass")),
-                Expected::SameState => self.check(format_args!("{place} 'k_check")),
+                Expected::SameState => self.check(format_args!("{line}&{place} 'k_check")),
                 Expected::Growth { width, may_measure } => {
                     let test = if may_measure { "" } else { "&(\\n[rst]=1)" };
-                    let growth = format_args!("(\\n(.k-\\n[k_at]={width}){test}");
-                    self.check(format_args!("{place}&{growth} 'k_check"));
+                    let growth = format_args!("{line}&(\\n(.k-\\n[k_at]={width}){test}");
+                    let style = format_args!("(\\n(.f=\\n[k_font])&(\\n[.ps]={size})>\\n[kp-t]");
+                    match is_glanced_at(&steps[index..index + 2]) {
+                        true => self.check(format_args!("{growth}&{style} 'k_pass")),
+                        false => self.check(format_args!("{growth}&{place} 'k_check")),
+                    }
                 }
             }
             if index > 0 {

@@ -1,5 +1,6 @@
 //! What troff's registers say at one point of the document.
 
+use std::hash::Hash;
 use std::rc::Rc;
 
 use crate::groff::font::face::Shaping;
@@ -64,7 +65,7 @@ impl<'a> Fields<'a> {
 }
 
 /// What troff does with text lines.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
     Justified,
     /// Filled, and set flush left, centred or flush right.
@@ -208,6 +209,20 @@ impl State {
                 indent: other.indent,
                 ..self.clone()
             }
+    }
+
+    /// All but the font, the size, the input trap, the pending line and the place on the page.
+    pub fn lasting_settings(&self) -> impl Hash + Eq {
+        let hyphens = (self.max_hyphen_run, self.hyphen_space, self.hyphen_margin);
+        let lines = (self.mode, self.next_length, self.next_indent, self.leading);
+        let words = (
+            self.space,
+            self.sentence_space,
+            self.shaping,
+            self.has_height,
+        );
+        let names = [&self.family, &self.language, &self.environment];
+        (lines, self.hyphenation, hyphens, words, names)
     }
 
     /// The measure of the pending line, or of the next if none is pending.

@@ -5,9 +5,9 @@
 //! times that it does no harm. That holds only for a package's macros: a document whose own macros
 //! use such requests has a sample measured after every line.
 
-use std::hash::{Hash, Hasher};
+use std::hash::BuildHasher;
 
-use rustc_hash::{FxHashMap, FxHasher};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::troff::control::{Control, is_defining, requests};
 use crate::troff::reader::{Kind, Passage};
@@ -27,6 +27,15 @@ fn changes_glyphs(name: &[u8]) -> bool {
         name,
         b"ftr" | b"fzoom" | b"rchar" | b"rfschar" | b"schar" | b"special" | b"sty" | b"tkf"
     ) || matches!(name, b"tr" | b"trin" | b"trnt" | b"mso" | b"so")
+}
+
+/// A string may hold requests.
+fn has_string(passage: &Passage) -> bool {
+    passage.text.windows(2).any(|pair| pair == b"\\*")
+}
+
+fn key(call: Control) -> u64 {
+    FxBuildHasher.hash_one((call.name, call.rest().trim_ascii().is_empty()))
 }
 
 /// What is known of the calls of one name, with arguments or without.
@@ -114,9 +123,7 @@ impl Suspects {
 
     /// troff is sent a passage, which it stores if it `is_collecting`.
     pub(super) fn watch(&mut self, passage: &Passage, is_collecting: bool) {
-        // A string may hold requests.
-        let has_string = || passage.text.windows(2).any(|pair| pair == b"\\*");
-        self.is_due = self.is_due || self.trusts_nothing || has_string();
+        self.is_due = self.is_due || self.trusts_nothing || has_string(passage);
         let is_stored = is_collecting || passage.kind == Kind::Region;
         for line in passage.lines() {
             let Some((conditions, request)) = requests(line).enumerate().last() else {
@@ -139,10 +146,17 @@ impl Suspects {
         }
     }
 
+    /// Whether a control line could be sent without making a sample due.
+    pub fn trusts(&self, line: &Passage) -> bool {
+        let record = line.control().and_then(|call| self.records.get(&key(call)));
+        let is_clear = |record: &Record| {
+            !record.is_guilty && record.acquittals == ACQUITTALS && record.seen == self.unknowns
+        };
+        !self.trusts_nothing && !has_string(line) && record.is_some_and(is_clear)
+    }
+
     fn call(&mut self, call: Control) {
-        let mut hasher = FxHasher::default();
-        (call.name, call.rest().trim_ascii().is_empty()).hash(&mut hasher);
-        let line = hasher.finish();
+        let line = key(call);
         let record = self.records.get(&line).copied().unwrap_or_default();
         if record.is_guilty || record.acquittals == 0 {
             self.upheave();

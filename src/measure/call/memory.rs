@@ -6,9 +6,10 @@
 //! Any other macro may change what one does. So after a control line a macro is examined again,
 //! until that line has been seen to make no difference to it.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::layout::CallLayout;
 use super::pattern::{Pattern, shape};
@@ -28,6 +29,9 @@ const MAX_LINES: usize = 500;
 
 /// The most patterns for one shape of call.
 const MAX_PATTERNS: usize = 32;
+
+/// So many calls must have left all of troff's state alone before less of it is looked at.
+const PASSES: u8 = 4;
 
 /// The part of troff's state in which a call is taken to do the same.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,6 +68,28 @@ pub struct Foreseen {
 }
 
 impl Foreseen {
+    /// A call that sets nothing, and changes nothing.
+    pub fn idle(state: &State) -> Foreseen {
+        Foreseen {
+            context: Context::new(state, false),
+            layout: None,
+            width: Units::ZERO,
+            gap: Units::ZERO,
+            uses_widths: true,
+        }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.layout.is_none() && (self.width, self.gap) == (Units::ZERO, Units::ZERO)
+    }
+
+    /// What calls have in common that can be trusted to leave the same state alone. The arguments
+    /// of one that sets nothing are likely to be settings.
+    fn occasion(&self, call: &Passage, state: &State) -> u64 {
+        let text = self.is_idle().then_some(&call.text);
+        FxBuildHasher.hash_one((text, state.lasting_settings()))
+    }
+
     pub fn expected(&self) -> Expected {
         Expected::Growth {
             width: self.width + self.gap,
@@ -133,6 +159,8 @@ struct Calls {
     harmless: FxHashSet<Rc<[u8]>>,
     /// When it was last seen to be as remembered.
     confirmed: Time,
+    /// How many foreseen calls have done as expected, on each kind of occasion.
+    passes: FxHashMap<u64, u8>,
 }
 
 impl Calls {
@@ -197,8 +225,33 @@ impl Memory {
         self.lines.push((line, self.now));
     }
 
+    fn calls(&self, call: &Passage) -> Option<&Calls> {
+        self.macros.get(call.control()?.name)
+    }
+
     pub fn knows(&self, call: &Passage) -> bool {
-        (call.control()).is_some_and(|control| self.macros.contains_key(control.name))
+        self.calls(call).is_some()
+    }
+
+    /// Whether a control line has been seen to make no difference to the macro of a call.
+    pub fn is_harmless(&self, line: &[u8], call: &Passage) -> bool {
+        (self.calls(call)).is_some_and(|calls| calls.harmless.contains(line))
+    }
+
+    /// Notes that a foreseen call has done as expected in a state.
+    pub fn pass(&mut self, call: &Passage, foreseen: &Foreseen, state: &State) {
+        let calls = call.control().and_then(|it| self.macros.get_mut(it.name));
+        if let Some(calls) = calls.filter(|calls| calls.passes.len() < MAX_LINES) {
+            let passes = calls.passes.entry(foreseen.occasion(call, state));
+            let passes = passes.or_default();
+            *passes = PASSES.min(*passes + 1);
+        }
+    }
+
+    /// Whether enough of its like have.
+    pub fn has_passed(&self, call: &Passage, foreseen: &Foreseen, state: &State) -> bool {
+        let occasion = foreseen.occasion(call, state);
+        (self.calls(call)).is_some_and(|calls| calls.passes.get(&occasion) == Some(&PASSES))
     }
 
     /// What the call will set, unless its macro may have changed.
@@ -208,7 +261,7 @@ impl Memory {
         place: (&State, &Context),
         fonts: &mut FontState,
     ) -> Option<Foreseen> {
-        let calls = self.macros.get(call.control()?.name)?;
+        let calls = self.calls(call)?;
         let (foreseen, since) = calls.foresee(call, place, fonts)?;
         calls
             .doubt(since, &self.lines)
