@@ -1,7 +1,5 @@
 //! A request that troff has met, as one of kpfill's macros announces it on standard error.
 
-use memchr::memmem;
-
 #[derive(Clone, Debug)]
 pub struct Request {
     pub name: String,
@@ -44,9 +42,8 @@ pub fn random_word() -> String {
 /// What follows `word` in a line of troff's messages. The word need not come first, because the
 /// document's `.tmc` leaves a line unfinished.
 pub fn after<'a>(line: &'a [u8], word: &str) -> Option<&'a [u8]> {
-    let start = match line.starts_with(word.as_bytes()) {
-        true => 0,
-        false => memmem::find(line, word.as_bytes())?,
-    };
+    // The lines are too short to repay a searcher.
+    let mut starts = memchr::memchr_iter(*word.as_bytes().first()?, line);
+    let start = starts.find(|&start| line[start..].starts_with(word.as_bytes()))?;
     Some(&line[start + word.len()..])
 }

@@ -77,15 +77,17 @@ impl<'a> MarkedLine<'a> {
         if self.first == FIRST_MARKER {
             probe.measure_here(fonts.hyphen_spelling());
         }
-        let is_simple = |token| is_simple(&self.passage.text, token);
+        let text = &self.passage.text;
+        let is_tab = |token: &Token| text[token.span.clone()] == *b"\t";
+        let is_trusted = (self.tokens.iter()).all(|token| is_simple(text, token) || is_tab(token));
         Step {
             passage: self.passage,
             text: self.with_markers(probe),
-            expected: match self.tokens.iter().all(is_simple) {
+            expected: match is_trusted {
                 true => Expected::SameFont,
                 false => Expected::SameState,
             },
-            is_trusted: false,
+            is_trusted,
             escapes,
         }
     }

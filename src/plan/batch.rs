@@ -10,7 +10,7 @@ use crate::measure::{
     Effect, Foreseen, Interval, MarkedLine, Measurer, Restyled, has_stranger, is_restyled,
 };
 use crate::paragraph::{Paragraph, Reason};
-use crate::probe::{Probed, State, Step};
+use crate::probe::{Probed, State, Step, follows_unchecked};
 use crate::troff::escape::{self, Token, tokens};
 use crate::troff::reader::{Kind, Passage};
 
@@ -264,7 +264,7 @@ impl Planner<'_> {
                 self.measurer.expect(passage);
             }
             let Some(pending) = ends.next() else {
-                if index > 0 && steps[index - 1].is_trusted && steps[index].is_trusted {
+                if follows_unchecked(&steps, index) {
                     self.check_trust(&before, depth);
                 }
                 // troff has stopped here, just as if the passage had been sent alone.

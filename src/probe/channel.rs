@@ -10,6 +10,7 @@ use super::reports::{self, Names, Reports};
 use super::state::{self, State};
 use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
 use crate::groff::request::{Request, after};
+use crate::units::Units;
 
 /// Control characters that troff drops, with a warning, as it reads them.
 const INVALID: std::ops::Range<u8> = 0x0E..0x20;
@@ -20,8 +21,10 @@ const PROOF: usize = 12;
 /// troff's number for the category of those warnings.
 const INPUT_WARNINGS: u32 = 16384;
 
-fn warning_for(code: u8) -> String {
-    format!("invalid input character code {code}")
+/// Whether a line is troff's warning of one of those characters.
+fn warns_of(line: &[u8], code: u8) -> bool {
+    let rest = line.strip_suffix(&[b'0' + code / 10, b'0' + code % 10]);
+    rest.is_some_and(|rest| rest.ends_with(b"invalid input character code "))
 }
 
 /// What came of a question.
@@ -42,6 +45,8 @@ pub struct Channel {
     before_question: Vec<u8>,
     /// The escapes for the numbers that the next answer is to bring.
     numbers: String,
+    /// The length of the line whose last gap it is to bring.
+    gap_line: Option<Units>,
     settings: String,
     /// These outlast an answer, which never comes if the file ends the document.
     pub reads: Vec<Request>,
@@ -56,6 +61,7 @@ impl Channel {
             questions: 0,
             before_question: Vec::new(),
             numbers: String::new(),
+            gap_line: None,
             settings: String::new(),
             reads: Vec::new(),
         })
@@ -143,6 +149,11 @@ impl Channel {
         self.numbers = numbers.into();
     }
 
+    /// Has the next answer bring [`Reports::gap`], if the pending line has this length.
+    pub fn report_gap(&mut self, length: Units) {
+        self.gap_line = Some(length);
+    }
+
     /// Sends a line as part of the next question, so that it needs no wait of its own.
     pub fn send_with_question(&mut self, line: Vec<u8>) {
         self.before_question.extend(line);
@@ -177,18 +188,25 @@ impl Channel {
         let question = format!("{} {} ", self.names.password, self.questions);
         // The code varies, because the warnings of an earlier proof may be still to come.
         let code = INVALID.start + (self.questions % INVALID.len() as u64) as u8;
-        let (mut awaited, mut is_proving) = (vec![warning_for(code)], false);
+        let (mut awaited, mut is_proving) = (vec![code], false);
         let (out, numbers) = (self.troff.outbox(), std::mem::take(&mut self.numbers));
         _ = writeln!(out, "'nr k_ {serial}*2+\\n(.C");
         _ = out.write_all(&std::mem::take(&mut self.before_question));
-        _ = writeln!(out, "'do k_warn 0\n'do k_tm {question}{numbers}=\\*[k_ask]");
+        let gap = self.gap_line.take().map_or("", |length| {
+            _ = writeln!(out, "'do k_tell-gap {length}");
+            "/\\*[k_gaps]"
+        });
+        _ = writeln!(
+            out,
+            "'do k_warn 0\n'do k_tm {question}{numbers}{gap}=\\*[k_ask]"
+        );
         _ = writeln!(out, "{}'do k_warn {INPUT_WARNINGS}", char::from(code));
         self.troff.expect();
         let mut reports = Reports::default();
         loop {
             let line = self.troff.line(Duration::MAX)?.unwrap_or_default();
             let answer = after(line, &question).map(String::from_utf8_lossy);
-            let is_awaited = |warning: &mut String| line.ends_with(warning.as_bytes());
+            let is_awaited = |code: &mut u8| warns_of(line, *code);
             if awaited.pop_if(is_awaited).is_none() && answer.is_none() {
                 see(line);
                 reports.take(line, &self.names);
@@ -208,7 +226,7 @@ impl Channel {
             } else if !std::mem::replace(&mut is_proving, true) {
                 let codes = [0; PROOF].map(|_| fastrand::u8(INVALID));
                 self.troff.send(&codes);
-                awaited = codes.into_iter().rev().map(warning_for).collect();
+                awaited = codes.into_iter().rev().collect();
             }
         }
     }

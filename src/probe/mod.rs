@@ -36,7 +36,7 @@ pub use marker::MarkerReport;
 use reports::Names;
 pub use reports::Reports;
 pub use scout::{SETBACK, Scout, Sighting, Sightings};
-pub use series::{Expected, Step};
+pub use series::{Expected, Step, follows_unchecked};
 pub use state::{Mode, State};
 use suspects::Suspects;
 pub use trapped::Trapped;
@@ -400,16 +400,11 @@ impl Probe {
     /// Waits until troff has read everything, and brings the state up to date.
     pub fn ask(&mut self) -> Probed<Reports> {
         let Answer {
-            mut state,
-            mut reports,
-            ..
+            mut state, reports, ..
         } = self.ask_aside()?;
-        if let Some(told) = reports.requests.pop_if(|last| last.name == "gap")
-            && let (Some(state), Ok(pending)) = (&mut state, told.context.parse())
-        {
+        if let (Some(state), Some((pending, gap))) = (&mut state, reports.gap) {
             // Measuring the gap has made it anew, perhaps in another size.
-            state.pending = Units(pending);
-            self.gap = told.words().find_map(|gap| gap.parse().ok()).map(Units);
+            (state.pending, self.gap) = (pending, Some(gap));
         }
         (self.state, self.is_stale) = (state, false);
         if self.opened_blocks > 0 {
@@ -484,8 +479,7 @@ impl Probe {
 
     /// Has the next answer bring the [`Probe::gap_width`] of the paragraph at `depth`, if it can.
     pub fn expect_gap(&mut self, depth: usize) {
-        let line = format!("'do k_tell-gap {}\n", self.line_length(depth));
-        self.channel.send_with_question(line.into());
+        self.channel.report_gap(self.line_length(depth));
     }
 
     /// The width of the space that ends the pending line. Input traps would count this question.

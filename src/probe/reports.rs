@@ -38,6 +38,8 @@ pub struct Reports {
     pub line: Option<(Units, bool)>,
     /// The width of the text last measured.
     pub width: Option<Units>,
+    /// The width of the pending line, and of the space that ends it.
+    pub(super) gap: Option<(Units, Units)>,
     pub numbers: Vec<Units>,
     pub markers: Vec<MarkerReport>,
     pub requests: Vec<Request>,
@@ -54,7 +56,13 @@ impl Reports {
     /// Reads the start of an answer, and returns the rest.
     pub(super) fn begin<'a>(&mut self, answer: &'a str) -> Option<&'a str> {
         let (numbers, answer) = answer.split_once('=')?;
+        let (numbers, gap) = numbers.split_once('/').unwrap_or((numbers, ""));
         self.add_numbers(numbers);
+        let mut widths = gap
+            .split(' ')
+            .map_while(|width| width.parse().ok())
+            .map(Units);
+        self.gap = widths.next().zip(widths.next());
         let mut fields = answer.splitn(4, ' ');
         let mut number = || fields.next()?.parse().ok().map(Units);
         self.line = Some((number()?, number()? != Units::ZERO));

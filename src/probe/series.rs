@@ -14,7 +14,7 @@ const CLOSED: Units = Units(i32::MAX as i64);
 /// What troff is to look at after a passage.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Expected {
-    /// The font, since the passage can change nothing else.
+    /// It is a text line that can change nothing but the font.
     SameFont,
     SameState,
     /// That, and what the pending line grows by.
@@ -45,6 +45,23 @@ pub struct Step<'a> {
     pub escapes: &'a [u8],
 }
 
+/// Whether troff has still to look at the settings after some calls, when it comes to a step.
+pub fn follows_unchecked(steps: &[Step], index: usize) -> bool {
+    let mut trusted = (steps[..=index].iter().rev()).take_while(|step| step.is_trusted);
+    trusted.next().is_some() && trusted.any(|step| step.expected != Expected::SameFont)
+}
+
+/// Whether it is to do so after a step that is not the last.
+fn needs_settings(steps: &[Step], index: usize) -> bool {
+    let Step {
+        expected,
+        is_trusted,
+        ..
+    } = steps[index];
+    let has_call = || expected != Expected::SameFont || follows_unchecked(steps, index);
+    !is_trusted || !steps[index + 1].is_trusted && has_call()
+}
+
 impl Probe {
     /// Sends a condition and the request that it governs. The series ends if it does not hold.
     fn check(&mut self, test: std::fmt::Arguments) {
@@ -61,10 +78,7 @@ impl Probe {
             [] => self.channel.request(format_args!("ds k_ends \\n(.k")),
             _ => self.channel.call(format_args!("begin-series")),
         }
-        let is_glanced_at = |pair: &[Step]| pair.iter().all(|step| step.is_trusted);
-        let needs_settings =
-            |pair: &[Step]| pair[0].expected != Expected::SameFont && !is_glanced_at(pair);
-        if steps.windows(2).any(needs_settings) {
+        if (0..others.len()).any(|index| needs_settings(steps, index)) {
             let settings = self.channel.settings().to_owned();
             self.channel.request(format_args!("ds k_was {settings}"));
         }
@@ -84,13 +98,17 @@ impl Probe {
                 _ if index == others.len() => {
                     self.channel.request(format_args!("as k_ends \" {CLOSED}"))
                 }
-                Expected::SameFont => self.check(format_args!("\\n(.f=\\n[k_font] 'k_pass")),
-                Expected::SameState => self.check(format_args!("{line}&{place} 'k_check")),
+                Expected::SameFont if !needs_settings(steps, index) => {
+                    self.check(format_args!("\\n(.f=\\n[k_font] 'k_pass"))
+                }
+                Expected::SameFont | Expected::SameState => {
+                    self.check(format_args!("{line}&{place} 'k_check"))
+                }
                 Expected::Growth { width, may_measure } => {
                     let test = if may_measure { "" } else { "&(\\n[rst]=1)" };
                     let growth = format_args!("{line}&(\\n(.k-\\n[k_at]={width}){test}");
                     let style = format_args!("(\\n(.f=\\n[k_font])&(\\n[.ps]={size})>\\n[kp-t]");
-                    match is_glanced_at(&steps[index..index + 2]) {
+                    match !needs_settings(steps, index) {
                         true => self.check(format_args!("{growth}&{style} 'k_pass")),
                         false => self.check(format_args!("{growth}&{place} 'k_check")),
                     }

@@ -136,7 +136,7 @@ impl Suspects {
                 self.upheave();
             } else if is_defining(request.name) {
                 self.retry();
-            } else if conditions > 0 {
+            } else if conditions > 0 && !self.is_clear(request) {
                 // It may not be obeyed, so a sample after it would prove nothing.
                 self.is_due = true;
                 self.retry();
@@ -148,11 +148,14 @@ impl Suspects {
 
     /// Whether a control line could be sent without making a sample due.
     pub fn trusts(&self, line: &Passage) -> bool {
-        let record = line.control().and_then(|call| self.records.get(&key(call)));
-        let is_clear = |record: &Record| {
+        let is_clear = line.control().is_some_and(|call| self.is_clear(call));
+        is_clear && !self.trusts_nothing && !has_string(line)
+    }
+
+    fn is_clear(&self, call: Control) -> bool {
+        self.records.get(&key(call)).is_some_and(|record| {
             !record.is_guilty && record.acquittals == ACQUITTALS && record.seen == self.unknowns
-        };
-        !self.trusts_nothing && !has_string(line) && record.is_some_and(is_clear)
+        })
     }
 
     fn call(&mut self, call: Control) {
@@ -202,10 +205,16 @@ mod tests {
 
     #[test]
     fn a_trusted_macro_is_tried_again_after_what_may_have_changed_it() {
-        for change in [".nr x 1\n", ".if t .P\n", ".NEW\n", ".P with\n"] {
+        for change in [".nr x 1\n", ".if t .NEW\n", ".NEW\n", ".P with\n"] {
             let [_, after @ ..] = calls(&mut trusting(), [change, ".P\n", ".P\n"]);
             assert_eq!(after, [true, false], "{change}");
         }
+    }
+
+    #[test]
+    fn a_trusted_macro_is_trusted_under_a_condition_too() {
+        let lines = [".if t .P\n", ".P\n"];
+        assert_eq!(calls(&mut trusting(), lines), [false, false]);
     }
 
     #[test]

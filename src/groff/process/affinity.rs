@@ -22,13 +22,19 @@ struct Seat {
 thread_local!(static SEAT: Cell<Option<Seat>> = const { Cell::new(None) });
 
 /// While it lives, this thread shares a processor with any program that it waits for.
-pub struct SharedCore(());
+pub struct SharedCore {
+    #[cfg(target_os = "linux")]
+    _waits: Option<super::preemption::NoPreemption>,
+}
 
 impl SharedCore {
     pub fn begin() -> SharedCore {
         let held = None;
         SEAT.set(system::allowed().map(|allowed| Seat { allowed, held }));
-        SharedCore(())
+        SharedCore {
+            #[cfg(target_os = "linux")]
+            _waits: super::preemption::NoPreemption::begin(),
+        }
     }
 }
 

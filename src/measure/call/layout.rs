@@ -209,6 +209,24 @@ impl CallLayout {
             && self.printed.iter().zip(&other.printed).all(is_same)
     }
 
+    /// The same, whatever their widths.
+    pub fn is_styled_as(&self, other: &CallLayout) -> bool {
+        let is_alike = |(ours, theirs): (&MarkerReport, &MarkerReport)| {
+            let pending = ours.pending;
+            *ours
+                == MarkerReport {
+                    pending,
+                    ..theirs.clone()
+                }
+        };
+        let is_same = |(ours, theirs): (&Printed, &Printed)| {
+            (ours.markers.len(), ours.readings) == (theirs.markers.len(), theirs.readings)
+                && ours.markers.iter().zip(&theirs.markers).all(is_alike)
+        };
+        (self.measures, self.printed.len()) == (other.measures, other.printed.len())
+            && self.printed.iter().zip(&other.printed).all(is_same)
+    }
+
     /// What is set between one printed argument and the next, or the end of the call.
     pub fn room_after(&self, index: usize) -> Units {
         let next = self.printed.get(index + 1);

@@ -109,6 +109,12 @@ impl Foreseen {
         are_alike && (self.width, self.has_cuts()) == (other.width, other.has_cuts())
     }
 
+    fn is_styled_as(&self, other: &Foreseen) -> bool {
+        let layouts = self.layout.as_ref().zip(other.layout.as_ref());
+        self.has_cuts() == other.has_cuts()
+            && layouts.is_some_and(|(ours, theirs)| ours.is_styled_as(theirs))
+    }
+
     /// Whether the probe is in a state in which the call can be examined.
     pub fn can_be_tried(&self, probe: &Probe) -> bool {
         let suits = |state: &State| {
@@ -294,7 +300,8 @@ impl Memory {
                 // The last line alone is cleared, since it may have undone an earlier one.
                 calls.harmless.insert(line.clone());
                 calls.confirmed = self.now;
-            } else {
+            } else if !foreseen.is_styled_as(&found) {
+                // Widths alone may be the pattern's fault, and troff checks those in any case.
                 *calls = Calls::default();
             }
         }

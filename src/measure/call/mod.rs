@@ -89,7 +89,9 @@ impl<'a> Examiner<'a> {
             layout.hyphenates = cuts_words && self.hyphenates(layout, macros)?;
         }
         // A macro that alternates, between opening and closing quotes say, must end as it began.
-        if self.runs % 2 == 1 {
+        let facts = macros.facts_mut(self.passage);
+        facts.is_steady |= self.runs == 2 && found.as_ref().is_some_and(CallLayout::has_cuts);
+        if self.runs % 2 == 1 && (facts.is_own || !facts.is_steady) {
             self.run(&self.passage.text, false)?;
         }
         Ok(found)
