@@ -114,7 +114,9 @@ impl GlyphCheck {
         }
         if sample.made.is_none() {
             sample.made = sample.make(self.is_thorough, fonts);
-            suspects.retry();
+            if is_usual {
+                suspects.retry();
+            }
         }
         let mut width = None;
         if let Some((text, _)) = &sample.made {

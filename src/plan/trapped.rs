@@ -9,7 +9,7 @@ use memchr::memmem;
 use super::Planner;
 use super::batch::suits_series;
 use crate::measure::{Effect, Interval};
-use crate::probe::{Probed, Reports, State, Trapped};
+use crate::probe::{Probe, Probed, Reports, State, Trapped};
 use crate::troff::reader::{Kind, Passage};
 
 /// A call that the probe has been sent, and has not been asked about.
@@ -30,9 +30,10 @@ impl Planner<'_> {
         // In a paragraph a text line gets markers, and a string may have to be written out.
         let is_whole = line.kind == Kind::Call && self.strings.passes_over(&line);
         self.tell_scout(number, &line);
-        (self.probe).send_if_trapped(&line, sent.depth.filter(|_| is_whole))?;
-        let reports = self.measurer.ask_before_text(&mut self.probe)?;
-        if reports.trapped() == Trapped::Skipped {
+        let depth = sent.depth.filter(|_| is_whole);
+        let ask = |probe: &mut Probe| self.measurer.ask_before_text(probe);
+        let (trapped, reports) = self.probe.run_if_trapped((&line, depth), ask)?;
+        if trapped == Trapped::Skipped {
             self.learn_trap();
             return self.after_answer(sent, &reports).map(|()| false);
         }
@@ -43,7 +44,7 @@ impl Planner<'_> {
         }
         let resumed = self.filler.resume(&reports, &mut self.probe)?;
         self.obey_requests();
-        match (resumed, reports.trapped()) {
+        match (resumed, trapped) {
             (None, _) => {}
             (Some(both), Trapped::Inside) => self.add_both(both, number, &reports)?,
             (Some(mut both), _) => {

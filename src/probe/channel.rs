@@ -107,6 +107,11 @@ impl Channel {
         &self.settings
     }
 
+    /// A small number that changes with each question.
+    pub fn serial(&self) -> i32 {
+        (self.questions % 1000) as i32
+    }
+
     pub fn names(&self) -> &Names {
         &self.names
     }
@@ -184,7 +189,7 @@ impl Channel {
     pub fn ask_with(&mut self, mut see: impl FnMut(&[u8])) -> Result<Answer, Lost> {
         self.questions += 1;
         // If the last line of a macro has run on into this question, the serial is not set.
-        let serial = (self.questions % 1000) as i32;
+        let serial = self.serial();
         let question = format!("{} {} ", self.names.password, self.questions);
         // The code varies, because the warnings of an earlier proof may be still to come.
         let code = INVALID.start + (self.questions % INVALID.len() as u64) as u8;

@@ -576,3 +576,6 @@ impl Probe {
         self.channel.send(line.as_bytes());
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -82,9 +82,9 @@ impl Probe {
             let settings = self.channel.settings().to_owned();
             self.channel.request(format_args!("ds k_was {settings}"));
         }
-        let line = format!("\\n[.ll]={}>\\n[.int]", self.line_length(depth));
-        let size = before.size.0;
-        let place = format!("(\\n(.t={})&(\\n(nl={})", before.room, before.position);
+        let (length, size) = (self.line_length(depth), before.size.0);
+        let line = format!("\\n[.ll]={length}>\\n[.int]&(\\n(.t={})", before.room);
+        let place = format!("(\\n(nl={})", before.position);
         for (index, step) in steps.iter().enumerate() {
             if index > 0 {
                 (self.channel).write(format_args!("'if \\n[k_passed]={index} \\{{'\n"));
@@ -108,9 +108,9 @@ impl Probe {
                     let test = if may_measure { "" } else { "&(\\n[rst]=1)" };
                     let growth = format_args!("{line}&(\\n(.k-\\n[k_at]={width}){test}");
                     let style = format_args!("(\\n(.f=\\n[k_font])&(\\n[.ps]={size})>\\n[kp-t]");
-                    match !needs_settings(steps, index) {
-                        true => self.check(format_args!("{growth}&{style} 'k_pass")),
-                        false => self.check(format_args!("{growth}&{place} 'k_check")),
+                    match needs_settings(steps, index) {
+                        true => self.check(format_args!("{growth}&{place} 'k_check")),
+                        false => self.check(format_args!("{growth}&{style} 'k_pass")),
                     }
                 }
             }

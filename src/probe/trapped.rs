@@ -2,7 +2,6 @@
 
 use super::{ENDLESS, Probe, Probed, Reports};
 use crate::troff::reader::Passage;
-use crate::units::Units;
 
 /// What troff has done with such a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,9 +14,16 @@ pub enum Trapped {
 }
 
 impl Probe {
-    /// Sends a line without braces, which troff skips unless a trap waits. It may be read inside a
-    /// paragraph only if the `depth` of that is given.
-    pub fn send_if_trapped(&mut self, line: &Passage, depth: Option<usize>) -> Probed {
+    /// Sends a line without braces, which troff skips unless a trap waits, and then has `ask` put
+    /// a question. The line may be read inside a paragraph only if the `depth` of that is given.
+    pub fn run_if_trapped(
+        &mut self,
+        (line, depth): (&Passage, Option<usize>),
+        ask: impl FnOnce(&mut Probe) -> Probed<Reports>,
+    ) -> Probed<(Trapped, Reports)> {
+        // `k_read` ends up at this plus `k_passed`, unless a macro has run on into a request here.
+        let base = 3 * self.channel.serial();
+        self.channel.request(format_args!("nr k_read {base}"));
         (self.channel).request(format_args!("nr k_passed \\n[.ll]<{ENDLESS}"));
         if let Some(depth) = depth {
             self.expect_gap(depth);
@@ -25,22 +31,23 @@ impl Probe {
             (self.channel).request(format_args!("if \\n[.ll]={length} 'do k_test-line"));
         }
         (self.channel).request(format_args!("if !\\n[k_trap-\\n[.ev]] 'do nr k_passed 0"));
-        self.channel.send(b"'do if \\n[k_passed] \\{'\n");
+        self.channel.request(format_args!("if \\n[k_passed] \\{{'"));
         self.send(line, &line.text)?;
-        self.channel.send(b"'\\}\n");
-        self.channel.report_with_answer("\\n[k_passed]");
-        Ok(())
-    }
-}
-
-impl Reports {
-    /// What the answer after such a line shows. troff gives none if it is collecting text, and has
-    /// then read the line in any case.
-    pub fn trapped(&self) -> Trapped {
-        match self.numbers.last() {
-            Some(Units(0)) => Trapped::Skipped,
-            Some(Units(2)) => Trapped::Inside,
-            _ => Trapped::Outside,
+        self.channel.send(b"'do nr k_read +\\n[k_passed]\n'\\}\n");
+        self.channel.report_with_answer("\\n[k_read] \\n[k_passed]");
+        let reports = ask(self)?;
+        // troff gives no numbers if it is collecting text, and has then read the line in any case.
+        let [read, passed] = reports.numbers[..] else {
+            return Ok((Trapped::Outside, reports));
+        };
+        if read.0 != i64::from(base) + passed.0 {
+            (self.state, self.line_is_dirty) = (None, true);
         }
+        let trapped = match passed.0 {
+            0 => Trapped::Skipped,
+            1 => Trapped::Outside,
+            _ => Trapped::Inside,
+        };
+        Ok((trapped, reports))
     }
 }

@@ -2,7 +2,7 @@
 //! and font names stand for.
 
 use crate::common::PROSE;
-use crate::trial::{INCH, PICA, Trial, assert_justified, column, prose_with};
+use crate::trial::{INCH, PICA, Trial, assert_justified, column, package, prose_with};
 
 /// More than it takes for a paragraph macro to be trusted.
 const EARLIER: usize = 8;
@@ -22,14 +22,6 @@ fn assert_followed(macros: &str, change: &str, groff: &str) -> Trial {
     let last = trial.lines().len() - trial.lines().len() / (EARLIER + 2) / 2;
     assert_justified(&trial.lines()[last..], INCH + 13 * PICA);
     trial
-}
-
-/// The folder that holds these macros as a package, and the options that load it.
-fn package(macros: &str) -> (tempfile::TempDir, String) {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("wide.tmac"), macros).unwrap();
-    let groff = format!("-M{} -mwide", folder.path().display());
-    (folder, groff)
 }
 
 const P: &str = ".de P\n.br\n..\n";

@@ -33,5 +33,7 @@ mod shapes;
 mod snapshots;
 mod stored;
 mod strings;
+mod trapped;
 mod trial;
+mod trust;
 mod typography;

@@ -15,6 +15,7 @@ pub enum Reason {
     HandFitted,
     Refilled,
     Delimiter,
+    Unforeseen,
 }
 
 impl Reason {
@@ -27,6 +28,7 @@ impl Reason {
             Reason::HandFitted => "ends in a hyphen",
             Reason::Refilled => "filled again",
             Reason::Delimiter => "its delimiter",
+            Reason::Unforeseen => "its earlier calls left alone",
         })
     }
 }

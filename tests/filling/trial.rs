@@ -24,6 +24,14 @@ pub fn prose_with(lines: &str) -> String {
         .join(lines)
 }
 
+/// The folder that holds these macros as a package, and the options that load it.
+pub fn package(macros: &str) -> (tempfile::TempDir, String) {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("wide.tmac"), macros).unwrap();
+    let groff = format!("-M{} -mwide", folder.path().display());
+    (folder, groff)
+}
+
 pub struct Trial {
     document: Vec<u8>,
     options: String,
