@@ -7,6 +7,7 @@ use memchr::memmem;
 use crate::groff::install::Installation;
 use crate::groff::process::coprocess::{Answers, Coprocess, Lost};
 pub use crate::troff::tool::Tool;
+use crate::troff::tool::Tools;
 
 /// Ends a piece. Every preprocessor copies a comment through.
 const END: &[u8] = b".\\\" kpfill: end of piece";
@@ -14,12 +15,14 @@ const END: &[u8] = b".\\\" kpfill: end of piece";
 /// More than a pipe and a program's input buffer hold together.
 const PIPE_CAPACITY: usize = 2 << 20;
 
-/// A preprocessor that starts when it is first needed, and keeps its definitions from piece to piece.
+/// A preprocessor that starts when it is first needed or foreseen, and keeps its definitions from piece to piece.
 pub struct Filter {
     installation: Installation,
     tool: Tool,
     options: &'static [&'static str],
     running: Option<Coprocess>,
+    /// A program that was started early, and has been given nothing.
+    ready: Option<Coprocess>,
     /// The equations that define something, for an eqn that has to start again.
     definitions: Vec<u8>,
 }
@@ -41,14 +44,27 @@ impl Filter {
             tool,
             options,
             running: None,
+            ready: None,
             definitions: Vec::new(),
+        }
+    }
+
+    fn start(&self) -> Result<Coprocess, Lost> {
+        start(&self.installation, self.tool, self.options)
+    }
+
+    /// Starts the program ahead of its first piece. A failure is left for that piece to meet.
+    fn prepare(&mut self) {
+        if self.running.is_none() && self.ready.is_none() {
+            self.ready = self.start().ok();
+            self.ready.iter_mut().for_each(Coprocess::work_apart);
         }
     }
 
     /// What the preprocessor makes of some whole lines.
     pub fn run(&mut self, piece: &[u8]) -> Result<Vec<u8>, Lost> {
         if self.running.is_none() {
-            self.running = Some(start(&self.installation, self.tool, self.options)?);
+            self.running = Some(self.ready.take().map_or_else(|| self.start(), Ok)?);
             // eqn's preamble calls `.EQ`, and must not land in the middle of the document.
             if self.tool == Tool::Eqn {
                 let definitions = self.definitions.clone();
@@ -166,6 +182,15 @@ impl Preprocessors {
             installation,
             references: Vec::new(),
             citations: 0,
+        }
+    }
+
+    /// Starts those of these that will be given pieces in turn.
+    pub fn prepare(&mut self, tools: Tools) {
+        for filter in [&mut self.pic, &mut self.tbl, &mut self.eqn] {
+            if tools.contains(filter.tool) && self.installation.tools().expects(filter.tool) {
+                filter.prepare();
+            }
         }
     }
 

@@ -10,6 +10,7 @@ mod hazards;
 mod include;
 mod insertions;
 mod next_file;
+mod signs;
 mod source;
 mod unfollowed;
 
@@ -31,6 +32,7 @@ use hazards::Hazards;
 use include::{Place, Refusal, Survey};
 pub use insertions::Insertions;
 use next_file::Exits;
+pub use signs::Signs;
 pub use source::{Bytes, Log, Omission, SourceError};
 use source::{Context, Included, Source};
 use unfollowed::Unfollowed;
@@ -122,6 +124,11 @@ impl<'a> Document<'a> {
 
     pub fn log(&self) -> RefMut<'_, Log> {
         self.context.log.borrow_mut()
+    }
+
+    /// What the input that has been read ahead since the last call is likely to need.
+    pub fn take_signs(&self) -> Signs {
+        std::mem::take(&mut self.log().signs)
     }
 
     /// One of the first lines, before any passage has been taken.

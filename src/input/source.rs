@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::time::Duration;
 
+use super::signs::Signs;
 use crate::groff::install::Installation;
 use crate::groff::preprocess::start_on;
 use crate::groff::process::whole;
@@ -50,6 +51,8 @@ pub struct Log {
     pub omissions: Vec<Omission>,
     /// The files that the document reads, as they were found.
     pub files: Vec<PathBuf>,
+    /// What has been seen ahead since these were last taken.
+    pub signs: Signs,
 }
 
 impl Log {
@@ -157,6 +160,7 @@ impl Source {
     /// Lines that are to be read as they are.
     pub fn of_text(context: &Rc<Context>, text: &[u8], origin: &Origin) -> Source {
         let mut source = Source::new(context);
+        context.log.borrow_mut().signs.look_at(text);
         let mut next = origin.clone();
         for line in text.split_inclusive(|&byte| byte == b'\n') {
             let after = next.after(line);
@@ -200,6 +204,9 @@ impl Source {
         let open = self.open.last_mut()?;
         let mut text = Vec::new();
         let read = open.decoder.read_line(&mut text);
+        if let fresh @ [_, ..] = open.decoder.take_fresh() {
+            self.context.log.borrow_mut().signs.look_at(fresh);
+        }
         if let Some(warning) = open.decoder.take_warning() {
             let warning = format!("{}: {warning}", open.next.file);
             self.context.log.borrow_mut().warnings.push(warning);

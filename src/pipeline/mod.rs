@@ -202,6 +202,9 @@ impl Run<'_, '_> {
         for warning in document.log().warnings.drain(..) {
             (self.notes)(Note::Warning(warning));
         }
+        if let Some(planner) = &mut self.planner {
+            planner.prepare(document.take_signs());
+        }
         Ok(passage)
     }
 
@@ -267,7 +270,8 @@ impl Run<'_, '_> {
         }
         self.opened.document.note_reads(planner.reads());
         self.findings = std::mem::take(planner.findings());
-        Ok(())
+        // groff can go on while the planner's programs are ended.
+        self.emitter.flush()
     }
 
     fn warn_unplanned(&mut self, origin: &Origin, cause: &str) {

@@ -104,6 +104,12 @@ pub fn start_planner<'a>(
     fonts.choose_patterns(job.patterns.as_deref(), job.language.as_deref())?;
     // troff is still loading the macro packages.
     fonts.hyphenator().prepare();
+    let mut scout = Scout::new(&installation, &opened.packages);
+    let signs = opened.document.log().signs;
+    if signs.stored_text.is_some() {
+        scout.keep_up();
+    }
+    probe.preprocessors().prepare(signs.tools);
     let arguments = options.arguments().into_iter();
     let definitions = if job.settings.obeys_pasted() {
         PASTED
@@ -124,7 +130,6 @@ pub fn start_planner<'a>(
     let mut breaker = Breaker::default();
     breaker.counts_rivers = !job.skip_rivers;
     let filler = Filler::new(breaker, surveyor, job.trace);
-    let scout = Scout::new(&installation, &opened.packages);
     Ok((
         Planner::new((probe, scout), fonts, &job.settings, filler),
         head,

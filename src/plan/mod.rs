@@ -21,6 +21,7 @@ use memchr::memmem;
 use crate::emit::Edit;
 use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
+use crate::input::Signs;
 use crate::measure::{
     Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, Strings, Tabs, items,
 };
@@ -88,6 +89,14 @@ impl<'a> Planner<'a> {
         };
         planner.obey_requests();
         planner
+    }
+
+    /// Starts the programs that the input to come is likely to need.
+    pub fn prepare(&mut self, signs: Signs) {
+        self.probe.preprocessors().prepare(signs.tools);
+        if let Some(lines) = signs.stored_text {
+            self.stored.expect(self.filler.queue().end() + lines);
+        }
     }
 
     /// Takes the next passage of the document.

@@ -59,6 +59,11 @@ impl StoredPlanner {
         }
     }
 
+    /// There are signs of stored text in the input to come, before passage `end`.
+    pub fn expect(&mut self, end: usize) {
+        self.text.expect(end);
+    }
+
     pub fn is_collecting(&self) -> bool {
         self.text.is_collecting()
     }

@@ -103,6 +103,11 @@ impl Channel {
         self.troff.write();
     }
 
+    /// The same, for a troff that will not be asked anything for a while.
+    pub fn work_apart(&mut self) {
+        self.troff.work_apart();
+    }
+
     /// Sends a request, without a break and whatever the compatibility mode.
     pub fn request(&mut self, request: fmt::Arguments) {
         self.write(format_args!("'do {request}\n"));

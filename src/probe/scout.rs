@@ -2,7 +2,8 @@
 //!
 //! To see inside such text it must be defined with markers in it, and set without being broken.
 //! Either could lead the rest of a document astray, so the probe gets the true text and the scout
-//! the marked one. The scout is started only when it is first needed, and then catches up.
+//! the marked one. The scout starts when stored text is in sight, and reads the document on another
+//! processor for as long as some is. Otherwise it catches up when it is next needed.
 
 use std::io::Write;
 
@@ -21,8 +22,11 @@ const MACROS: &str = include_str!("../../macros/scout.tmac");
 /// a whole number of every device's least motions.
 pub const SETBACK: Units = Units(96_000_000);
 
-/// The scout is given up if it falls so many bytes behind.
-const MAX_UNSENT: usize = 4 << 20;
+/// The scout is given up if so many bytes pass without a call for it to run.
+const MAX_UNASKED: usize = 4 << 20;
+
+/// Fewer passages than this are not worth waking it for.
+const LEAST_PORTION: usize = 24;
 
 /// The most markers kept from one call.
 const MAX_MARKERS: usize = 1 << 18;
@@ -81,6 +85,12 @@ pub struct Scout {
     troff: Option<Channel>,
     /// The input that troff has still to be given. `None` once the scout is given up.
     unsent: Option<Vec<u8>>,
+    /// How many passages are in that.
+    portion: usize,
+    /// How many bytes have been passed on since it last ran a call.
+    unasked: usize,
+    /// The escapes with which a marker tells the state.
+    registers: String,
     points: usize,
 }
 
@@ -130,11 +140,14 @@ impl Scout {
 
     /// As for any marker, what varies comes last.
     fn state_marker(&self, kind: char, point: usize) -> String {
-        let registers = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
-        let registers =
-            format!("{registers}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]|{point}|\\n(.k");
-        format!("\\E$[{}{kind}{}]", self.tag, registers.replace("\\", "\\E"))
+        let Scout { tag, registers, .. } = self;
+        format!("\\E$[{tag}{kind}{registers}|{point}|\\En(.k]")
     }
+}
+
+fn deferred_registers() -> String {
+    let state = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
+    format!("{state}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]").replace("\\", "\\E")
 }
 
 /// Running troff.
@@ -147,6 +160,9 @@ impl Scout {
             tag: random_word(),
             troff: None,
             unsent: Some(Vec::new()),
+            portion: 0,
+            unasked: 0,
+            registers: deferred_registers(),
             points: 0,
         }
     }
@@ -157,7 +173,9 @@ impl Scout {
 
     /// Passes on some lines of the document.
     pub fn follow(&mut self, lines: &[u8]) {
-        self.unsent.take_if(|unsent| unsent.len() > MAX_UNSENT);
+        self.unsent.take_if(|_| self.unasked > MAX_UNASKED);
+        self.unasked += lines.len();
+        self.portion += 1;
         match &mut self.unsent {
             Some(unsent) => unsent.extend_from_slice(lines),
             None => self.troff = None,
@@ -169,14 +187,25 @@ impl Scout {
         self.follow(ANY_TEXT);
     }
 
+    /// Has troff start, or read on, while kpfill does something else.
+    pub fn keep_up(&mut self) {
+        if !self.is_lost() && (self.troff.is_none() || self.portion >= LEAST_PORTION) {
+            match self.send() {
+                Ok(troff) => troff.work_apart(),
+                Err(_) => self.give_up(),
+            }
+        }
+    }
+
     /// Runs a call, or with `None` ends the document. `probe` is the probe's state before it.
     pub fn run(&mut self, call: Option<&[u8]>, probe: Option<&State>) -> Sightings {
         let start = probe.map(|state| self.take_up(state));
         self.follow(call.unwrap_or(b"'ex\n"));
         let mut seen = Sightings::default();
-        if self.listen(&mut seen).is_err() {
-            (self.troff, self.unsent) = (None, None);
+        if !self.is_lost() && self.listen(&mut seen).is_err() {
+            self.give_up();
         }
+        self.unasked = 0;
         if let Some(start) = start {
             let first = seen.all.iter().position(|one| one.point == start);
             let mut earlier = seen.all.drain(..first.map_or(seen.all.len(), |at| at + 1));
@@ -203,23 +232,32 @@ impl Scout {
         start
     }
 
-    fn listen(&mut self, seen: &mut Sightings) -> Probed {
-        let Some(unsent) = &mut self.unsent else {
-            return Ok(());
-        };
-        let troff = match &mut self.troff {
+    fn give_up(&mut self) {
+        (self.troff, self.unsent) = (None, None);
+    }
+
+    /// Queues all that troff has still to be given, and starts it if need be.
+    fn send(&mut self) -> Probed<&mut Channel> {
+        let troff = match self.troff.take() {
             Some(troff) => troff,
             None => {
-                let names = self.names.clone();
-                let macros = [super::MACROS, MACROS];
-                let troff = super::load(&self.installation, &self.packages, names, &macros)?;
-                self.troff.insert(troff)
+                let (names, macros) = (self.names.clone(), [super::MACROS, MACROS]);
+                super::load(&self.installation, &self.packages, names, &macros)?
             }
         };
-        troff.send(&std::mem::take(unsent));
-        let mut count = 0;
-        let answer = troff.ask_with(|line| {
-            if let Some(marker) = after(line, &self.tag) {
+        let troff = self.troff.insert(troff);
+        if let Some(unsent) = &mut self.unsent {
+            troff.send(unsent);
+            unsent.clear();
+        }
+        self.portion = 0;
+        Ok(troff)
+    }
+
+    fn listen(&mut self, seen: &mut Sightings) -> Probed {
+        let (tag, mut count) = (self.tag.clone(), 0);
+        let answer = self.send()?.ask_with(|line| {
+            if let Some(marker) = after(line, &tag) {
                 count += 1;
                 let marker = String::from_utf8_lossy(marker);
                 let is_read = match after(line, "argument") {

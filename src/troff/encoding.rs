@@ -72,6 +72,8 @@ pub struct Decoder<R> {
     start: usize,
     /// How far `buffer` is known to hold no line end.
     searched: usize,
+    /// How much of the end of `buffer` has not been shown by `take_fresh`.
+    fresh: usize,
     begun: bool,
     ended: bool,
     /// The last line had no line end.
@@ -112,6 +114,7 @@ impl<R: Read> Decoder<R> {
             buffer: Vec::new(),
             start: 0,
             searched: 0,
+            fresh: 0,
             begun: false,
             ended: false,
             is_cut_short: false,
@@ -151,6 +154,13 @@ impl<R: Read> Decoder<R> {
     /// Whether `read_line` would return without reading.
     pub fn has_buffered_line(&self) -> bool {
         self.ended || memchr(self.line_end, &self.buffer[self.searched..]).is_some()
+    }
+
+    /// What has been read from the file since this was last called, not yet decoded. Most of it
+    /// lies after the lines that have been returned.
+    pub fn take_fresh(&mut self) -> &[u8] {
+        let fresh = std::mem::take(&mut self.fresh);
+        &self.buffer[self.buffer.len().saturating_sub(fresh)..]
     }
 
     /// Whether troff alone would join the line after this file to its last. It is not so taken
@@ -204,6 +214,7 @@ impl<R: Read> Decoder<R> {
             }
         };
         self.ended = count == 0;
+        self.fresh += count;
         let bytes = &self.chunk[..count];
         match &mut self.wide {
             Some(wide) => narrow(wide, bytes, self.ended, &mut self.buffer),

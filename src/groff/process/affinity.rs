@@ -60,6 +60,13 @@ pub fn share_with(program: Pid, last: &mut Option<usize>) {
     }
 }
 
+/// Sends a program to another processor, to work while this thread does. It may then move freely.
+pub fn set_apart(program: Pid) {
+    if let Some(seat) = SEAT.get() {
+        system::send_away(program, &seat.allowed);
+    }
+}
+
 /// These are only hints, so a failure does not matter.
 #[cfg(target_os = "linux")]
 mod system {
@@ -87,6 +94,14 @@ mod system {
         set.set(core);
         _ = sched_setaffinity(program, &set);
     }
+
+    pub fn send_away(program: Pid, allowed: &Set) {
+        let mut others = *allowed;
+        others.unset(sched_getcpu());
+        for set in [&others, allowed] {
+            _ = sched_setaffinity(Some(program), set);
+        }
+    }
 }
 
 #[cfg(not(target_os = "linux"))]
@@ -104,6 +119,8 @@ mod system {
     }
 
     pub fn hold(_: Option<super::Pid>, _: usize) {}
+
+    pub fn send_away(_: super::Pid, _: &Set) {}
 }
 
 #[cfg(all(test, target_os = "linux"))]
@@ -127,5 +144,17 @@ mod tests {
         assert!(sched_getaffinity(Some(program)).unwrap() == held);
         drop(shared);
         assert!(sched_getaffinity(None).unwrap() == before);
+    }
+
+    #[test]
+    fn a_program_that_is_set_apart_may_use_every_processor() {
+        let before = sched_getaffinity(None).unwrap();
+        let sleeper = Running::start(Command::new("sleep").arg("60")).unwrap();
+        let program = Pid::from_child(&sleeper.child);
+        let _shared = SharedCore::begin();
+        share_with(program, &mut None);
+        set_apart(program);
+        assert!(sched_getaffinity(Some(program)).unwrap() == before);
+        assert_eq!(sched_getaffinity(None).unwrap().count(), 1);
     }
 }

@@ -55,6 +55,8 @@ pub struct Coprocess {
     progress: Instant,
     /// The processor that it has been held to.
     core: Option<usize>,
+    /// It has been left to work by itself since it was last waited for.
+    is_apart: bool,
 }
 
 impl Coprocess {
@@ -87,6 +89,7 @@ impl Coprocess {
             patience: timeout(),
             progress: Instant::now(),
             core: None,
+            is_apart: false,
         })
     }
 
@@ -114,7 +117,16 @@ impl Coprocess {
     /// Begins a wait for an answer.
     pub fn expect(&mut self) {
         affinity::share_with(Pid::from_child(&self.running.child), &mut self.core);
-        self.progress = Instant::now();
+        (self.progress, self.is_apart) = (Instant::now(), false);
+    }
+
+    /// Lets the program work on what is queued, on another processor, while nobody waits for it.
+    pub fn work_apart(&mut self) {
+        self.write();
+        if !std::mem::replace(&mut self.is_apart, true) {
+            affinity::set_apart(Pid::from_child(&self.running.child));
+            self.core = None;
+        }
     }
 
     /// Lets the program see the end of its input.

@@ -112,6 +112,15 @@ impl Text {
         })
     }
 
+    /// Whether it only draws and moves, and so is one word, whatever spaces its escapes hold.
+    fn is_drawing(&self) -> bool {
+        use escape::Kind::{Inkless, Join, Setting};
+        let text = &self.passage.text;
+        escape::tokens(text, 0..self.end(), None).all(|token| {
+            matches!(token.kind, Inkless | Join | Setting) || text[token.span].starts_with(b"\\D")
+        })
+    }
+
     /// A tab counts from the start of the line, and `\p` would end the scout's line.
     fn can_be_marked(&self) -> bool {
         use escape::Kind::{Positional, Spread};
@@ -269,7 +278,11 @@ impl Definition {
         for (number, at) in starts.chain([text.end()]).enumerate() {
             insertions.push((text.offsets[at], scout.marker(number)));
         }
-        self.count_words(&text.passage.text, &text.passage.origin);
+        let words = match text.is_drawing() {
+            true => &b"one"[..],
+            false => &text.passage.text,
+        };
+        self.count_words(words, &text.passage.origin);
     }
 
     pub fn count_words(&mut self, text: &[u8], origin: &Origin) {

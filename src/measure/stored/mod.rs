@@ -72,6 +72,8 @@ pub struct StoredText {
     fragile: FxHashSet<u8>,
     /// The last passage before which troff was known to obey requests.
     anchor: Option<usize>,
+    /// Stored text has been seen ahead, and comes before this passage.
+    expected_before: usize,
 }
 
 impl StoredText {
@@ -85,7 +87,14 @@ impl StoredText {
             reference: Vec::new(),
             fragile: FxHashSet::default(),
             anchor: None,
+            expected_before: 0,
         }
+    }
+
+    /// There are signs of stored text in the input to come, before passage `end`.
+    pub fn expect(&mut self, end: usize) {
+        self.expected_before = self.expected_before.max(end);
+        self.scout.keep_up();
     }
 
     /// Whether troff was collecting text when it was last asked.
@@ -141,6 +150,10 @@ impl StoredText {
         // As in the probe, a conditional block is closed at once.
         if let (Kind::Branch(blocks), false) = (passage.kind, self.is_collecting()) {
             (0..blocks).for_each(|_| self.scout.follow(b".\\}\n"));
+        }
+        let is_worth_it = |definition: &Definition| definition.words >= LEAST_WORDS;
+        if number < self.expected_before || self.definitions.iter().any(is_worth_it) {
+            self.scout.keep_up();
         }
     }
 
