@@ -16,10 +16,10 @@ mod references;
 mod signals;
 mod slips;
 mod sources;
+mod stdout;
 mod typeset;
 mod watch;
 
-use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::os::fd::AsFd;
 use std::path::PathBuf;
@@ -32,6 +32,7 @@ use arguments::{Action, Request};
 use build::Build;
 use output::OutputError;
 use sources::Sources;
+use stdout::Stdout;
 use typeset::Typesetter;
 
 /// The exit status after a mistake on the command line, as clap has it.
@@ -107,8 +108,7 @@ fn buffered<W: Write + AsFd>(output: W) -> BufWriter<W> {
 }
 
 fn obey(request: &Request) -> Result<ExitCode, Failure> {
-    // The standard library's own handle would make a system call for every line.
-    let mut out = buffered(File::from(io::stdout().as_fd().try_clone_to_owned()?));
+    let mut out = buffered(Stdout);
     let mut status = ExitCode::SUCCESS;
     match &request.action {
         Action::Manual => manual::write_page(&mut out)?,

@@ -111,7 +111,12 @@ fn pass(
         pages_wanted: &invocation.pages_wanted,
         is_whole: false,
     };
-    run.all(&invocation.preamble).map_err(Cause::Output)?;
+    let planner = run.all(&invocation.preamble).map_err(Cause::Output)?;
+    let is_last_pass = !job.pages && !invocation.pages_wanted.is_set();
+    if let Some(on_written) = invocation.on_written.filter(|_| is_last_pass) {
+        on_written();
+    }
+    drop(planner);
     let is_whole = run.is_whole;
     let outcome = run.outcome();
     if let Some(surveyor) = surveyor.filter(|_| is_whole) {
@@ -174,9 +179,9 @@ struct Run<'a, 'm> {
     is_whole: bool,
 }
 
-impl Run<'_, '_> {
-    /// The whole pipeline.
-    fn all(&mut self, mut preamble: &[u8]) -> io::Result<()> {
+impl<'m> Run<'_, 'm> {
+    /// The whole pipeline. Returns the planner, whose programs take some milliseconds to end.
+    fn all(&mut self, mut preamble: &[u8]) -> io::Result<Option<Planner<'m>>> {
         let mut last = None;
         while let Some(passage) = self.read()? {
             // The first comments may hold a coding tag.
@@ -189,8 +194,8 @@ impl Run<'_, '_> {
             self.emit(false)?;
         }
         let finished = self.planner.as_mut().map_or(Ok(()), Planner::finish);
-        self.stop(finished.err().zip(last))?;
-        self.emitter.flush()
+        let planner = self.stop(finished.err().zip(last))?;
+        self.emitter.flush().map(|()| planner)
     }
 
     fn read(&mut self) -> io::Result<Option<Passage>> {
@@ -232,7 +237,7 @@ impl Run<'_, '_> {
         };
         match planner.feed(passage) {
             Ok(()) => Ok(()),
-            Err(lost) => self.stop(Some((lost, origin))),
+            Err(lost) => self.stop(Some((lost, origin))).map(drop),
         }
     }
 
@@ -257,11 +262,11 @@ impl Run<'_, '_> {
         planner.release(all, |passage, edits| self.emitter.write(passage, edits))
     }
 
-    /// Writes out what the planner holds, and ends it.
-    fn stop(&mut self, lost: Option<(Lost, Origin)>) -> io::Result<()> {
+    /// Writes out what the planner holds, and takes it out of the run.
+    fn stop(&mut self, lost: Option<(Lost, Origin)>) -> io::Result<Option<Planner<'m>>> {
         self.emit(true)?;
         let Some(mut planner) = self.planner.take() else {
-            return Ok(());
+            return Ok(None);
         };
         match lost {
             Some((Lost::Ended(_), _)) if planner.exited_normally() => self.is_whole = true,
@@ -270,8 +275,7 @@ impl Run<'_, '_> {
         }
         self.opened.document.note_reads(planner.reads());
         self.findings = std::mem::take(planner.findings());
-        // groff can go on while the planner's programs are ended.
-        self.emitter.flush()
+        Ok(Some(planner))
     }
 
     fn warn_unplanned(&mut self, origin: &Origin, cause: &str) {

@@ -30,7 +30,7 @@ impl PagesWanted {
         self.0.store(true, Relaxed);
     }
 
-    fn is_set(&self) -> bool {
+    pub fn is_set(&self) -> bool {
         self.0.load(Relaxed)
     }
 }

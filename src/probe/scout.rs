@@ -89,8 +89,6 @@ pub struct Scout {
     portion: usize,
     /// How many bytes have been passed on since it last ran a call.
     unasked: usize,
-    /// The escapes with which a marker tells the state.
-    registers: String,
     points: usize,
 }
 
@@ -140,14 +138,16 @@ impl Scout {
 
     /// As for any marker, what varies comes last.
     fn state_marker(&self, kind: char, point: usize) -> String {
-        let Scout { tag, registers, .. } = self;
-        format!("\\E$[{tag}{kind}{registers}|{point}|\\En(.k]")
+        format!("\\E$[{}{kind}\\E*[k_at-point]|{point}|\\En[.k]]", self.tag)
     }
 }
 
-fn deferred_registers() -> String {
+/// Defines the string with which a marker tells the state. Macros copy their text many times, so
+/// the marker itself is kept short.
+fn state_string() -> String {
     let state = REGISTERS.replace("\\n(k_", "\\n(.C").replace(' ', "|");
-    format!("{state}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]").replace("\\", "\\E")
+    let registers = format!("{state}|\\n[k_broken-\\n[.ev]]|\\n(.n|\\n[k_point]");
+    format!(".ds k_at-point {}", registers.replace("\\", "\\E"))
 }
 
 /// Running troff.
@@ -162,7 +162,6 @@ impl Scout {
             unsent: Some(Vec::new()),
             portion: 0,
             unasked: 0,
-            registers: deferred_registers(),
             points: 0,
         }
     }
@@ -241,7 +240,8 @@ impl Scout {
         let troff = match self.troff.take() {
             Some(troff) => troff,
             None => {
-                let (names, macros) = (self.names.clone(), [super::MACROS, MACROS]);
+                let (names, macros) =
+                    (self.names.clone(), [super::MACROS, MACROS, &state_string()]);
                 super::load(&self.installation, &self.packages, names, &macros)?
             }
         };

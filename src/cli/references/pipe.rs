@@ -13,6 +13,7 @@ use crate::cli::arguments::Request;
 use crate::cli::console::Console;
 use crate::cli::planning::{self, Draft, Planned};
 use crate::cli::sources::{self, Sources};
+use crate::cli::stdout;
 use crate::cli::typeset::Groff;
 use crate::groff::install::read_file;
 use crate::{Outcome, pipeline};
@@ -22,7 +23,9 @@ const REFERRING: [&str; 3] = ["PDF_LINK", "TARGET", "pdfhref L"];
 
 pub fn filter(request: &Request, out: &mut dyn Write) -> Result<Planned, Failure> {
     if !may_feed_pdfmom(request) {
-        return planning::stream(request, sources::open(request)?, out);
+        let mut request = request.clone();
+        request.invocation.on_written = Some(stdout::close);
+        return planning::stream(&request, sources::open(&request)?, out);
     }
     let (job, invocation) = (&request.job, &request.invocation);
     let sources = Sources::read(request)?;
