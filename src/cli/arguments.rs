@@ -111,6 +111,7 @@ impl Request {
         Ok(Request {
             invocation: Invocation {
                 owns_thread: true,
+                reads_ahead: files.iter().all(is_whole),
                 options: passed_on(matches, |letter| Invocation::LETTERS.contains(letter)),
                 completes_options,
                 insertions: (!reads_stdin).then(Insertions::default),

@@ -6,6 +6,7 @@ pub mod hyphen;
 pub mod install;
 pub mod languages;
 pub mod options;
+pub mod packages;
 pub mod preprocess;
 pub mod process;
 pub mod request;

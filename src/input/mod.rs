@@ -59,6 +59,8 @@ pub struct Document<'a> {
     unfollowed: Unfollowed,
     /// Passages that come before any more are read.
     ready: VecDeque<Passage>,
+    /// Passages that have been looked at, and come before those.
+    ahead: VecDeque<Passage>,
     /// Where the next line would come from.
     next: Origin,
     /// What `.rd` is to read, until the output holds it.
@@ -94,6 +96,7 @@ impl<'a> Document<'a> {
             hazards: Hazards::default(),
             unfollowed: Unfollowed::default(),
             ready: VecDeque::new(),
+            ahead: VecDeque::new(),
             next: Origin::start_of("-"),
             insertions,
             has_insertions: insertions.is_some(),
@@ -161,10 +164,30 @@ impl<'a> Document<'a> {
 
     /// Whether the next passage can be had without waiting for the input's writer.
     pub fn is_ready(&self) -> bool {
-        self.files.last().is_none_or(|file| file.source.is_ready())
+        !self.ahead.is_empty() || self.files.last().is_none_or(|file| file.source.is_ready())
     }
 
     pub fn next_passage(&mut self) -> Option<Passage> {
+        self.ahead.pop_front().or_else(|| self.read())
+    }
+
+    /// Whether any of the next so many passages passes a test. This may wait for the input's writer.
+    pub fn has_ahead(&mut self, count: usize, test: impl Fn(&Passage) -> bool) -> bool {
+        for index in 0..count {
+            if index == self.ahead.len() {
+                let next = self.read();
+                self.ahead.extend(next);
+            }
+            match self.ahead.get(index) {
+                Some(passage) if test(passage) => return true,
+                Some(_) => {}
+                None => break,
+            }
+        }
+        false
+    }
+
+    fn read(&mut self) -> Option<Passage> {
         let reader = self.reader;
         let passage = self.take()?;
         if self.runs_refer && citations::is_for_refer(&passage) {

@@ -22,8 +22,9 @@ pub struct Signs {
 }
 
 impl Signs {
-    /// Looks through a stretch of input, from its second line on.
-    pub fn look_at(&mut self, input: &[u8]) {
+    /// Looks through a stretch of input, from its second line on. `named` are the preprocessors
+    /// that groff would run.
+    pub fn look_at(&mut self, input: &[u8], named: Tools) {
         let (mut collecting, mut last) = (None, None);
         for at in memmem::find_iter(input, b"\n.").map(|at| at + 1) {
             let line = &input[at..];
@@ -35,7 +36,7 @@ impl Signs {
             let ended = collecting.take_if(|(_, closer)| line.starts_with(closer));
             if ended.is_some_and(|(start, _)| at - start > LEAST_COLLECTED)
                 || line.starts_with(b".ds [T ")
-                || tool == Some(Tool::Refer)
+                || tool == Some(Tool::Refer) && named.contains(Tool::Refer)
             {
                 last = Some(at);
             }
@@ -51,7 +52,7 @@ mod tests {
 
     fn signs(input: &str) -> Signs {
         let mut signs = Signs::default();
-        signs.look_at(input.as_bytes());
+        signs.look_at(input.as_bytes(), [Tool::Refer].into_iter().collect());
         signs
     }
 

@@ -73,6 +73,13 @@ pub struct Context {
     pub log: RefCell<Log>,
 }
 
+impl Context {
+    fn look_at(&self, input: &[u8]) {
+        let signs = &mut self.log.borrow_mut().signs;
+        signs.look_at(input, self.groff.tools());
+    }
+}
+
 /// A file that is being included.
 #[derive(Clone, Debug)]
 pub struct Included {
@@ -160,7 +167,7 @@ impl Source {
     /// Lines that are to be read as they are.
     pub fn of_text(context: &Rc<Context>, text: &[u8], origin: &Origin) -> Source {
         let mut source = Source::new(context);
-        context.log.borrow_mut().signs.look_at(text);
+        context.look_at(text);
         let mut next = origin.clone();
         for line in text.split_inclusive(|&byte| byte == b'\n') {
             let after = next.after(line);
@@ -205,7 +212,7 @@ impl Source {
         let mut text = Vec::new();
         let read = open.decoder.read_line(&mut text);
         if let fresh @ [_, ..] = open.decoder.take_fresh() {
-            self.context.log.borrow_mut().signs.look_at(fresh);
+            self.context.look_at(fresh);
         }
         if let Some(warning) = open.decoder.take_warning() {
             let warning = format!("{}: {warning}", open.next.file);

@@ -35,7 +35,9 @@ use measured::{Editable, Piece, PieceKind};
 pub use own_widths::OwnWidths;
 use restyled::FontChanges;
 pub use restyled::{Restyled, is_restyled};
-pub use stored::{Excerpt, Inside, Places, Site, StoredParagraph, StoredSlot, StoredText, splice};
+pub use stored::{
+    Excerpt, Inside, PassageTest, Places, Site, StoredParagraph, StoredSlot, StoredText, splice,
+};
 pub use strings::Strings;
 pub use tabs::Tabs;
 

@@ -73,6 +73,8 @@ pub struct Invocation {
     pub skips_page_faults: bool,
     /// The thread is kpfill's own, so it may be held to one processor.
     pub owns_thread: bool,
+    /// The inputs are whole files, so that reading ahead never waits for a writer.
+    pub reads_ahead: bool,
     /// Called once all of the output has been written and flushed, if that is before kpfill has
     /// cleared up.
     pub on_written: Option<fn()>,

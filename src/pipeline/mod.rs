@@ -109,6 +109,7 @@ fn pass(
         shows_progress: job.pages || invocation.shows_progress,
         page: None,
         pages_wanted: &invocation.pages_wanted,
+        reads_ahead: invocation.reads_ahead,
         is_whole: false,
     };
     let planner = run.all(&invocation.preamble).map_err(Cause::Output)?;
@@ -175,6 +176,7 @@ struct Run<'a, 'm> {
     /// The page last reported.
     page: Option<i64>,
     pages_wanted: &'a PagesWanted,
+    reads_ahead: bool,
     /// The planner has not been lost on the way.
     is_whole: bool,
 }
@@ -200,6 +202,9 @@ impl<'m> Run<'_, 'm> {
 
     fn read(&mut self) -> io::Result<Option<Passage>> {
         let document = &mut self.opened.document;
+        if let Some(planner) = self.planner.as_mut().filter(|_| self.reads_ahead) {
+            planner.look_ahead(&mut |count, test| document.has_ahead(count, test));
+        }
         if !document.is_ready() {
             self.emitter.flush()?;
         }
@@ -311,3 +316,6 @@ impl<'m> Run<'_, 'm> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

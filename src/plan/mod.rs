@@ -23,7 +23,8 @@ use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
 use crate::input::Signs;
 use crate::measure::{
-    Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, Strings, Tabs, items,
+    Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, PassageTest, Strings, Tabs,
+    items,
 };
 use crate::paragraph::{Directives, Position, Reason};
 use crate::probe::{Probe, Probed, Reports, Scout, State};
@@ -96,6 +97,15 @@ impl<'a> Planner<'a> {
         self.probe.preprocessors().prepare(signs.tools);
         if let Some(lines) = signs.stored_text {
             self.stored.expect(self.filler.queue().end() + lines);
+        }
+    }
+
+    /// Stops holding output back for macros that will not be called. `is_ahead` tells whether any
+    /// of so many passages to come passes a test.
+    pub fn look_ahead(&mut self, is_ahead: &mut dyn FnMut(usize, &PassageTest) -> bool) {
+        // A passage that waits here is no longer to come, and has not been followed.
+        if self.batch.is_empty() && self.table.is_none() {
+            self.stored.look_ahead(is_ahead);
         }
     }
 

@@ -6,7 +6,7 @@
 use super::filler::Filler;
 use super::open;
 use crate::emit::{EditKind, Guard};
-use crate::measure::{Excerpt, Measured, StoredParagraph, StoredText, items};
+use crate::measure::{Excerpt, Measured, PassageTest, StoredParagraph, StoredText, items};
 use crate::paragraph::{Directives, Format, Paragraph, Position, Reason};
 use crate::probe::{Probe, Scout, Sightings, State};
 use crate::troff::reader::{Kind, Passage};
@@ -62,6 +62,11 @@ impl StoredPlanner {
     /// There are signs of stored text in the input to come, before passage `end`.
     pub fn expect(&mut self, end: usize) {
         self.text.expect(end);
+    }
+
+    /// See [`StoredText::look_ahead`].
+    pub fn look_ahead(&mut self, is_ahead: &mut dyn FnMut(usize, &PassageTest) -> bool) {
+        self.text.look_ahead(is_ahead);
     }
 
     pub fn is_collecting(&self) -> bool {

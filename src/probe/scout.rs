@@ -13,7 +13,8 @@ use super::reports::Names;
 use super::state::{REGISTERS, State};
 use super::{ENDLESS, Probed};
 use crate::groff::install::Installation;
-use crate::groff::request::{after, random_word};
+use crate::groff::packages;
+use crate::groff::request::{Request, after, random_word};
 use crate::units::Units;
 
 const MACROS: &str = include_str!("../../macros/scout.tmac");
@@ -166,6 +167,11 @@ impl Scout {
         }
     }
 
+    /// Reads the text of the macro packages that it loads.
+    pub fn package_text(&self) -> Vec<u8> {
+        packages::text(&self.installation, &self.packages)
+    }
+
     pub fn is_lost(&self) -> bool {
         self.unsent.is_none()
     }
@@ -186,6 +192,16 @@ impl Scout {
         self.follow(ANY_TEXT);
     }
 
+    /// Passes on that one of the document's macros has been called, and not run. Any underlining
+    /// so far is no fault of the next call, unless the probe is still counting lines then.
+    pub fn follow_own_call(&mut self) {
+        self.announce("called");
+    }
+
+    fn announce(&mut self, word: &str) {
+        self.follow(format!("'do k_tm {} {word} -\n", self.names.herald).as_bytes());
+    }
+
     /// Has troff start, or read on, while kpfill does something else.
     pub fn keep_up(&mut self) {
         if !self.is_lost() && (self.troff.is_none() || self.portion >= LEAST_PORTION) {
@@ -201,7 +217,8 @@ impl Scout {
         let start = probe.map(|state| self.take_up(state));
         self.follow(call.unwrap_or(b"'ex\n"));
         let mut seen = Sightings::default();
-        if !self.is_lost() && self.listen(&mut seen).is_err() {
+        let is_counting = probe.is_none_or(|state| state.input_trap);
+        if !self.is_lost() && self.listen(&mut seen, is_counting).is_err() {
             self.give_up();
         }
         self.unasked = 0;
@@ -215,6 +232,7 @@ impl Scout {
 
     /// Gives the scout a pending line if the probe has one, and marks the point after that.
     fn take_up(&mut self, state: &State) -> usize {
+        self.announce("runs");
         let mut lines = Vec::new();
         let has_line = state.pending != Units::ZERO || state.joined;
         // An input trap would count the lines that make one.
@@ -240,8 +258,8 @@ impl Scout {
         let troff = match self.troff.take() {
             Some(troff) => troff,
             None => {
-                let (names, macros) =
-                    (self.names.clone(), [super::MACROS, MACROS, &state_string()]);
+                let names = self.names.clone();
+                let macros = [super::MACROS, MACROS, &state_string()];
                 super::load(&self.installation, &self.packages, names, &macros)?
             }
         };
@@ -254,7 +272,7 @@ impl Scout {
         Ok(troff)
     }
 
-    fn listen(&mut self, seen: &mut Sightings) -> Probed {
+    fn listen(&mut self, seen: &mut Sightings, is_counting: bool) -> Probed {
         let (tag, mut count) = (self.tag.clone(), 0);
         let answer = self.send()?.ask_with(|line| {
             if let Some(marker) = after(line, &tag) {
@@ -269,10 +287,18 @@ impl Scout {
                 seen.is_unsafe |= !is_read;
             }
         })?;
-        seen.is_unsafe |= answer.reports.has("ul");
+        seen.is_unsafe |= may_underline(&answer.reports.requests, is_counting);
         seen.after = answer.state;
         Ok(())
     }
+}
+
+/// Whether `.ul` may have counted lines in a call, given what troff has announced since the last.
+fn may_underline(requests: &[Request], is_counting: bool) -> bool {
+    let start = requests.iter().position(|request| request.name == "runs");
+    let earlier = &requests[..start.filter(|_| !is_counting).unwrap_or(0)];
+    let last_call = earlier.iter().rposition(|request| request.name == "called");
+    (requests[last_call.unwrap_or(0)..].iter()).any(|request| request.name == "ul")
 }
 
 impl Sightings {

@@ -27,6 +27,7 @@ mod paragraphs;
 mod preprocessors;
 mod reasons;
 mod rules;
+mod scout;
 mod scripts;
 mod settings;
 mod shapes;

@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use crate::measure::split::split;
 use crate::paragraph::Position;
-use crate::probe::Scout;
+use crate::probe::{Scout, Sightings};
 use crate::troff::escape::{self, Token};
 use crate::troff::reader::{Kind, Passage, Reader};
 use crate::troff::source::{Line, Origin};
@@ -68,6 +70,10 @@ pub struct Definition {
     pub is_put_off: bool,
     /// The last call that set it.
     pub last_use: Option<usize>,
+    /// The name of a macro, for as long as only a line that holds the name can set its text.
+    pub private_name: Option<Box<[u8]>>,
+    /// The input to come has been searched for that name since it was last set.
+    pub is_looked_for: bool,
 }
 
 impl Point {
@@ -143,12 +149,25 @@ impl Definition {
             is_spoiled: false,
             is_put_off: false,
             last_use: None,
+            private_name: None,
+            is_looked_for: false,
         }
     }
 
     pub fn point(&self, number: usize) -> Option<&Point> {
         let index = (self.points).binary_search_by_key(&number, |point| point.number);
         index.ok().map(|index| &self.points[index])
+    }
+
+    /// The macro has been called by its name. Text that this did not set may have been stored
+    /// again, under any name.
+    pub fn note_call(&mut self, seen: &Sightings) {
+        let seen: FxHashSet<usize> = seen.all.iter().map(|seen| seen.point).collect();
+        let is_unseen = |point: &Point| point.text().is_some() && !seen.contains(&point.number);
+        if self.points.iter().any(is_unseen) {
+            self.private_name = None;
+        }
+        self.is_looked_for = false;
     }
 
     /// Takes in the lines of passage `source` that lie in `span`, and returns the passage as the

@@ -5,6 +5,7 @@
 //! an *excerpt*: a passage that is planned like any other, but whose edits go into slots where the
 //! text is written. So a definition is kept from the output for as long as it may get slots.
 
+mod callers;
 mod definition;
 mod excerpts;
 
@@ -18,6 +19,7 @@ use crate::probe::{Probe, Scout, Sightings, State};
 use crate::troff::control::Control;
 use crate::troff::reader::{Kind, Passage, region_end};
 use crate::troff::source::Origin;
+use callers::Callers;
 pub use definition::splice;
 use definition::{Definition, Storage};
 pub use excerpts::{Excerpt, Inside, Places, Site, StoredParagraph, StoredSlot};
@@ -56,6 +58,9 @@ fn field_of(request: &Passage) -> Option<(u8, Range<usize>)> {
     }
 }
 
+/// What is looked for in the input to come.
+pub type PassageTest = dyn Fn(&Passage) -> bool;
+
 pub struct StoredText {
     scout: Scout,
     /// Those that may yet get slots, oldest first.
@@ -64,6 +69,9 @@ pub struct StoredText {
     is_open: bool,
     /// The names that the document has defined.
     own_macros: FxHashSet<Box<[u8]>>,
+    callers: Callers,
+    /// A macro has been private, so calls of the others may have gone without a run.
+    has_had_private: bool,
     /// How often each macro has been called while collected text waited. `None` once it has set some.
     idle_calls: FxHashMap<Box<[u8]>, Option<u8>>,
     /// The requests that make the reference in hand, each with its number.
@@ -83,6 +91,8 @@ impl StoredText {
             definitions: Vec::new(),
             is_open: false,
             own_macros: FxHashSet::default(),
+            callers: Callers::default(),
+            has_had_private: false,
             idle_calls: FxHashMap::default(),
             reference: Vec::new(),
             fragile: FxHashSet::default(),
@@ -120,16 +130,12 @@ impl StoredText {
             return false;
         }
         let name = call.control().map_or(&b""[..], |control| control.name);
-        let is_own = || {
-            let words = call.text[1..].split(|byte| b" \t\n.'".contains(byte));
-            let is_conditional = matches!(name, b"if" | b"ie" | b"el");
-            let mut names = words.filter(|word| is_conditional || *word == name);
-            names.any(|name| self.own_macros.contains(name))
-        };
         let is_idle = !self.is_open && self.idle_calls.get(name) == Some(&Some(IDLE_CALLS));
         let may_be_set = |definition: &Definition| {
             definition.words >= LEAST_WORDS
-                && (definition.storage != Storage::Macro && !is_idle || is_own())
+                && (definition.storage != Storage::Macro && !is_idle || self.is_own(call))
+                && (definition.private_name.as_ref())
+                    .is_none_or(|name| callers::may_call(&call.text, name))
         };
         !matches!(name, b"ds" | b"nr" | b"lf")
             && !self.scout.is_lost()
@@ -138,9 +144,20 @@ impl StoredText {
             && self.definitions.iter().any(may_be_set)
     }
 
+    /// Whether a control line calls one of the document's macros.
+    fn is_own(&self, call: &Passage) -> bool {
+        let name = call.control().map_or(&b""[..], |control| control.name);
+        let words = call.text[1..].split(|byte| b" \t\n.'".contains(byte));
+        let is_conditional = matches!(name, b"if" | b"ie" | b"el");
+        let mut names = words.filter(|word| is_conditional || *word == name);
+        names.any(|name| self.own_macros.contains(name))
+    }
+
     /// Takes note of a passage that the probe is about to be sent.
     pub fn follow(&mut self, number: usize, passage: &Passage, probe: &Probe) {
+        self.note_mentions(passage, &passage.text);
         let lines = self.take_in(number, passage, probe);
+        self.callers.keep(passage);
         match passage.kind {
             _ if passage.in_table || passage.tool().is_some() => {}
             Kind::Plain if lines.is_none() => self.scout.follow_plain(),
@@ -151,10 +168,41 @@ impl StoredText {
         if let (Kind::Branch(blocks), false) = (passage.kind, self.is_collecting()) {
             (0..blocks).for_each(|_| self.scout.follow(b".\\}\n"));
         }
-        let is_worth_it = |definition: &Definition| definition.words >= LEAST_WORDS;
-        if number < self.expected_before || self.definitions.iter().any(is_worth_it) {
+        let is_obeyed = passage.kind == Kind::Call && !passage.in_table && lines.is_none();
+        if is_obeyed && self.has_had_private && self.is_own(passage) {
+            self.scout.follow_own_call();
+        }
+        let is_likely = |it: &Definition| {
+            it.words >= LEAST_WORDS && (it.private_name.is_none() || it.is_looked_for)
+        };
+        if number < self.expected_before || self.definitions.iter().any(is_likely) {
             self.scout.keep_up();
         }
+    }
+
+    /// `text`, from a passage, may pass on a macro's name. Any call may then set that macro.
+    fn note_mentions(&mut self, passage: &Passage, text: &[u8]) {
+        let is_private = |it: &Definition| it.private_name.is_some();
+        if passage.kind != Kind::Plain && self.definitions.iter().any(is_private) {
+            let is_hidden = callers::has_hidden_call(text);
+            for Definition { private_name, .. } in &mut self.definitions {
+                private_name.take_if(|name| is_hidden || callers::mentions(text, name));
+            }
+        }
+    }
+
+    /// Lets go of each macro that nothing will call while it could wait. `is_ahead` tells whether
+    /// any of so many passages to come passes a test.
+    pub fn look_ahead(&mut self, is_ahead: &mut dyn FnMut(usize, &PassageTest) -> bool) {
+        self.definitions.retain_mut(|it| match &it.private_name {
+            Some(name) if !std::mem::replace(&mut it.is_looked_for, true) => {
+                let name = name.clone();
+                is_ahead(MAX_WAIT + 1, &move |passage| {
+                    passage.kind != Kind::Plain && callers::may_call(&passage.text, &name)
+                })
+            }
+            _ => true,
+        });
     }
 
     /// Has the scout run a call that the probe is about to be sent, from the state `before`.
@@ -164,8 +212,15 @@ impl StoredText {
         before: Option<&State>,
         probe: &Probe,
     ) -> Sightings {
-        let marked = self.take_in(number, call, probe);
         let name = call.control().map_or(&b""[..], |control| control.name);
+        let is_called = |it: &Definition| it.private_name.as_deref() == Some(name);
+        let is_direct = before.is_some() && self.definitions.iter().any(is_called);
+        // A line that only calls a macro passes on nothing.
+        let direct = call.control().filter(|_| is_direct);
+        let rest = &call.text[direct.map_or(0, |it| it.name_span().end)..];
+        self.note_mentions(call, rest);
+        let marked = self.take_in(number, call, probe);
+        self.callers.keep(call);
         let call = marked.as_ref().unwrap_or(&call.text);
         let mut seen = self.scout.run(Some(call), before);
         let reference = std::mem::take(&mut self.reference);
@@ -177,6 +232,9 @@ impl StoredText {
             }
             self.reference.clear();
             seen = self.scout.run(Some(call), before);
+        }
+        for definition in self.definitions.iter_mut().filter(|it| is_called(it)) {
+            definition.note_call(&seen);
         }
         let calls = self.idle_calls.entry(name.into()).or_insert(Some(0));
         let is_idle = seen.all.is_empty() && !matches!(name, b"if" | b"ie" | b"el");
@@ -238,13 +296,18 @@ impl StoredText {
         let request = Control::parse(first)?;
         match (request.name, passage.kind) {
             (b"de" | b"de1" | b"am" | b"am1" | b"als", _) => {
-                self.own_macros.insert(request.argument(0)?.into());
+                let name = request.argument(0)?;
+                self.own_macros.insert(name.into());
                 region_end(request, false).filter(|_| passage.kind == Kind::Region)?;
                 let mut body = Definition::new(Storage::Macro, number);
                 let span = first.len()..whole.end;
                 let marked = body.add_lines((number, passage), span, &mut self.scout);
                 body.end_lines();
                 (body.words >= LEAST_WORDS).then(|| {
+                    let is_shared = callers::may_call(&passage.text[first.len()..], name)
+                        || self.callers.may_call(name, || self.scout.package_text());
+                    body.private_name = (!is_shared).then(|| name.into());
+                    self.has_had_private |= !is_shared;
                     self.definitions.push(body);
                     self.is_open = false;
                     marked
