@@ -109,9 +109,15 @@ fn pass(
         shows_progress: job.pages || invocation.shows_progress,
         page: None,
         pages_wanted: &invocation.pages_wanted,
+        reads_ahead: invocation.reads_ahead,
         is_whole: false,
     };
-    run.all(&invocation.preamble).map_err(Cause::Output)?;
+    let planner = run.all(&invocation.preamble).map_err(Cause::Output)?;
+    let is_last_pass = !job.pages && !invocation.pages_wanted.is_set();
+    if let Some(on_written) = invocation.on_written.filter(|_| is_last_pass) {
+        on_written();
+    }
+    drop(planner);
     let is_whole = run.is_whole;
     let outcome = run.outcome();
     if let Some(surveyor) = surveyor.filter(|_| is_whole) {
@@ -170,13 +176,14 @@ struct Run<'a, 'm> {
     /// The page last reported.
     page: Option<i64>,
     pages_wanted: &'a PagesWanted,
+    reads_ahead: bool,
     /// The planner has not been lost on the way.
     is_whole: bool,
 }
 
-impl Run<'_, '_> {
-    /// The whole pipeline.
-    fn all(&mut self, mut preamble: &[u8]) -> io::Result<()> {
+impl<'m> Run<'_, 'm> {
+    /// The whole pipeline. Returns the planner, whose programs take some milliseconds to end.
+    fn all(&mut self, mut preamble: &[u8]) -> io::Result<Option<Planner<'m>>> {
         let mut last = None;
         while let Some(passage) = self.read()? {
             // The first comments may hold a coding tag.
@@ -189,18 +196,24 @@ impl Run<'_, '_> {
             self.emit(false)?;
         }
         let finished = self.planner.as_mut().map_or(Ok(()), Planner::finish);
-        self.stop(finished.err().zip(last))?;
-        self.emitter.flush()
+        let planner = self.stop(finished.err().zip(last))?;
+        self.emitter.flush().map(|()| planner)
     }
 
     fn read(&mut self) -> io::Result<Option<Passage>> {
         let document = &mut self.opened.document;
+        if let Some(planner) = self.planner.as_mut().filter(|_| self.reads_ahead) {
+            planner.look_ahead(&mut |count, test| document.has_ahead(count, test));
+        }
         if !document.is_ready() {
             self.emitter.flush()?;
         }
         let passage = document.next_passage();
         for warning in document.log().warnings.drain(..) {
             (self.notes)(Note::Warning(warning));
+        }
+        if let Some(planner) = &mut self.planner {
+            planner.prepare(document.take_signs());
         }
         Ok(passage)
     }
@@ -229,7 +242,7 @@ impl Run<'_, '_> {
         };
         match planner.feed(passage) {
             Ok(()) => Ok(()),
-            Err(lost) => self.stop(Some((lost, origin))),
+            Err(lost) => self.stop(Some((lost, origin))).map(drop),
         }
     }
 
@@ -254,11 +267,11 @@ impl Run<'_, '_> {
         planner.release(all, |passage, edits| self.emitter.write(passage, edits))
     }
 
-    /// Writes out what the planner holds, and ends it.
-    fn stop(&mut self, lost: Option<(Lost, Origin)>) -> io::Result<()> {
+    /// Writes out what the planner holds, and takes it out of the run.
+    fn stop(&mut self, lost: Option<(Lost, Origin)>) -> io::Result<Option<Planner<'m>>> {
         self.emit(true)?;
         let Some(mut planner) = self.planner.take() else {
-            return Ok(());
+            return Ok(None);
         };
         match lost {
             Some((Lost::Ended(_), _)) if planner.exited_normally() => self.is_whole = true,
@@ -267,7 +280,7 @@ impl Run<'_, '_> {
         }
         self.opened.document.note_reads(planner.reads());
         self.findings = std::mem::take(planner.findings());
-        Ok(())
+        Ok(Some(planner))
     }
 
     fn warn_unplanned(&mut self, origin: &Origin, cause: &str) {
@@ -303,3 +316,6 @@ impl Run<'_, '_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
