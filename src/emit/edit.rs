@@ -17,6 +17,27 @@ pub struct Break {
     pub spread: bool,
     pub place: SlotPlace,
     pub hyphen: Option<Rc<[u8]>>,
+    /// What the line ends with. `None` if that must be switched off before the break.
+    pub(super) in_force: Option<InForce>,
+    /// What is left on across the break. With `None` the guard allows for a trap at any distance.
+    pub(super) carried: Option<Carried>,
+}
+
+/// The spacing that kpfill has switched on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct InForce {
+    pub track: Units,
+    /// Word and sentence space.
+    pub spacing: Option<(i32, i32)>,
+}
+
+/// What a guard needs to switch the spacing off for a trap, and on again.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Carried {
+    /// The document's own word space, if that is narrowed.
+    pub usual_space: Option<i32>,
+    pub track: Units,
+    pub fonts: Vec<FontAddress>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

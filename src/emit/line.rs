@@ -3,7 +3,7 @@
 //! A line one unit too long would be broken by groff, while one a little short is spread to the
 //! margin exactly. So every doubt about a width is settled by making the gaps narrower.
 
-use super::edit::{Break, EditKind};
+use super::edit::{Break, EditKind, InForce};
 use super::span::{Gaps, Span};
 use crate::linebreak::item::Item;
 use crate::linebreak::{Fit, Line};
@@ -101,6 +101,8 @@ impl LineEditor<'_> {
                 spread: line.fit == Fit::Justified || self.format.mode != Mode::Justified,
                 place,
                 hyphen: (self.content.adds_hyphen(line.end)).then(|| self.format.hyphen.clone()),
+                in_force: self.in_force(gaps).filter(|_| place == SlotPlace::AtBreak),
+                carried: None,
             };
             // `\p` would spread a line that is to be left short, or complain that it cannot.
             let is_held = place == SlotPlace::AroundGap && !ending.spread;
@@ -110,6 +112,27 @@ impl LineEditor<'_> {
             self.edits.extend(kinds.map(|kind| (self.span.to, kind)));
         }
         Some(())
+    }
+
+    /// The spacing at the end of the line, if it may stay on across the break.
+    fn in_force(&self, gaps: Gaps) -> Option<InForce> {
+        let Span { from, to, runs, .. } = self.span;
+        let (_, last) = runs.last()?;
+        // An aside may do anything to the page, and an input trap may spring at any line.
+        let has_aside = runs.iter().any(|(_, run)| run.kind == PassageKind::Aside);
+        let is_trapped = self.end?.insertable == Insertable::Requests;
+        let has_equation = !self.content.untracked(from..to).is_empty();
+        if has_aside || is_trapped || has_equation || last.resets {
+            return None;
+        }
+        let narrow = match gaps {
+            Gaps::Narrowed { to, .. } => Some(to),
+            _ => None,
+        };
+        Some(InForce {
+            track: self.line.track,
+            spacing: narrow.zip(last.spacing.map(|(_, sentence)| sentence)),
+        })
     }
 
     /// Moves the edges for a shape or for hanging punctuation, and returns by how much.
@@ -180,7 +203,7 @@ impl LineEditor<'_> {
     }
 
     /// Switches the line's spacing on for its text, and off around whatever else stands in it and
-    /// before its break, which may spring a trap.
+    /// before its break, which may spring a trap. [`super::carry`] takes out what is not needed there.
     fn space(&mut self, gaps: Gaps) {
         let (from, to) = (self.span.from, self.span.to);
         let mut active: Option<&PassageRun> = None;

@@ -1,6 +1,8 @@
 //! Turns settled lines into edits of the input, and writes the input with its edits.
 
+mod carry;
 mod edit;
+mod extra_space;
 mod guard;
 mod line;
 mod queue;

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use super::edit::{Break, Edit, EditKind};
+use super::edit::{Break, Carried, Edit, EditKind};
 use crate::groff::font::mounts::FontAddress;
 use crate::paragraph::SlotPlace;
 use crate::units::Units;
@@ -81,9 +81,11 @@ fn track(
 
 fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()> {
     let (least, next) = (ending.least, ending.next_measure);
-    if ending.spread && ending.most.is_none() && ending.place == SlotPlace::AtBreak {
-        return writeln!(out, "{dot}kp-spread {least} {next}");
-    }
+    let slow = if ending.carried.is_some() {
+        ""
+    } else {
+        "slow-"
+    };
     let most = ending.most.unwrap_or(Units(i32::MAX.into()));
     let request = match ending.place {
         SlotPlace::AtBreak if ending.spread => "brp",
@@ -91,10 +93,35 @@ fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()>
         SlotPlace::BeforeGap => "drop",
         SlotPlace::AroundGap => "at-gap",
     };
-    write!(out, "{dot}kp-break {least} {next} {most} {request}")?;
+    match (&ending.carried, &ending.hyphen) {
+        _ if request == "brp" && ending.most.is_none() => {
+            write!(out, "{dot}kp-{slow}spread {least} {next}")
+        }
+        (Some(_), Some(_)) => write!(out, "{dot}kp-hyphen {least} {next} {most} {request}"),
+        _ => write!(out, "{dot}kp-{slow}break {least} {next} {most} {request}"),
+    }?;
+    if let Some(carried) = &ending.carried {
+        write_carried(carried, ending.hyphen.is_some(), out)?;
+    }
     if let Some(hyphen) = &ending.hyphen {
         out.push(b' ');
         out.extend_from_slice(hyphen);
     }
     writeln!(out)
+}
+
+/// Appends the arguments that say what is on across a break.
+fn write_carried(carried: &Carried, more_follow: bool, out: &mut Vec<u8>) -> std::io::Result<()> {
+    let has_fonts = !carried.fonts.is_empty();
+    if carried.usual_space.is_some() || has_fonts || more_follow {
+        write!(out, " {}", carried.usual_space.unwrap_or(0))?;
+    }
+    if has_fonts {
+        write!(out, " {}", carried.track)?;
+    }
+    for font in &carried.fonts {
+        write!(out, " {}", font.name)?;
+        (font.positions.iter()).try_for_each(|position| write!(out, " {position}"))?;
+    }
+    Ok(())
 }

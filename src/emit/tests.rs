@@ -48,7 +48,7 @@ fn a_long_line_has_its_gaps_narrowed_before_groff_spreads_it() {
 }
 
 #[test]
-fn letterspacing_is_off_again_before_the_break() {
+fn letterspacing_is_off_again_before_a_line_that_has_none() {
     let text = written(&["aa bb cc dd ee"], 3800, &[]);
     let names: Vec<&str> = text
         .lines()
@@ -58,6 +58,15 @@ fn letterspacing_is_off_again_before_the_break() {
     assert!(names[0].starts_with(".tkf R 1 "), "{text}");
     assert_eq!(names[1..3], ["aa bb cc", ".tkf R"]);
     assert!(names[3].starts_with(".kp-spread"));
+}
+
+#[test]
+fn spacing_that_the_next_line_has_too_is_left_on_and_named_to_the_break() {
+    let text = written(&["aa bb cc dd ee ff gg"], 3500, GAPS_ONLY);
+    let [narrow, usual] = [10, 12].map(|space| format!(".if \\n(k_ .ss {space} 12\n"));
+    let lines =
+        format!("aa bb cc\n.kp-spread 3000 3500 12\ndd ee ff\n{usual}.kp-spread 3000 3500\n");
+    assert!(text.ends_with(&format!("{narrow}{lines}gg\n")), "{text}");
 }
 
 #[test]

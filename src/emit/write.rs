@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use super::edit::{Edit, EditKind};
-use super::{request, slot};
+use super::extra_space::ExtraSpace;
+use super::{carry, request, slot};
 use crate::probe::SLOT_MACROS;
 use crate::troff::control::inert;
 use crate::troff::escape::{self, tokens};
@@ -37,6 +38,7 @@ pub struct Emitter<'a> {
     /// Until the guard macros are written.
     head: Option<Head>,
     leading: usize,
+    extra_space: ExtraSpace,
     /// The last motion and its escape: the gaps of a line all have the same.
     motion: (Units, Vec<u8>),
     /// How many strings have been put in arguments.
@@ -54,6 +56,7 @@ impl<'a> Emitter<'a> {
             out,
             buffer: Vec::new(),
             file: head.is_some().then(|| "-".into()),
+            extra_space: ExtraSpace::new(head.as_ref().map_or(&[], |head| &head.options)),
             head,
             leading: 0,
             motion: Default::default(),
@@ -85,6 +88,7 @@ impl<'a> Emitter<'a> {
             self.renumber(&passage.origin, 0);
         }
 
+        let edits = carry::across_breaks(passage, edits, &mut self.extra_space);
         let (before, edits) = edits.split_at(edits.partition_point(|edit| edit.at == 0));
         let (inside, after) =
             edits.split_at(edits.partition_point(|edit| edit.at < passage.text.len()));
@@ -121,6 +125,7 @@ impl<'a> Emitter<'a> {
             let name = renamed.iter().fold(request.to_owned(), rename);
             _ = writeln!(self.buffer, ".do als kp-{request} {}", inert(&name));
         }
+        self.buffer.extend(b".do als k_ kp-brp\n");
         let options: Vec<String> = options.iter().map(|option| inert(option)).collect();
         _ = writeln!(self.buffer, ".do ds kp-options {}", options.join(" "));
         self.renumber(origin, 0);

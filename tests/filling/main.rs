@@ -33,5 +33,6 @@ mod shapes;
 mod snapshots;
 mod stored;
 mod strings;
+mod switches;
 mod trial;
 mod typography;
