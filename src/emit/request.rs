@@ -27,7 +27,7 @@ pub fn write(edit: &Edit, line: usize, out: &mut Vec<u8>) {
         EditKind::BeginPage => writeln!(out, "{dot}kp-br"),
         EditKind::Save(depth) => writeln!(out, "{dot}nr kp-saved{depth} \\n(k_"),
         EditKind::Restore(depth) => writeln!(out, "{dot}nr k_ 0\\n[kp-saved{depth}]"),
-        EditKind::Break(ending) => end_line(ending, dot, out),
+        EditKind::Break(ending) => end_line(ending, edit.compatible, out),
         EditKind::Edges { left, right } => writeln!(out, "{dot}kp-edges {left} {right}"),
         EditKind::Track(font, amount) => track(font, *amount, edit.compatible, out),
         EditKind::MoveBefore(distance) => writeln!(out, "{IF_PLANNED}\\h'{distance}u'\\c"),
@@ -79,7 +79,8 @@ fn track(
         .try_for_each(|position| request(position))
 }
 
-fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()> {
+fn end_line(ending: &Break, compatible: bool, out: &mut Vec<u8>) -> std::io::Result<()> {
+    let dot = if compatible { ".do " } else { "." };
     let (least, next) = (ending.least, ending.next_measure);
     let slow = if ending.carried.is_some() {
         ""
@@ -93,8 +94,10 @@ fn end_line(ending: &Break, dot: &str, out: &mut Vec<u8>) -> std::io::Result<()>
         SlotPlace::BeforeGap => "drop",
         SlotPlace::AroundGap => "at-gap",
     };
+    let is_spread_at_gap = request == "brp" && ending.most.is_none();
     match (&ending.carried, &ending.hyphen) {
-        _ if request == "brp" && ending.most.is_none() => {
+        // `kp-spread` does not work in compatibility mode.
+        (carried, _) if is_spread_at_gap && !(compatible && carried.is_some()) => {
             write!(out, "{dot}kp-{slow}spread {least} {next}")
         }
         (Some(_), Some(_)) => write!(out, "{dot}kp-hyphen {least} {next} {most} {request}"),

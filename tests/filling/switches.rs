@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::fs;
 
-use crate::common::{Line, PROSE, Proof, fill, paragraphs, set, texts};
+use crate::common::{Line, PROSE, Proof, fill, groff, paragraphs, set, texts};
 use crate::outcome::fill_planned;
-use crate::trial::{Trial, prose_with};
+use crate::trial::{Trial, column, prose_with};
 
 const HEAD: &str = "A running head in the same font";
 
@@ -42,8 +42,8 @@ fn body(proof: &Proof) -> Vec<(&str, i64, i64)> {
 /// How many breaks are told that something is on.
 fn carrying(filled: &[u8]) -> usize {
     let text = String::from_utf8_lossy(filled);
-    let breaks = text.lines().filter_map(|it| it.split_once("kp-spread "));
-    (breaks.filter(|(_, arguments)| arguments.split(' ').count() > 2)).count()
+    let breaks = text.lines().filter_map(|it| it.strip_prefix(".kp-spread "));
+    (breaks.filter(|arguments| arguments.split(' ').count() > 2)).count()
 }
 
 #[track_caller]
@@ -92,7 +92,9 @@ fn a_head_is_spared_wherever_the_page_ends() {
 
 #[test]
 fn a_head_is_spared_in_compatibility_mode() {
-    assert!(carrying(&assert_heads_are_spared(&long("", ""), "-C")) > 5);
+    let filled = String::from_utf8(assert_heads_are_spared(&long("", ""), "-C")).unwrap();
+    let is_carrying = |line: &&str| line.starts_with(".do kp-break ") && line.ends_with(" TR");
+    assert!(filled.lines().filter(is_carrying).count() > 5);
 }
 
 #[test]
@@ -206,6 +208,19 @@ fn nothing_stays_on_after_a_trap_has_changed_the_measure() {
     assert!(carrying(&filled) > 2);
     for line in 1..set(&filled, "-rP=900").lines.len() {
         assert_nothing_stays_on(&filled, &format!("-rP={line}"));
+    }
+}
+
+#[test]
+fn scaled_lines_cost_gropdf_no_change_back_to_the_usual_size() {
+    let filled = fill_planned(column(".nh\n"), "-Tpdf --glyph-scaling", 1);
+    let commands = groff(filled, "-Tpdf -Z").succeeded().text();
+    let scaled = Vec::from_iter(commands.split("\nn").filter(|it| it.contains("devtag:kp")));
+    assert!(scaled.len() > 3);
+    for line in scaled {
+        let (_, after) = line.split_once("devtag:kp\n").unwrap();
+        assert!(after.contains("x Height 10000\n"), "{line}");
+        assert!(!line.contains("\ns10000\n"), "{line}");
     }
 }
 
