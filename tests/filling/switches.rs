@@ -13,7 +13,7 @@ const HEAD: &str = "A running head in the same font";
 /// Register `P` lengthens the page.
 const TRAPS: &str = r".ll 13P
 .hy 4
-.if !rP .nr P 0
+.nr P +0
 .pl 10v+\nPv
 .de hd
 .tl 'A running head in the same font'''
