@@ -34,6 +34,7 @@ mod shapes;
 mod snapshots;
 mod stored;
 mod strings;
+mod switches;
 mod trapped;
 mod trial;
 mod trust;
