@@ -2,6 +2,7 @@
 //! measured to the paragraph that troff is in.
 
 mod batch;
+mod call;
 mod filler;
 mod findings;
 mod first_call;
@@ -10,6 +11,7 @@ mod review;
 mod stack;
 mod stored;
 mod table;
+mod text;
 mod trapped;
 mod trials;
 mod wording;
@@ -17,24 +19,18 @@ mod wording;
 use std::io;
 use std::rc::Rc;
 
-use memchr::memmem;
-
 use crate::emit::Edit;
 use crate::groff::font_state::FontState;
 use crate::groff::request::Request;
 use crate::input::Signs;
-use crate::measure::{
-    Adds, Effect, Interval, MarkedLine, Measured, Measurer, OwnWidths, PassageTest, Strings, Tabs,
-    items,
-};
-use crate::paragraph::{Directives, Position, Reason};
-use crate::probe::{Probe, Probed, Reports, Scout, State};
+use crate::measure::{Adds, Measured, Measurer, OwnWidths, PassageTest, Strings, Tabs, items};
+use crate::paragraph::{Directives, Position};
+use crate::probe::{Probe, Probed, Scout};
 use crate::settings::Settings;
-use crate::troff::escape;
 use crate::troff::reader::{Kind, Passage};
-use crate::units::Units;
 use crate::words::WordSetter;
 use batch::Batch;
+use call::Sent;
 pub use filler::Filler;
 pub use findings::{Findings, Traced};
 pub use review::{Flaw, FlawKind, Remedy};
@@ -42,9 +38,7 @@ pub use wording::Wording;
 #[cfg(test)]
 pub use wording::Written;
 
-use first_call::FirstCall;
 use stored::{Parts, StoredPlanner};
-use trapped::Sent;
 
 pub struct Planner<'a> {
     probe: Probe,
@@ -250,298 +244,6 @@ impl<'a> Planner<'a> {
         Ok(())
     }
 
-    /// A control line, or `code` that stands for it. It may end the paragraph, interrupt it, add to
-    /// it or do nothing, and only the probe can tell which.
-    fn call(&mut self, number: usize, code: Option<&[u8]>) -> Probed {
-        self.flush_batch()?;
-        let mut passage = self.passage(number);
-        if code.is_none() && self.measurer.may_foresee(&passage) {
-            self.refresh()?;
-            self.open(number, 0)?;
-            if self.join_batch(number) {
-                return Ok(());
-            }
-        }
-        let expected = self.measurer.expect(&passage);
-        if self.stored.needs_state(&passage) {
-            self.refresh()?;
-        }
-        let is_told = self.told == Some(number);
-        let (stored, parts) = self.stored();
-        let sets_stored = !is_told && stored.before_call(number, parts);
-        if self.stored.goes_on() {
-            self.open(number, 0)?;
-            let (stored, parts) = self.stored();
-            stored.go_on(number, parts);
-        }
-        let expected = expected.filter(|_| !sets_stored);
-        let is_inline = expected == Some(Effect::Inline);
-        let may_open =
-            !sets_stored && self.filler.current().is_none() && self.measurer.may_open(&passage);
-        // Between paragraphs there is no need to wait for troff.
-        let matters = self.filler.has_paragraph()
-            || is_inline
-            || may_open
-            || sets_stored
-            || matches!(passage.kind, Kind::Branch(_));
-        if matters {
-            self.refresh()?;
-        }
-        let has_line = |state: &State| state.pending != Units::ZERO;
-        if may_open && self.indent_waits && self.probe.state().is_some_and(has_line) {
-            // The call could take that indent before it is known.
-            self.open(number, 0)?;
-        }
-        let first = match may_open && self.filler.current().is_none() {
-            true => FirstCall::begin(&mut self.probe)?,
-            false => None,
-        };
-        self.strings.watch(&passage);
-        if is_inline {
-            self.open(number, 0)?;
-            passage = self.write_out_strings(number, 0)?;
-        } else if expected != Some(Effect::Disruptive) && !self.spares_untried(&passage) {
-            self.filler.try_all(self.words.fonts(), &mut self.probe)?;
-        }
-        let may_disrupt = expected.is_none_or(|effect| effect == Effect::Disruptive);
-        let depth = self.filler.current().map(|it| it.identity().depth);
-        let was_trapped = self.probe.is_trapped();
-        self.suspend(number, may_disrupt)?;
-        self.probe.send_call(&passage, code)?;
-        if let Some(depth) = depth.filter(|_| is_inline && passage.kind == Kind::Call) {
-            self.probe.expect_gap(depth);
-        }
-        let is_simple = passage.kind == Kind::Call && code.is_none();
-        self.last_call = (is_simple && !was_trapped).then(|| passage.clone());
-        let sent = Sent {
-            call: passage.clone(),
-            may_disrupt,
-            depth,
-        };
-        // A setting is asked for at once, so that a refusal names the right line.
-        let has_setting = memmem::find(&passage.text, b"kpfill").is_some();
-        let can_wait = is_simple && !(has_setting || sets_stored || first.is_some());
-        if can_wait && self.measurer.sets_trap(&passage) && !self.filler.mends_pages() {
-            self.unanswered = Some(sent);
-        } else if matters || has_setting {
-            self.answer(&sent)?;
-        }
-        if let Some(first) = first.filter(|_| self.filler.current().is_none()) {
-            let is_inline = first.take_back(&passage, &mut self.probe)?;
-            self.measurer.learn_opening(&passage, is_inline);
-            if is_inline {
-                return self.call(number, None);
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a control line is known to change none of the macros whose calls are still untried.
-    fn spares_untried(&mut self, line: &Passage) -> bool {
-        (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
-    }
-
-    /// Asks what a call has done.
-    fn answer(&mut self, sent: &Sent) -> Probed {
-        let reports = self.ask()?;
-        self.after_answer(sent, &reports)
-    }
-
-    fn after_answer(&mut self, sent: &Sent, reports: &Reports) -> Probed {
-        let effect = self.after_call(reports, sent.may_disrupt)?;
-        if sent.depth.is_some() {
-            self.measurer.learn(&sent.call, effect);
-        }
-        let (stored, parts) = self.stored();
-        stored.after_call(parts);
-        let excess = stored.take_excess();
-        if self.probe.state().is_some_and(|state| excess < state.room) {
-            self.probe.advance(excess);
-        }
-        Ok(())
-    }
-
-    /// Asks for the probe's state after a control line.
-    fn ask(&mut self) -> Probed<Reports> {
-        let reports = self.measurer.ask_before_text(&mut self.probe)?;
-        self.learn_trap();
-        Ok(reports)
-    }
-
-    /// Works out from an answer what a control line has done to the open paragraphs.
-    fn after_call(&mut self, reports: &Reports, may_disrupt: bool) -> Probed<Effect> {
-        let resumed = self.filler.resume(reports, &mut self.probe)?;
-        self.obey_requests();
-        match resumed {
-            Some(interval) => self.add_call(&interval, reports, may_disrupt),
-            None => Ok(Effect::Disruptive),
-        }
-    }
-
-    /// Adds a call after which troff is in the same paragraph.
-    fn add_call(
-        &mut self,
-        interval: &Interval,
-        reports: &Reports,
-        may_disrupt: bool,
-    ) -> Probed<Effect> {
-        if self.stored.has_measured(interval.passage) {
-            return Ok(Effect::Disruptive);
-        }
-        let measured = self.measure_call(interval, 0, reports)?;
-        self.add(&measured);
-        self.filler.after_call(interval);
-
-        let Interval { before, after, .. } = interval;
-        let is_hidden = measured.adds == Adds::Nothing && may_disrupt;
-        let is_reshaped = self.reshape(after, is_hidden)?;
-        self.slide_window()?;
-        Ok(match measured.adds {
-            _ if is_reshaped || interval.was_away || before.room != after.room => {
-                Effect::Disruptive
-            }
-            Adds::Nothing => Effect::Idle,
-            _ => Effect::Inline,
-        })
-    }
-
-    /// Gives the current paragraph the measures of a state. If the next `is_hidden`, as a temporary
-    /// indent would be, troff is asked for it. False if nothing has changed.
-    fn reshape(&mut self, state: &State, is_hidden: bool) -> Probed<bool> {
-        let (mut next, rest) = (state.next_measure(), state.next_measure());
-        if (std::mem::take(&mut self.indent_waits) || is_hidden)
-            && !self.probe.is_trapped()
-            && let Some(depth) = self.filler.current().map(|it| it.identity().depth)
-        {
-            next = self.probe.next_measure(depth)?.unwrap_or(next);
-            self.filler.lose_sync();
-        }
-        Ok(self.filler.reshape(state.mode, next, rest))
-    }
-
-    /// A text line.
-    fn text(&mut self, number: usize) -> Probed {
-        self.flush_batch()?;
-        self.refresh()?;
-        let passage = self.passage(number);
-        self.tell_scout(number, &passage);
-        let start = self.begin_text(number)?;
-        let passage = self.passage(number);
-        if let Some(paragraph) = self.filler.current().map(|it| it.identity().number)
-            && let Some(new) = self.tabs.as_motion(&passage, &mut self.probe)?
-        {
-            self.filler.queue().replace(number, new, paragraph);
-        }
-        match self.filler.current().is_some() {
-            false => self.pass_over(number, start),
-            true if start == 0 && self.join_batch(number) => Ok(()),
-            true => self.marked_line(number, start),
-        }
-    }
-
-    /// Passes on to the scout a passage that sets no stored text, unless that has been done.
-    fn tell_scout(&mut self, number: usize, passage: &Passage) {
-        if self.told.replace(number) != Some(number) {
-            self.stored.before_text(number, passage, &self.probe);
-        }
-    }
-
-    /// Opens a paragraph for a text line if need be. Returns how much of the line has been sent.
-    fn begin_text(&mut self, number: usize) -> Probed<usize> {
-        let passage = self.passage(number);
-        let indent = open::indent(&passage);
-        let is_joined = match self.filler.current() {
-            Some(paragraph) => !paragraph.content().ends_in_gap(),
-            None => self.probe.state().is_some_and(|state| state.joined),
-        };
-        if indent == 0 || is_joined {
-            return self.open(number, 0).map(|()| 0);
-        }
-        if self.probe.is_trapped() || !self.probe.state().is_some_and(State::fills) {
-            return Ok(0);
-        }
-        // Leading spaces break the line, so the paragraph opens after them.
-        self.suspend(number, true)?;
-        self.probe.send_indent(&passage.text[..indent]);
-        let reports = self.probe.ask()?;
-        self.after_call(&reports, false)?;
-        match self.filler.current() {
-            // A `.lsm` macro has set text, which the letterspacing of this line would reach.
-            Some(paragraph) => paragraph.extend(|content, _| content.lock_track()),
-            None => self.open(number, indent)?,
-        }
-        Ok(indent)
-    }
-
-    /// A text line that troff must measure, from offset `start` on.
-    fn marked_line(&mut self, number: usize, start: usize) -> Probed {
-        let passage = self.write_out_strings(number, start)?;
-        self.suspend(number, passage.citation.is_some())?;
-        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
-        let line = self.measurer.mark((&passage, start), 0, fonts, probe);
-        line.send(fonts, probe)?;
-        let reports = probe.ask()?;
-        self.after_line(&line, start, &reports)
-    }
-
-    /// Works out from an answer what such a line has done.
-    fn after_line(&mut self, line: &MarkedLine, start: usize, reports: &Reports) -> Probed {
-        if let Some(interval) = self.filler.resume(reports, &mut self.probe)? {
-            self.add_line(line, start, (&interval, reports))?;
-            let (mode, next) = (interval.after.mode, interval.after.next_measure());
-            self.filler.reshape(mode, next, next);
-        }
-        self.obey_requests();
-        self.slide_window()
-    }
-
-    fn add_line(&mut self, line: &MarkedLine, start: usize, seen: (&Interval, &Reports)) -> Probed {
-        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
-        let measured = match self.measurer.line(line, seen, fonts, probe)? {
-            Some(measured) => measured,
-            None => self.measure_call(seen.0, start, seen.1)?,
-        };
-        self.add(&measured);
-        Ok(())
-    }
-
-    /// The passage as it is to be planned, with the strings that a line could break in written out.
-    fn write_out_strings(&mut self, number: usize, start: usize) -> Probed<Rc<Passage>> {
-        let passage = self.passage(number);
-        if self.filler.current().is_some()
-            && let Some((new, uses)) = self.strings.write_out(&passage, start, &mut self.probe)?
-        {
-            self.filler.queue().write_out(number, new, uses);
-        }
-        Ok(self.passage(number))
-    }
-
-    /// Sends the probe a text line that is in no planned paragraph.
-    fn pass_over(&mut self, number: usize, start: usize) -> Probed {
-        let (passage, probe) = (self.passage(number), &mut self.probe);
-        let reason = match probe.state() {
-            // It is listed later, unless it can be planned where it is set.
-            _ if self.stored.is_collecting() => None,
-            Some(state) if !state.fills() => None,
-            Some(state) if probe.is_trapped() => {
-                // Most are headings and tags, too short to be broken.
-                let glyphs = escape::tokens(&passage.text, passage.body(), passage.delimiters);
-                let em = self.words.fonts().device().em(state.size);
-                let width = em * glyphs.count() as i64 / 2;
-                (width > state.next_measure()).then_some(Reason::HiddenBreaks)
-            }
-            Some(_) if probe.has_real_line() => Some(Reason::SwitchedOff),
-            _ => Some(Reason::Unreadable),
-        };
-        if let Some(reason) = reason
-            && self.listed_at.replace(probe.empty_lines()) != Some(probe.empty_lines())
-        {
-            let unplanned = &mut self.filler.findings().unplanned;
-            unplanned.push((passage.origin.clone(), reason));
-        }
-        probe.send_text(&passage, &passage.text[start..])
-    }
-
     /// Opens a paragraph at an offset in a passage, unless troff is in one or none can be planned.
     fn open(&mut self, number: usize, at: usize) -> Probed {
         if self.filler.current().is_some() {
@@ -570,17 +272,6 @@ impl<'a> Planner<'a> {
         }
         self.obey_requests();
         Ok(())
-    }
-
-    fn measure_call(
-        &mut self,
-        interval: &Interval,
-        start: usize,
-        reports: &Reports,
-    ) -> Probed<Measured> {
-        let passage = self.passage(interval.passage);
-        let (fonts, probe) = (self.words.fonts(), &mut self.probe);
-        (self.measurer).call((&passage, start), (interval, reports), fonts, probe)
     }
 
     fn add(&mut self, measured: &Measured) {

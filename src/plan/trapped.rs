@@ -2,23 +2,14 @@
 //! trap counts. No paragraph can begin between the two, and little can be done with the line, so
 //! they share one wait. troff skips the line unless the call has done as it did before.
 
-use std::rc::Rc;
-
 use memchr::memmem;
 
 use super::Planner;
 use super::batch::suits_series;
+use super::call::Sent;
 use crate::measure::{Effect, Interval};
 use crate::probe::{Probe, Probed, Reports, State, Trapped};
 use crate::troff::reader::{Kind, Passage};
-
-/// A call that the probe has been sent, and has not been asked about.
-pub struct Sent {
-    pub call: Rc<Passage>,
-    pub may_disrupt: bool,
-    /// The depth of the paragraph that troff was in, if any.
-    pub depth: Option<usize>,
-}
 
 impl Planner<'_> {
     /// Asks about such a call, now that the next passage has come. True if that has been planned too.
