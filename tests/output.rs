@@ -195,3 +195,18 @@ fn a_terminal_sees_the_passes_and_then_an_empty_line() {
         "{screen:?}"
     );
 }
+
+#[test]
+fn letterspaced_lines_of_a_pdf_end_at_the_margin() {
+    let document = format!(".po 1i\n.ll 4i\n.nh\n{}", PROSE.repeat(6));
+    let dir = folder(&[("doc.tr", &document)]);
+    kpfill_in(&dir, "--output doc.pdf doc.tr").succeeded();
+    let run_pdf = kpfill_in(&dir, "--run -Tpdf doc.tr").succeeded().stdout;
+    for pdf in [read(&dir, "doc.pdf"), run_pdf] {
+        let words = run(Command::new("pdftotext").args(["-bbox", "-", "-"]), pdf).succeeded();
+        let edge = |rest: &str| rest.split('"').next().unwrap().parse::<f64>().unwrap();
+        let words = words.text();
+        let furthest = words.split("xMax=\"").skip(1).map(edge).fold(0.0, f64::max);
+        assert!((furthest - 360.0).abs() < 0.3, "{furthest}");
+    }
+}

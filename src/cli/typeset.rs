@@ -8,13 +8,27 @@ use std::process::{ChildStdin, Command, ExitCode, Output, Stdio};
 
 use super::Failure;
 use crate::Outcome;
-use crate::groff::install::Installation;
+use crate::groff::install::{Installation, Version};
 use crate::groff::options::GroffOptions;
 use crate::groff::process::running::Running;
 use crate::groff::process::whole;
 
 /// A shell adds this to the number of the signal that ended a command.
 const SIGNALLED: i32 = 128;
+
+/// Has gropdf write each gap as a number. In groff 1.24 it otherwise writes most as spaces, and
+/// letterspaces those too, so that the line passes the margin.
+const EXACT_GAPS: &str = "-P-f5";
+
+/// The program and its first arguments. The user's own options for gropdf come later, and prevail.
+fn command_for(options: &GroffOptions) -> Result<(PathBuf, Vec<OsString>), Failure> {
+    let (installation, mut arguments) = (Installation::find(options)?, options.arguments());
+    let writes_spaces = installation.device() == "pdf" && installation.is_at_least(Version(1, 24));
+    if writes_spaces && std::env::var_os("GROPDF_OPTIONS").is_none() {
+        arguments.push(EXACT_GAPS.into());
+    }
+    Ok((installation.groff().into(), arguments))
+}
 
 /// A groff that is run on a whole document, and whose output and diagnostics are kept.
 pub struct Groff {
@@ -25,9 +39,10 @@ pub struct Groff {
 impl Groff {
     /// It gets the options that a document was found to need, and some others.
     pub fn new(needs: &Outcome, others: &[OsString]) -> Result<Groff, Failure> {
+        let (program, first) = command_for(&needs.groff)?;
         Ok(Groff {
-            program: Installation::find(&needs.groff)?.groff().into(),
-            arguments: [&needs.groff.arguments(), &needs.other_switches(), others].concat(),
+            program,
+            arguments: [&first, &needs.other_switches(), others].concat(),
         })
     }
 
@@ -45,11 +60,9 @@ pub struct Typesetter {
 
 impl Typesetter {
     pub fn start(options: &GroffOptions, others: &[OsString]) -> Result<Typesetter, Failure> {
-        let mut command = Command::new(Installation::find(options)?.groff());
-        command
-            .args(options.arguments())
-            .args(others)
-            .stdin(Stdio::piped());
+        let (program, first) = command_for(options)?;
+        let mut command = Command::new(program);
+        command.args(first).args(others).stdin(Stdio::piped());
         let mut groff = Running::start(&mut command).map_err(Failure::Groff)?;
         let input = groff.child.stdin.take();
         let input = input.ok_or_else(|| Failure::Groff(io::ErrorKind::NotConnected.into()))?;
