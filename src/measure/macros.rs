@@ -26,8 +26,8 @@ pub struct MacroFacts {
     openings: u8,
     /// It lets groff hyphenate the start of an argument.
     pub hyphenates: bool,
-    /// Three runs in a row have set the same, so it does not alternate.
-    pub is_steady: bool,
+    /// How many calls in a row have set the same width when they were run again.
+    pub steady_runs: usize,
     /// Its definition stores an argument, which may be written out later.
     pub keeps_arguments: bool,
     /// The document has defined it, or added to it.
@@ -145,7 +145,7 @@ impl Macros {
             .is_some_and(|other| other.keeps_arguments);
         let facts = self.0.entry(name.into()).or_default();
         (facts.openings, facts.hyphenates) = (0, false);
-        (facts.is_own, facts.is_steady) = (true, false);
+        facts.is_own = true;
         facts.keeps_arguments |= inherits || passage.text.split(|&byte| byte == b'\n').any(stores);
     }
 }

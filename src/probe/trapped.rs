@@ -24,13 +24,13 @@ impl Probe {
         // `k_read` ends up at this plus `k_passed`, unless a macro has run on into a request here.
         let base = 3 * self.channel.serial();
         self.channel.request(format_args!("nr k_read {base}"));
-        (self.channel).request(format_args!("nr k_passed \\n[.ll]<{ENDLESS}"));
+        let is_outside = format_args!("\\n[.ll]<{ENDLESS}&\\n[k_trap-\\n[.ev]]");
+        (self.channel).request(format_args!("nr k_passed {is_outside}"));
         if let Some(depth) = depth {
             self.expect_gap(depth);
             let length = self.line_length(depth);
             (self.channel).request(format_args!("if \\n[.ll]={length} 'do k_test-line"));
         }
-        (self.channel).request(format_args!("if !\\n[k_trap-\\n[.ev]] 'do nr k_passed 0"));
         self.channel.request(format_args!("if \\n[k_passed] \\{{'"));
         self.send(line, &line.text)?;
         self.channel.send(b"'do nr k_read +\\n[k_passed]\n'\\}\n");

@@ -30,6 +30,9 @@ const LEAD: i64 = 1_000_000;
 /// No more arguments than this are tried one by one.
 const MAX_SINGLES: usize = 12;
 
+/// A package's macro does not alternate if so many calls in a row have set the same when run again.
+const STEADY: usize = 3;
+
 /// A call under examination.
 pub struct Examiner<'a> {
     passage: &'a Passage,
@@ -90,8 +93,8 @@ impl<'a> Examiner<'a> {
         }
         // A macro that alternates, between opening and closing quotes say, must end as it began.
         let facts = macros.facts_mut(self.passage);
-        facts.is_steady |= self.runs == 2 && found.as_ref().is_some_and(CallLayout::has_cuts);
-        if self.runs % 2 == 1 && (facts.is_own || !facts.is_steady) {
+        facts.steady_runs = found.as_ref().map_or(0, |_| facts.steady_runs + 1);
+        if self.runs % 2 == 1 && (facts.is_own || facts.steady_runs <= STEADY) {
             self.run(&self.passage.text, false)?;
         }
         Ok(found)
