@@ -68,6 +68,8 @@ pub struct Paragraph {
     measures: Measures,
     /// groff had begun the first line before the paragraph was opened.
     is_begun: bool,
+    /// Some text has begun it since, though that may have no width.
+    has_text: bool,
     settled_lines: usize,
     /// Lines that may not end in a hyphen, because they may end a page.
     unhyphenated: Vec<usize>,
@@ -94,6 +96,7 @@ impl Paragraph {
             measures: Measures::new(vec![opening.measure(), opening.next_measure()]),
             format,
             is_begun,
+            has_text: false,
             settled_lines: 0,
             unhyphenated: Vec::new(),
             ends_in_hyphen: false,
@@ -191,6 +194,7 @@ impl Paragraph {
     /// Takes note of an input line before its words are added, in case the line before it ends in
     /// a hyphen. A macro call counts as an empty line.
     pub fn begin_input_line(&mut self, line: &[u8]) {
+        self.has_text = true;
         let follows_hyphen = self.ends_in_hyphen;
         self.ends_in_hyphen = hand_hyphens::ends_in_hyphen(line);
         if !follows_hyphen || !line.first().is_some_and(u8::is_ascii_alphabetic) {
@@ -229,7 +233,7 @@ impl Paragraph {
     pub fn reshape(&mut self, mode: Mode, next: Units, rest: Units) {
         self.content.freeze();
         self.stretch = None;
-        let is_begun = self.is_begun || !self.content.items().is_empty();
+        let is_begun = self.is_begun || self.has_text || !self.content.items().is_empty();
         let current = is_begun.then(|| self.measure());
         self.measures = Measures::new(current.into_iter().chain([next, rest]).collect());
         (self.format.mode, self.layout) = (mode, None);

@@ -259,9 +259,13 @@ impl<'a> Planner<'a> {
             },
         );
         let (directives, fonts) = (&mut self.directives, self.words.fonts());
-        if let Some((paragraph, guard)) =
-            open::open(identity, start, directives, fonts, &mut self.probe)?
-        {
+        if let Some((paragraph, guard)) = open::open(
+            (identity, self.indent_waits),
+            start,
+            directives,
+            fonts,
+            &mut self.probe,
+        )? {
             let is_hidden = std::mem::take(&mut self.indent_waits) && paragraph.is_begun();
             let opening = is_hidden.then(|| paragraph.format().opening.clone());
             self.filler.open(paragraph, guard);

@@ -70,7 +70,7 @@ pub fn add_pending(paragraph: &mut Paragraph, gap: Option<Units>) {
 
 /// A paragraph that begins at `start` in a passage, if one can be planned there.
 pub fn open(
-    identity: Identity,
+    (identity, indent_waits): (Identity, bool),
     (passage, start): (&Passage, Position),
     directives: &mut Directives,
     fonts: &mut FontState,
@@ -99,9 +99,10 @@ pub fn open(
         true => Some(probe.gap_width()?),
         false => None,
     };
-    // A line without width matters only if its edges are to be moved.
-    let is_begun =
-        pending != Units::ZERO || joined || settings.moves_edges() && probe.is_line_begun()?;
+    // A line without width matters only if its edges are to be moved, or it has passed an indent on.
+    let is_begun = pending != Units::ZERO
+        || joined
+        || (settings.moves_edges() || indent_waits) && probe.is_line_begun()?;
     let end = Position {
         at: passage.text.len(),
         ..start

@@ -167,3 +167,13 @@ fn page_ends_are_foreseen_with_double_spacing_and_tall_lines() {
         assert_eq!(hyphens_at_ends(&trial), 0);
     }
 }
+
+#[test]
+fn an_indent_that_waits_behind_a_line_without_width_is_the_second_lines() {
+    for begun in ["\\&\\c\n", "\\fR\\c\n", ".device devtag:x\n"] {
+        let trial = Trial::planned(column(&format!(".br\n{begun}'ti 2P\n")), "", "");
+        let indents = trial.lines().iter().map(|line| line.left - INCH);
+        assert_eq!(Vec::from_iter(indents.take(3)), [0, 2 * PICA, 0], "{begun}");
+        assert_justified(trial.lines(), INCH + 13 * PICA);
+    }
+}
