@@ -1,7 +1,7 @@
 //! Tells which output lines may have extra space from `\x`.
 //!
 //! No register shows that space before the line is set, so such a line may reach a trap from any
-//! distance. groff's own packages ask for less than a line, which the guards allow for.
+//! distance. But for me, groff's own packages ask for less than a line, which the guards allow for.
 
 use crate::troff::control::requests;
 use crate::troff::escape::{self, tokens};
@@ -31,9 +31,10 @@ pub struct ExtraSpace {
 impl ExtraSpace {
     /// For a document that groff sets with these options.
     pub fn new(options: &[String]) -> ExtraSpace {
-        let is_unknown = |name: &str| Package::loaded_by(name).is_none();
+        // A register of me's says how much its subscripts take.
+        let may_be_tall = |name: &str| matches!(Package::loaded_by(name), None | Some(Package::Me));
         let may_bring = |option: &String| {
-            option.strip_prefix("-m").is_some_and(is_unknown) || has_escape(option.as_bytes())
+            option.strip_prefix("-m").is_some_and(may_be_tall) || has_escape(option.as_bytes())
         };
         ExtraSpace {
             is_possible: options.iter().any(may_bring),

@@ -37,6 +37,9 @@ pub use source::{Bytes, Log, Omission, SourceError};
 use source::{Context, Included, Source};
 use unfollowed::Unfollowed;
 
+/// No more bytes than this are read ahead. It is well within what a late `pages` can start again from.
+const MAX_AHEAD: usize = 256 << 10;
+
 /// How many lines, outside definitions, are read in search of a macro package.
 const MAX_GUESSING: usize = 1000;
 
@@ -171,17 +174,21 @@ impl<'a> Document<'a> {
         self.ahead.pop_front().or_else(|| self.read())
     }
 
-    /// Whether any of the next so many passages passes a test. This may wait for the input's writer.
+    /// Whether any of the next so many passages may pass a test, as they all may if they are too
+    /// long to look through. This may wait for the input's writer.
     pub fn has_ahead(&mut self, count: usize, test: impl Fn(&Passage) -> bool) -> bool {
+        let mut bytes = 0;
         for index in 0..count {
             if index == self.ahead.len() {
                 let next = self.read();
                 self.ahead.extend(next);
             }
-            match self.ahead.get(index) {
-                Some(passage) if test(passage) => return true,
-                Some(_) => {}
-                None => break,
+            let Some(passage) = self.ahead.get(index) else {
+                break;
+            };
+            bytes += passage.text.len();
+            if bytes > MAX_AHEAD || test(passage) {
+                return true;
             }
         }
         false

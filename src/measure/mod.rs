@@ -91,7 +91,7 @@ impl Measurer {
         self.macros.expected_effect(call) == Some(Effect::Inline)
     }
 
-    /// The same for calls that have done nothing at all.
+    /// Whether calls of this name have done nothing at all, and some are remembered.
     pub fn may_be_idle(&self, call: &Passage) -> bool {
         self.memory.knows(call) && self.macros.expected_effect(call) == Some(Effect::Idle)
     }

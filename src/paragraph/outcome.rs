@@ -55,7 +55,7 @@ impl Reason {
             ),
             Reason::Unforeseen => (
                 "a macro of the package has changed a setting that its earlier calls left alone",
-                "make that change with a request on a line of its own",
+                "write that request in the document, before the call",
             ),
             Reason::Refilled => (
                 "the text is diverted and then filled again",

@@ -70,3 +70,33 @@ fn the_end_of_the_output_is_told_only_when_no_pass_follows() {
     assert_eq!(WRITTEN_AT_END.get(), None);
     assert!(WRITTEN.get() > 0);
 }
+
+#[test]
+fn reading_ahead_leaves_enough_to_start_again_for_pages() {
+    let comment = format!(".\\\" {}\n", "x".repeat(1000));
+    let say = ".de Say\nHere are enough words to be worth a plan.\n..\n";
+    let document = format!("{say}.kpfill pages\nText.\n{}", comment.repeat(2000));
+    let input = Input {
+        name: "-".into(),
+        reader: Box::new(Cursor::new(document)),
+    };
+    let invocation = Invocation {
+        reads_ahead: true,
+        ..Invocation::default()
+    };
+    let mut warnings = Vec::new();
+    let mut notes = |note| {
+        if let Note::Warning(warning) = note {
+            warnings.push(warning);
+        }
+    };
+    fill_as(
+        &Job::default(),
+        &invocation,
+        vec![input],
+        &mut io::sink(),
+        &mut notes,
+    )
+    .unwrap();
+    assert_eq!(warnings, [""; 0]);
+}

@@ -106,9 +106,16 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// Whether a control line is known to change none of the macros whose calls are still untried.
+    /// Whether the calls that are still untried can be tried as well after a control line.
     fn spares_untried(&mut self, line: &Passage) -> bool {
-        (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
+        let is_idle = |state| {
+            let foreseen = self
+                .measurer
+                .foresee(line, state, false, self.words.fonts());
+            foreseen.is_some_and(|foreseen| foreseen.is_idle())
+        };
+        self.probe.state().is_some_and(is_idle)
+            && (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
     }
 
     /// Asks what a call has done.

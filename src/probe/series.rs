@@ -132,7 +132,9 @@ impl Probe {
                 && before.differs_only_in_line(after)
                 && !(after.joined || has_measured && last.expected.forbids_measuring())
                 && match last.expected {
-                    Expected::Growth { width, .. } => growth == Some(width),
+                    Expected::Growth { width, .. } => {
+                        growth == Some(width) && reports.requests.is_empty()
+                    }
                     _ => true,
                 }
         };

@@ -258,3 +258,16 @@ fn each_request_changes_a_value() {
         assert!(count > 10 && in_force.values().all(|value| value.is_empty()));
     }
 }
+
+#[test]
+fn nothing_stays_on_after_an_indent_that_was_not_planned() {
+    for picas in 13..19 {
+        let start = format!(".ll {picas}P\n.de I\n\\\\$1\n.if rN 'ti 2P\n..\n.I An\n");
+        let document = format!(".hy 4\n{start}{PROSE}.sp\n.nf\n{HEAD}\n");
+        let proof = set(fill_planned(&document, "", 1), "-rN=1");
+        let is_told = |message: &String| message.contains("the measure is");
+        assert!(proof.messages.iter().any(is_told), "{:?}", proof.messages);
+        assert!(proof.lines[1..].iter().all(|line| line.track == 0));
+        heads(&proof).for_each(assert_natural);
+    }
+}

@@ -101,3 +101,28 @@ fn a_macro_that_alternates_is_run_an_even_number_of_times_more() {
     trial.assert_same_text();
     assert!(trial.count("planned_paragraphs") > PARAGRAPHS);
 }
+
+#[test]
+fn a_request_that_no_register_shows_is_followed_after_a_macro_that_has_done_nothing() {
+    for request in ["'ti 2P", ".hc e", ".ul"] {
+        let macros = format!(".de X\n.if \\\\n(nl>=79i {request}\n..\n");
+        let lines = ".X\nsome words\nand some \\s-1small\\s0 ones\n";
+        let trial = Trial::sound(macros + &document(lines, lines), "", "--allow-looser");
+        trial.assert_same_text();
+        assert!(trial.count("planned_paragraphs") > PARAGRAPHS, "{request}");
+    }
+}
+
+#[test]
+fn a_call_is_tried_before_a_request_that_changes_the_state() {
+    let call = "a\n.I characteristically\n.nh\nb\n.hy 4\n";
+    let paragraphs: String = (20..30)
+        .map(|ens| format!(".ll {ens}n\nThe harbour was\n{call}.br\n"))
+        .collect();
+    let document = format!(".hy 4\n{}{}", italic_with(".br"), paragraphs.repeat(2));
+    let trial = Trial::planned(document, "", "--allow-looser");
+    let texts = trial.texts();
+    let (first, again) = texts.split_at(texts.len() / 2);
+    assert_eq!(first, again);
+    assert!(again.iter().any(|line| line.ends_with('-')));
+}
