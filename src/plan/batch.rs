@@ -32,8 +32,6 @@ struct Waiting {
     number: usize,
     passage: Rc<Passage>,
     form: Form,
-    /// The scout has been told of it, as it has of a text line that begins a batch.
-    is_followed: bool,
 }
 
 /// A passage, and what the font files have shown of it unless it is to be sent.
@@ -102,12 +100,10 @@ impl Planner<'_> {
             return false;
         };
         self.batch.sent += usize::from(!matches!(form, Form::Plain | Form::Restyled));
-        let is_followed = self.batch.is_empty() && passage.kind != Kind::Call;
         self.batch.waiting.push(Waiting {
             number,
             passage,
             form,
-            is_followed,
         });
         true
     }
@@ -152,13 +148,12 @@ impl Planner<'_> {
     /// Whether a control line has done nothing before, not even to glyphs or to the macros that the
     /// paragraph has called.
     fn may_be_idle(&mut self, line: &Passage) -> bool {
-        let mut inline = self.batch.calls().filter(|&(_, is_idle)| !is_idle);
-        let spares_batch = |(call, _)| self.measurer.is_harmless(line, call);
+        let is_spared = |(call, is_idle)| is_idle || self.measurer.is_harmless(line, call);
         self.measurer.may_be_idle(line)
-            && inline.all(spares_batch)
+            && self.batch.calls().all(is_spared)
             && self.probe.suspects().trusts(line)
             && !self.stored.needs_state(line)
-            && (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
+            && self.is_harmless_to_untried(line)
     }
 
     /// Measures every passage that is waiting.
@@ -226,8 +221,8 @@ impl Planner<'_> {
     /// Adds lines that the font files have measured.
     fn add_unsent(&mut self, lines: &[Entry]) {
         for &(waiting, line) in lines {
-            if matches!(waiting.form, Form::Restyled) && !waiting.is_followed {
-                (self.stored).before_text(waiting.number, &waiting.passage, &self.probe);
+            if matches!(waiting.form, Form::Restyled) {
+                self.tell_scout(waiting.number, &waiting.passage);
             }
             line.iter().for_each(|line| self.add(&line.measured));
         }
@@ -256,9 +251,7 @@ impl Planner<'_> {
             } = waiting;
             self.add_unsent(unsent);
             done += unsent.len() + 1;
-            if !waiting.is_followed {
-                self.stored.before_text(*number, passage, &self.probe);
-            }
+            self.tell_scout(*number, passage);
             let is_idle = matches!(&waiting.form, Form::Call(foreseen) if foreseen.is_idle());
             if is_idle {
                 self.measurer.expect(passage);

@@ -19,6 +19,11 @@ pub struct Sent {
     pub depth: Option<usize>,
 }
 
+/// A setting is asked for at once and alone, so that a refusal names the right line.
+pub fn may_have_setting(line: &Passage) -> bool {
+    memmem::find(&line.text, b"kpfill").is_some()
+}
+
 impl Planner<'_> {
     /// A control line, or `code` that stands for it. It may end the paragraph, interrupt it, add to
     /// it or do nothing, and only the probe can tell which.
@@ -88,8 +93,7 @@ impl Planner<'_> {
             may_disrupt,
             depth,
         };
-        // A setting is asked for at once, so that a refusal names the right line.
-        let has_setting = memmem::find(&passage.text, b"kpfill").is_some();
+        let has_setting = may_have_setting(&passage);
         let can_wait = is_simple && !(has_setting || sets_stored || first.is_some());
         if can_wait && self.measurer.sets_trap(&passage) && !self.filler.mends_pages() {
             self.unanswered = Some(sent);
@@ -114,8 +118,13 @@ impl Planner<'_> {
                 .foresee(line, state, false, self.words.fonts());
             foreseen.is_some_and(|foreseen| foreseen.is_idle())
         };
-        self.probe.state().is_some_and(is_idle)
-            && (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
+        self.filler.untried().next().is_none()
+            || self.probe.state().is_some_and(is_idle) && self.is_harmless_to_untried(line)
+    }
+
+    /// Whether a control line is known to change none of the macros of those calls.
+    pub(super) fn is_harmless_to_untried(&mut self, line: &Passage) -> bool {
+        (self.filler.untried()).all(|call| self.measurer.is_harmless(line, call))
     }
 
     /// Asks what a call has done.

@@ -56,7 +56,7 @@ pub struct Planner<'a> {
     unanswered: Option<Sent>,
     /// The last passage that the probe was sent, if that was a call and nothing has been asked since.
     last_call: Option<Rc<Passage>>,
-    /// The last passage that the scout has been told of ahead of its turn.
+    /// The last passage that [`Planner::tell_scout`] has passed on.
     told: Option<usize>,
     /// The first passage of the table being read.
     table: Option<usize>,

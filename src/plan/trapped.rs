@@ -2,11 +2,9 @@
 //! trap counts. No paragraph can begin between the two, and little can be done with the line, so
 //! they share one wait. troff skips the line unless the call has done as it did before.
 
-use memchr::memmem;
-
 use super::Planner;
 use super::batch::suits_series;
-use super::call::Sent;
+use super::call::{Sent, may_have_setting};
 use crate::measure::{Effect, Interval};
 use crate::probe::{Probe, Probed, Reports, State, Trapped};
 use crate::troff::reader::{Kind, Passage};
@@ -64,7 +62,7 @@ impl Planner<'_> {
             Kind::Call => self.measurer.is_inline(line) && !self.stored.needs_state(line),
             _ => false,
         };
-        suits && suits_series(line) && memmem::find(&line.text, b"kpfill").is_none()
+        suits && suits_series(line) && !may_have_setting(line)
     }
 
     /// Adds the call, which has set nothing, and then the call of this number.
