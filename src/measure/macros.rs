@@ -49,7 +49,7 @@ fn name_of(passage: &Passage) -> &[u8] {
 }
 
 fn has_arguments(call: &Passage) -> bool {
-    (call.control()).is_some_and(|control| !control.rest().trim_ascii().is_empty())
+    call.control().is_some_and(|it| it.has_arguments())
 }
 
 /// Whether a control line changes a macro, or a string, register, font or character that one may use.

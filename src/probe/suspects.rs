@@ -35,7 +35,7 @@ fn has_string(passage: &Passage) -> bool {
 }
 
 fn key(call: Control) -> u64 {
-    FxBuildHasher.hash_one((call.name, call.rest().trim_ascii().is_empty()))
+    FxBuildHasher.hash_one((call.name, call.has_arguments()))
 }
 
 /// What is known of the calls of one name, with arguments or without.

@@ -56,6 +56,10 @@ impl<'a> Control<'a> {
         &rest[..comment.map_or(rest.len(), |(at, _)| at)]
     }
 
+    pub fn has_arguments(&self) -> bool {
+        !self.rest().trim_ascii().is_empty()
+    }
+
     /// The request that a condition governs, found by its control character: only troff can tell
     /// where the condition ends.
     fn governed(&self) -> Option<Control<'a>> {

@@ -202,26 +202,25 @@ impl CallLayout {
 
     /// Whether the two set the same arguments in the same way, whatever cuts they allow.
     pub fn is_set_as(&self, other: &CallLayout) -> bool {
-        let is_same = |(ours, theirs): (&Printed, &Printed)| {
-            (&ours.markers, ours.readings) == (&theirs.markers, theirs.readings)
-        };
-        (self.measures, self.printed.len()) == (other.measures, other.printed.len())
-            && self.printed.iter().zip(&other.printed).all(is_same)
+        self.is_like(other, MarkerReport::eq)
     }
 
     /// The same, whatever their widths.
     pub fn is_styled_as(&self, other: &CallLayout) -> bool {
-        let is_alike = |(ours, theirs): (&MarkerReport, &MarkerReport)| {
-            let pending = ours.pending;
-            *ours
-                == MarkerReport {
-                    pending,
-                    ..theirs.clone()
-                }
-        };
+        self.is_like(other, |ours, theirs| {
+            let moved = MarkerReport {
+                pending: ours.pending,
+                ..theirs.clone()
+            };
+            *ours == moved
+        })
+    }
+
+    fn is_like(&self, other: &CallLayout, agree: fn(&MarkerReport, &MarkerReport) -> bool) -> bool {
         let is_same = |(ours, theirs): (&Printed, &Printed)| {
+            let mut markers = ours.markers.iter().zip(&theirs.markers);
             (ours.markers.len(), ours.readings) == (theirs.markers.len(), theirs.readings)
-                && ours.markers.iter().zip(&theirs.markers).all(is_alike)
+                && markers.all(|(ours, theirs)| agree(ours, theirs))
         };
         (self.measures, self.printed.len()) == (other.measures, other.printed.len())
             && self.printed.iter().zip(&other.printed).all(is_same)

@@ -85,7 +85,7 @@ fn hides_name(request: &Control) -> bool {
     let is_built = |index| request.argument(index).is_some_and(has_interpolation);
     match request.name {
         b"so" | b"soquiet" | b"mso" | b"msoquiet" | b"nx" | b"dei" | b"dei1" | b"ami" | b"ami1"
-        | b"ec" | b"cc" | b"c2" => !request.rest().trim_ascii().is_empty(),
+        | b"ec" | b"cc" | b"c2" => request.has_arguments(),
         b"em" | b"blm" | b"lsm" | b"rn" | b"ig" => is_built(0),
         b"wh" | b"dt" | b"it" | b"itc" | b"als" | b"de" | b"de1" | b"am" | b"am1" => is_built(1),
         _ => false,
