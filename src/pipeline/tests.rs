@@ -21,14 +21,23 @@ impl Write for Counter {
     }
 }
 
+fn fill_text(
+    text: String,
+    invocation: &Invocation,
+    out: &mut dyn Write,
+    notes: &mut dyn FnMut(Note),
+) {
+    let input = Input {
+        name: "-".into(),
+        reader: Box::new(Cursor::new(text)),
+    };
+    fill_as(&Job::default(), invocation, vec![input], out, notes).unwrap();
+}
+
 /// Plans some pages between `head` and `tail`. Returns how much was written before the last began.
 fn written_early(head: &str, tail: &str) -> usize {
     let page = format!("{}.bp\n", "Some words for a paragraph.\n".repeat(99));
     let document = format!("{head}{}{tail}", page.repeat(12));
-    let input = Input {
-        name: "-".into(),
-        reader: Box::new(Cursor::new(document)),
-    };
     let invocation = Invocation {
         shows_progress: true,
         reads_ahead: true,
@@ -43,14 +52,7 @@ fn written_early(head: &str, tail: &str) -> usize {
             early = WRITTEN.get();
         }
     };
-    fill_as(
-        &Job::default(),
-        &invocation,
-        vec![input],
-        &mut Counter,
-        &mut notes,
-    )
-    .unwrap();
+    fill_text(document, &invocation, &mut Counter, &mut notes);
     early
 }
 
@@ -76,10 +78,6 @@ fn reading_ahead_leaves_enough_to_start_again_for_pages() {
     let comment = format!(".\\\" {}\n", "x".repeat(1000));
     let say = ".de Say\nHere are enough words to be worth a plan.\n..\n";
     let document = format!("{say}.kpfill pages\nText.\n{}", comment.repeat(2000));
-    let input = Input {
-        name: "-".into(),
-        reader: Box::new(Cursor::new(document)),
-    };
     let invocation = Invocation {
         reads_ahead: true,
         ..Invocation::default()
@@ -90,13 +88,6 @@ fn reading_ahead_leaves_enough_to_start_again_for_pages() {
             warnings.push(warning);
         }
     };
-    fill_as(
-        &Job::default(),
-        &invocation,
-        vec![input],
-        &mut io::sink(),
-        &mut notes,
-    )
-    .unwrap();
+    fill_text(document, &invocation, &mut io::sink(), &mut notes);
     assert_eq!(warnings, [""; 0]);
 }

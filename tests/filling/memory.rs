@@ -21,8 +21,7 @@ fn switched(requests: &str, [on, off]: [&str; 2]) -> Sweep {
 
 #[track_caller]
 fn assert_flush(sweep: &Sweep) {
-    sweep.assert_planned();
-    assert_eq!(sweep.count("planned_lines"), sweep.lines().len());
+    sweep.assert_every_line_planned();
     for (lines, margin) in sweep.copies() {
         assert_justified(lines, margin);
     }

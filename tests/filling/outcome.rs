@@ -42,6 +42,13 @@ impl Trial {
         self.assert_plan_shows();
     }
 
+    /// Asserts too that every line on the pages is one that kpfill has planned.
+    #[track_caller]
+    pub fn assert_every_line_planned(&self) {
+        self.assert_planned();
+        assert_eq!(self.count("planned_lines"), self.lines().len());
+    }
+
     /// Asserts that nothing is planned, for this reason, and that the pages are groff's own.
     #[track_caller]
     pub fn assert_all_left(&self, reason: Reason) {

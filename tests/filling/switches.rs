@@ -1,11 +1,10 @@
 //! `.tkf` and `.ss` stay on from one line to the next, and yet reach nothing but the lines.
 
 use std::collections::HashMap;
-use std::fs;
 
 use crate::common::{Line, PROSE, Proof, fill, groff, paragraphs, set, texts};
 use crate::outcome::fill_planned;
-use crate::trial::{Trial, column, prose_with};
+use crate::trial::{Trial, column, package, prose_with};
 
 const HEAD: &str = "A running head in the same font";
 
@@ -141,15 +140,10 @@ fn a_head_is_spared_after_extra_line_space() {
 
 #[test]
 fn a_head_is_spared_after_extra_line_space_from_a_macro_file() {
-    let folder = tempfile::tempdir().unwrap();
-    fs::write(
-        folder.path().join("tall.tmac"),
-        ".de Y\n\\x'5v'\\\\$1\n..\n",
-    )
-    .unwrap();
+    let (folder, groff) = package(".de Y\n\\x'5v'\\\\$1\n..\n");
     let path = format!("-M{}", folder.path().display());
-    assert_spared_after_tall_lines("", ".Y tall\n", &format!("{path} -mtall"));
-    assert_spared_after_tall_lines(".mso tall.tmac\n", ".Y tall\n", &path);
+    assert_spared_after_tall_lines("", ".Y tall\n", &groff);
+    assert_spared_after_tall_lines(".mso wide.tmac\n", ".Y tall\n", &path);
 }
 
 #[test]

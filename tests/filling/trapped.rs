@@ -19,17 +19,11 @@ fn trial([usual, other]: [&str; 2], lines: &str) -> Trial {
     trial
 }
 
-#[track_caller]
-fn assert_all_planned(trial: &Trial) {
-    trial.assert_planned();
-    assert_eq!(trial.count("planned_lines"), trial.lines().len());
-}
-
 #[test]
 fn the_line_is_planned_as_any_other_once_the_macro_sets_no_trap() {
     for line in [".I tides\n", "the tides\n"] {
         for other in [".br", ".nr x 1", "own words"] {
-            assert_all_planned(&trial([".", other], &format!(".T\n{line}")));
+            trial([".", other], &format!(".T\n{line}")).assert_every_line_planned();
         }
     }
 }
@@ -37,7 +31,7 @@ fn the_line_is_planned_as_any_other_once_the_macro_sets_no_trap() {
 #[test]
 fn text_that_the_macro_sets_before_its_trap_is_measured() {
     let other = "\\{own words\n.V\\}";
-    assert_all_planned(&trial([".", other], ".T\n.I tides\n"));
+    trial([".", other], ".T\n.I tides\n").assert_every_line_planned();
 }
 
 #[test]

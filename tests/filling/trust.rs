@@ -28,9 +28,8 @@ fn italic_with(request: &str) -> String {
 
 #[track_caller]
 fn assert_all_planned(trial: &Trial) {
-    trial.assert_planned();
+    trial.assert_every_line_planned();
     trial.assert_same_text();
-    assert_eq!(trial.count("planned_lines"), trial.lines().len());
 }
 
 #[test]
